@@ -1,0 +1,67 @@
+// Enforces which folder of src/ may import which, and which may use Node or a package.
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join, relative, resolve, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const ANYTHING = '*';
+const NODE = 'node:';
+
+/** Beside these, every folder may import itself and `core`. Lower-case names without a slash are packages. */
+const MAY_IMPORT: Record<string, string[]> = {
+  core: ['zod'],
+  algorithms: ['ml-matrix', 'jstat'],
+  model: ['algorithms/', 'onnxruntime-node', 'pbf', 'zod', NODE],
+  detectors: ['algorithms/', 'model/', 'zod'],
+  engine: ['detectors/', 'algorithms/', 'zod'],
+  formats: ['pbf', 'csv-parse', 'zod', 'node:buffer'],
+  inputs: ['formats/', 'links/', 'csv-parse', 'serialport', 'mqtt', 'zod', NODE],
+  outputs: ['formats/', 'links/', 'mqtt', 'zod', NODE],
+  links: ['mqtt', 'serialport', 'zod', NODE],
+  store: ['cbor-x', 'zod', NODE],
+  analysis: ['algorithms/', 'detectors/', 'engine/', 'zod'],
+  fleet: ['algorithms/', 'detectors/', 'engine/', 'cbor-x', 'zod', NODE],
+  web: ['algorithms/', 'detectors/', 'engine/', 'analysis/', 'uplot', 'zod', NODE],
+  config: [ANYTHING],
+  service: [ANYTHING],
+  demo: [ANYTHING],
+  cli: [ANYTHING],
+  'index.ts': [ANYTHING],
+};
+
+/** Time is passed in to these, and their randomness is seeded. */
+const PURE = ['algorithms', 'detectors', 'engine'];
+const IMPURITY =
+  /\b(Date\.now|new Date\(\)|Math\.random|performance\.now|setTimeout|setInterval|process\.(env|hrtime))/;
+
+export function findViolations(sourceFolder: string): string[] {
+  const violations: string[] = [];
+  for (const file of readdirSync(sourceFolder, { recursive: true, encoding: 'utf8' })) {
+    if (!file.endsWith('.ts')) continue;
+    const folder = file.split(sep)[0];
+    const allowed = MAY_IMPORT[folder];
+    if (!allowed) {
+      violations.push(`${file}: ${folder} is not in the import table`);
+      continue;
+    }
+    const code = readFileSync(join(sourceFolder, file), 'utf8');
+    const impurity = PURE.includes(folder) && IMPURITY.exec(code);
+    if (impurity) violations.push(`${file}: ${folder} may not use ${impurity[0]}`);
+    for (const [, specifier] of code.matchAll(
+      /(?:\} from|\w from|\* from|^import|\bimport\(|\brequire\()\s*'([^'\s]+)'/gm,
+    )) {
+      const target = specifier.startsWith('.')
+        ? `${relative(sourceFolder, resolve(sourceFolder, dirname(file), specifier)).split(sep)[0]}/`
+        : specifier.split('/')[0];
+      const names = [target, ANYTHING, target.startsWith(NODE) ? NODE : target];
+      if (target === `${folder}/` || target === 'core/' || names.some((name) => allowed.includes(name))) continue;
+      violations.push(`${file}: ${folder} may not import ${specifier}`);
+    }
+  }
+  return violations;
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  const violations = findViolations(fileURLToPath(new URL('../src', import.meta.url)));
+  for (const violation of violations) console.error(`src/${violation}`);
+  process.exitCode = violations.length > 0 ? 1 : 0;
+}

@@ -1,0 +1,38 @@
+import type * as z from 'zod';
+import type { Table } from '../core/table.js';
+
+/** A stretch of rows with a name, to be shaded on a plot. Both ends are included. */
+export interface Span {
+  /** Index into the tables. Default 0. */
+  readonly table?: number;
+  readonly startSample: number;
+  readonly endSample: number;
+  readonly label: string;
+}
+
+export interface Report {
+  /** What `--format json` prints. */
+  readonly json: Record<string, unknown>;
+  /** What `--format text` prints, line by line. The command escapes control characters. */
+  readonly lines: readonly string[];
+  readonly spans?: readonly Span[];
+}
+
+export interface AnalysisContext {
+  /** One for each file named, in order. */
+  readonly tables: readonly Table[];
+  /** Present when the user asked, with `--rows FILE`, for each row's label. */
+  readonly labelRow?: (sample: number, label: string) => void;
+  /** Opens another file that an option names, in the same way as the tables. */
+  open(path: string): Promise<Table>;
+}
+
+/** One `driftgate analyze WHAT`. It throws InputError for data that it cannot use. */
+export interface Analysis<Options = unknown> {
+  readonly summary: string;
+  readonly takesSeveralFiles: boolean;
+  readonly labelsRows: boolean;
+  /** A flat strict object of described numbers, strings, string lists, enums and booleans. Each key is a flag. */
+  readonly options: z.ZodType<Options>;
+  run(options: Options, context: AnalysisContext): Promise<Report>;
+}

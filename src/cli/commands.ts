@@ -1,0 +1,4 @@
+import type { Command } from './command.js';
+
+/** Each command's code is loaded only when it is called. */
+export const COMMANDS: Readonly<Record<string, { summary: string; load(): Promise<Command> }>> = {};

@@ -1,0 +1,42 @@
+/** How a signal's numbers are to be read: as they are, as on/off, by their rate of growth, or around a circle. */
+export type SignalKind = 'gauge' | 'switch' | 'counter' | 'angle';
+
+/** What a format knows about a signal beyond its value. */
+export interface SignalHint {
+  readonly unit?: string;
+  readonly kind?: SignalKind;
+}
+
+/** A number, an on/off state, or `null` (or a non-finite number) for a failed read. */
+export type FieldValue = number | boolean | null;
+
+/** One message or row from one device. */
+export interface Reading {
+  device: string;
+  /** Epoch milliseconds: the wall clock on arrival, or the row's time in a file. */
+  timeMs: number;
+  /** By dotted path. A field that was not reported is absent; an unreadable row has no fields. */
+  values: Record<string, FieldValue>;
+  /** The time in the payload, if any. It is used only while it is plausible. */
+  deviceTimeMs?: number;
+  /** Arrival on a clock that never steps. Without it, durations are taken from `timeMs`. */
+  steadyMs?: number;
+  hints?: Readonly<Record<string, SignalHint>>;
+  /**
+   * `stale`: a retained or repeated message, neither learned nor a sign of life.
+   * `cached`: unchanged fields may be repeats from a cache. `on-change`: fields are sent only when they change.
+   */
+  delivery?: 'stale' | 'cached' | 'on-change';
+  /** The format that was recognised, for `driftgate status`. */
+  format?: string;
+  /** The input that it came through, so that an outage of that input is not blamed on the device. */
+  link?: string;
+  /** The data row of a file, from 0. Alerts then count in rows rather than in the device's own readings. */
+  row?: number;
+}
+
+/** One moment on both clocks. */
+export interface Instant {
+  readonly timeMs: number;
+  readonly steadyMs: number;
+}

@@ -1,0 +1,104 @@
+/**
+ * The one way in which state is saved, restored and weighed. An object's state is its public and TypeScript-private
+ * fields: numbers, booleans, strings, null, typed arrays, and arrays and objects of those, as a tree.
+ *
+ * - `#private` fields and a field named `options` are settings or shared things: neither saved nor weighed.
+ * - A field named `scratch` is working space that means nothing between calls: weighed, but not saved.
+ *
+ * Field names are therefore part of the stored format.
+ */
+
+export type TypedArray =
+  Float64Array | Float32Array | Int32Array | Uint32Array | Int16Array | Uint16Array | Int8Array | Uint8Array;
+
+export type Snapshot = number | boolean | string | null | TypedArray | Snapshot[] | { [field: string]: Snapshot };
+
+type Fields = Record<string, unknown>;
+
+/** The snapshot was taken of something with another shape. */
+export class SnapshotMismatch extends Error {
+  override readonly name = 'SnapshotMismatch';
+}
+
+/** A deep copy of an object's state, as plain data. */
+export function snapshot(state: object): Snapshot {
+  return copy(state, state.constructor.name);
+}
+
+/** Puts a snapshot back into an object built with the same sizes. On a mismatch it throws and changes nothing. */
+export function restore(target: object, saved: Snapshot): void {
+  checkShape(target, saved, target.constructor.name);
+  fill(target, saved);
+}
+
+// What V8 spends on a 64-bit machine without pointer compression, as in Node.
+const POINTER_BYTES = 8;
+const BOXED_NUMBER_BYTES = 16;
+const OBJECT_BYTES = 64;
+const TYPED_ARRAY_BYTES = 256;
+
+/** The memory that an object's state occupies, with the runtime's overhead. */
+export function sizeInBytes(state: unknown): number {
+  if (typeof state === 'number') return BOXED_NUMBER_BYTES;
+  if (typeof state !== 'object' || state === null) return 0;
+  if (isTypedArray(state)) return TYPED_ARRAY_BYTES + state.byteLength;
+  let bytes = OBJECT_BYTES;
+  for (const [field, value] of Object.entries(state)) {
+    bytes += POINTER_BYTES + (field === 'options' ? 0 : sizeInBytes(value));
+  }
+  return bytes;
+}
+
+function isTypedArray(value: unknown): value is TypedArray {
+  return ArrayBuffer.isView(value);
+}
+
+function isPrimitive(value: unknown): value is number | boolean | string | null {
+  return value === null || typeof value === 'number' || typeof value === 'boolean' || typeof value === 'string';
+}
+
+function savedFields(state: object): string[] {
+  return Object.keys(state).filter((field) => field !== 'options' && field !== 'scratch');
+}
+
+function copy(value: unknown, path: string): Snapshot {
+  if (isPrimitive(value)) return value;
+  if (isTypedArray(value)) return value.slice();
+  if (Array.isArray(value)) return value.map((item) => copy(item, path));
+  if (typeof value !== 'object' || Symbol.iterator in value) throw new TypeError(`${path} is not plain state`);
+  const fields: Record<string, Snapshot> = {};
+  for (const field of savedFields(value)) fields[field] = copy((value as Fields)[field], field);
+  return fields;
+}
+
+function checkShape(target: unknown, saved: unknown, path: string): void {
+  if (!hasSameOutline(target, saved)) throw new SnapshotMismatch(`the saved state does not fit ${path}`);
+  if (isPrimitive(target) || isTypedArray(target)) return;
+  for (const field of savedFields(target as object)) {
+    checkShape((target as Fields)[field], (saved as Fields)[field], `${path}.${field}`);
+  }
+}
+
+function hasSameOutline(target: unknown, saved: unknown): boolean {
+  if (isPrimitive(target))
+    return isPrimitive(saved) && (target === null || saved === null || typeof target === typeof saved);
+  if (isTypedArray(target)) {
+    return (
+      isTypedArray(saved) && saved[Symbol.toStringTag] === target[Symbol.toStringTag] && saved.length === target.length
+    );
+  }
+  if (Array.isArray(target)) return Array.isArray(saved) && saved.length === target.length;
+  return typeof saved === 'object' && saved !== null;
+}
+
+function fill(target: object, saved: Snapshot): void {
+  if (isTypedArray(target)) {
+    target.set(saved as TypedArray);
+    return;
+  }
+  for (const field of savedFields(target)) {
+    const value = (saved as Record<string, Snapshot>)[field];
+    if (isPrimitive(value)) (target as Fields)[field] = value;
+    else fill((target as Fields)[field] as object, value);
+  }
+}

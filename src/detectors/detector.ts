@@ -1,0 +1,141 @@
+import type * as z from 'zod';
+import type { AlertKind, Band, Details, Severity } from '../core/alert.js';
+import type { Snapshot } from '../core/snapshot.js';
+
+/** One number that a detector offers at each reading. The engine, not the detector, decides what it means. */
+export interface Channel {
+  readonly name: string;
+  readonly kind: AlertKind;
+  /**
+   * `high`: larger is stranger. `both`: either end is. Both are judged against the channel's own past, and alert when
+   * they pass its fading record by a share of the distance from its mean to that record.
+   * `verdict`: the detector knows; 1 or more opens an incident and 0 ends it.
+   */
+  readonly judgement: 'high' | 'both' | 'verdict';
+  /** Evidence of a smaller magnitude never alerts, whatever its past. */
+  readonly floor?: number;
+  /** Multiplies the share by which the record must be passed. Default 1. */
+  readonly caution?: number;
+  /** Of a verdict. Default `warning`. An `info` verdict is a notice: raised and cleared in one step. */
+  readonly severity?: Severity;
+}
+
+/** By channel. The engine fills it with NaN, which means "nothing to say", before each update. */
+export type Evidence = Float64Array;
+
+/** What every update is told. The engine reuses the object, so keep none of it. */
+export interface Moment {
+  /** Epoch milliseconds. It may step either way: take durations from `intervalMs`. */
+  readonly timeMs: number;
+  /** `timeMs` moved to the local time zone, for daily rhythms. */
+  readonly localTimeMs: number;
+  /** Since the previous update; never negative, and 0 in a burst. */
+  readonly intervalMs: number;
+  /** The reading's number, as in alerts. */
+  readonly sample: number;
+  /** True while an incident that this detector supports is open: what it compares against must then stay as it is. */
+  readonly holding: boolean;
+  /** 1, or less under overload. Scale the slice of slow work that is done in this update by it. */
+  readonly effort: number;
+}
+
+/** One good value of one signal, after conditioning: always finite, and a rate if the signal is a counter. */
+export interface Sample extends Moment {
+  readonly value: number;
+  /** The smallest step seen so far, or 0 while the signal has never moved. */
+  readonly resolution: number;
+  readonly isSwitch: boolean;
+  /** The band that the engine would have quoted as usual for this value. NaN while it is learning. */
+  readonly usualLow: number;
+  readonly usualHigh: number;
+}
+
+/** All of a device's signals, each at its latest good value, so always finite. */
+export interface Frame extends Moment {
+  readonly values: Float64Array;
+  /** 1 where the value came with this reading, 0 where it is held from an earlier one. */
+  readonly fresh: Uint8Array;
+  readonly resolutions: Float64Array;
+}
+
+export interface SignalLabel {
+  readonly name: string;
+  /** Empty when unknown. */
+  readonly unit: string;
+}
+
+/** Why a channel's evidence is what it is, in the sensor's own terms. */
+export interface Explanation {
+  /** A sentence for an operator, without a full stop: `bearing.temp rose to 68.9, usually 60.1 to 62.4`. */
+  summary: string;
+  /** Indices into the signals, the likeliest culprit first. A signal detector leaves it out. */
+  blame?: number[];
+  /** Of the first culprit. */
+  observed?: number;
+  expected?: Band;
+  details?: Details;
+}
+
+/** A device's operating state. */
+export interface Mode {
+  readonly id: number;
+  readonly name?: string;
+}
+
+/** A detector's fields are its state, by the rules of `core/snapshot.ts`. */
+export interface Detector<Input extends Moment> {
+  /** Judges the input by what came before it, then learns from it. It allocates nothing that lasts. */
+  update(input: Input, evidence: Evidence): void;
+  /** Called only just after an update in which the channel had evidence. It must not change any state. */
+  explain?(channel: number, signals: readonly SignalLabel[]): Explanation;
+  /** The incident that it was holding for has been accepted or dismissed: the present is to count as normal. */
+  accept?(): void;
+  /** What it has learned or kept, as JSON data for the status, the page and reports. It must not change any state. */
+  describe?(signals: readonly SignalLabel[]): Details;
+}
+
+export interface SignalDetector extends Detector<Sample> {
+  /** A better band for the latest value than the engine's own, such as a forecast; NaN while there is none. */
+  readonly expectedLow?: number;
+  readonly expectedHigh?: number;
+}
+
+export interface DeviceDetector extends Detector<Frame> {
+  /** Takes over what a narrower instance had learned, when signals have been added at the end. */
+  inherit?(narrower: this): void;
+  /** The state that the device is in, if the detector tracks states and knows it. */
+  readonly mode?: Mode | undefined;
+  /** True while the device is making a change of state that it has often made, which excuses other evidence. */
+  readonly inOrdinaryTransition?: boolean;
+}
+
+interface Definition<Options, Shared> {
+  readonly name: string;
+  /** One line for the config reference. */
+  readonly summary: string;
+  /** Of the state's layout. Raise it, and extend `migrate`, when fields change. */
+  readonly version: number;
+  /** A definition with no channels only keeps records, and is not affected by a choice of detectors. */
+  readonly channels: readonly Channel[];
+  readonly onByDefault: boolean;
+  /** A strict object with a default and a description for every key. */
+  readonly options: z.ZodType<Options>;
+  /** Opens what all instances with these options share, such as a model. Throws InputError or UnavailableError. */
+  load?(options: Options): Shared;
+  /** Turns state saved by an earlier version into the present layout. */
+  migrate?(saved: Snapshot, fromVersion: number): Snapshot;
+}
+
+export interface SignalDetectorDefinition<Options = unknown, Shared = unknown> extends Definition<Options, Shared> {
+  readonly scope: 'signal';
+  create(options: Options, context: { seed: number; shared: Shared }): SignalDetector;
+}
+
+export interface DeviceDetectorDefinition<Options = unknown, Shared = unknown> extends Definition<Options, Shared> {
+  readonly scope: 'device';
+  /** Narrower devices do without it. */
+  readonly minSignals: number;
+  create(options: Options, context: { seed: number; shared: Shared; width: number }): DeviceDetector;
+}
+
+export type DetectorDefinition = SignalDetectorDefinition | DeviceDetectorDefinition;
