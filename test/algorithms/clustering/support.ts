@@ -1,0 +1,80 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Random } from '../../../src/algorithms/common/random.js';
+
+export interface Labelled {
+  points: number[][];
+  labels: number[];
+}
+
+function tally(keys: Iterable<unknown>) {
+  const counts = new Map<unknown, number>();
+  for (const key of keys) counts.set(key, (counts.get(key) ?? 0) + 1);
+  return [...counts.values()];
+}
+
+const joint = (found, truth) => tally(Array.from(found, (label, index) => `${label},${truth[index]}`));
+export const sum = (values) => values.reduce((total, value) => total + value, 0);
+export const median = (values) => [...values].sort((low, high) => low - high)[values.length >> 1];
+
+export function adjustedRandIndex(found, truth) {
+  const pairs = (counts) => sum(counts.map((count) => (count * (count - 1)) / 2));
+  const [foundPairs, truePairs] = [pairs(tally(found)), pairs(tally(truth))];
+  const expected = (foundPairs * truePairs) / pairs([truth.length]);
+  const range = (foundPairs + truePairs) / 2 - expected;
+  return range === 0 ? 1 : (pairs(joint(found, truth)) - expected) / range;
+}
+
+export function normalisedMutualInformation(found, truth) {
+  const entropy = (counts) => -sum(counts.map((count) => (count / truth.length) * Math.log(count / truth.length)));
+  const [foundEntropy, trueEntropy] = [entropy(tally(found)), entropy(tally(truth))];
+  return (foundEntropy + trueEntropy - entropy(joint(found, truth))) / Math.sqrt(foundEntropy * trueEntropy) || 0;
+}
+
+export function shuffled({ points, labels }: Labelled, seed = 1): Labelled {
+  const order = points.map((_, index) => index);
+  new Random(seed).shuffle(order);
+  return { points: order.map((index) => points[index]), labels: order.map((index) => labels[index]) };
+}
+
+/** Each axis centred and divided by its range. */
+export function rangeScaled({ points, labels }: Labelled): Labelled {
+  const axes = points[0].map((_, axis) => {
+    const values = points.map((point) => point[axis]).sort((low, high) => low - high);
+    return { mean: sum(values) / values.length, range: values[values.length - 1] - values[0] || 1 };
+  });
+  return { labels, points: points.map((point) => point.map((x, axis) => (x - axes[axis].mean) / axes[axis].range)) };
+}
+
+/** Gaussian blobs, one after another. */
+export function blobs(centres: number[][], each: number, deviation = 1, seed = 1): Labelled {
+  const random = new Random(seed);
+  const labels = centres.flatMap((_, label) => Array(each).fill(label));
+  return { labels, points: labels.map((label) => centres[label].map((x) => x + deviation * random.normal())) };
+}
+
+/** Independent readings of four modes with unequal shares and spreads, rounded to quarters. */
+export function unevenModes(count = 50_000, seed = 1): Labelled {
+  const random = new Random(seed);
+  const centres = [
+    [0, 0, 0],
+    [8, 2, 1],
+    [9, 9, 3],
+    [2, 10, 8],
+  ];
+  const labels = Array.from({ length: count }, () => {
+    const draw = random.uniform();
+    return [0.7, 0.9, 0.98, 1].findIndex((share) => draw < share);
+  });
+  const reading = (label) => centres[label].map((x) => Math.round(4 * (x + (label ? 0.7 : 0.3) * random.normal())) / 4);
+  return { labels, points: labels.map(reading) };
+}
+
+/** A CSV file with a header, whose last column is the class. A column of dates is left out. */
+export function readLabelled(folder: string, name: string): Labelled {
+  const path = join(folder, `${name}.csv`);
+  if (!existsSync(path)) throw new Error(`${path} is missing: name the folder of clustering data sets`);
+  const lines = readFileSync(path, 'utf8').trim().split('\n').slice(1);
+  const rows = lines.map((line) => line.split(',').map(Number).filter(Number.isFinite));
+  return { points: rows.map((row) => row.slice(0, -1)), labels: rows.map((row) => row[row.length - 1]) };
+}
