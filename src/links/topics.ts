@@ -1,0 +1,73 @@
+import * as z from 'zod';
+
+/** Nothing under this is read as a sensor. */
+export const OWN_PREFIX = 'driftgate/';
+
+// Wildcards, the escape itself, and what brokers disconnect for: controls, non-characters and lone surrogates.
+const UNSAFE_IN_TOPIC = /[+#%\p{Cc}\p{Cs}\p{Noncharacter_Code_Point}]/gu;
+// Mosquitto disconnects a client that uses more than 200 levels.
+const MOST_LEVELS = 32;
+
+/** A name as one level of a topic. What a broker would misread or refuse is percent-encoded. */
+export function topicLevel(name: string): string {
+  return name
+    .replace(UNSAFE_IN_TOPIC, (character) => Buffer.from(character).toString('hex').toUpperCase().replace(/../g, '%$&'))
+    .replaceAll('/', '%2F');
+}
+
+/** `driftgate/<gateway>/<branch>`, then the device's name with its slashes kept as levels. */
+export function gatewayTopic(gateway: string, branch: string, device?: string): string {
+  const stem = `${OWN_PREFIX}${topicLevel(gateway)}/${branch}`;
+  if (device === undefined) return stem;
+  const levels = device.split('/');
+  if (levels.length > MOST_LEVELS) levels.push(levels.splice(MOST_LEVELS - 1).join('/'));
+  return `${stem}/${levels.map(topicLevel).join('/')}`;
+}
+
+function isValidFilter(filter: string): boolean {
+  const levels = filter.split('/');
+  const isValidLevel = (level: string, index: number): boolean =>
+    level === '+' || (level === '#' && index === levels.length - 1) || !/[+#\p{Cc}]/u.test(level);
+  return filter !== '' && filter.length <= 1024 && levels.every(isValidLevel);
+}
+
+export const topicFilterSchema = z
+  .string()
+  .refine(isValidFilter, 'expected a topic filter, in which + is a whole level and # is the whole last level');
+
+/** The filter that a broker applies to topics: a shared subscription's without its group. */
+export function plainFilter(filter: string): string {
+  return filter.replace(/^\$share\/[^/]+\//, '');
+}
+
+/** A test for topics, by MQTT's rules. */
+export function topicMatcher(subscription: string): (topic: string) => boolean {
+  const filter = plainFilter(subscription);
+  if (filter === '#') return (topic) => !topic.startsWith('$');
+  if (!/[+#]/.test(filter)) return (topic) => topic === filter;
+  const source = filter
+    .replace(/[\\^$.*?()[\]{}|]/g, '\\$&')
+    .replaceAll('+', '[^/]*')
+    .replace(/\/#$/, '(?:/[^]*)?');
+  const expression = new RegExp(`^${filter.startsWith('+') ? '(?!\\$)' : ''}${source}$`);
+  return (topic) => expression.test(topic);
+}
+
+/** Whether every topic that fits `narrow` also fits `wide`. */
+export function covers(wide: string, narrow: string): boolean {
+  if (narrow.startsWith('$') && /^[+#]/.test(wide)) return false;
+  const [wideLevels, narrowLevels] = [wide.split('/'), narrow.split('/')];
+  for (const [index, level] of wideLevels.entries()) {
+    if (level === '#') return true;
+    const other = narrowLevels[index];
+    if (other === undefined || other === '#' || (level !== '+' && level !== other)) return false;
+  }
+  return wideLevels.length === narrowLevels.length;
+}
+
+/** Larger for a filter that says more about its topics. */
+export function specificity(filter: string): number {
+  const weightOf = (level: string): number => (level === '#' ? 0 : level === '+' ? 1 : 1000);
+  const levels = plainFilter(filter).split('/');
+  return levels.reduce((sum, level) => sum + weightOf(level), levels.includes('#') ? 0 : 0.5);
+}
