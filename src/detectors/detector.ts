@@ -16,6 +16,17 @@ export interface Channel {
   readonly floor?: number;
   /** Multiplies the share by which the record must be passed. Default 1. */
   readonly caution?: number;
+  /** The readings that it takes to respond, such as the length of an average. Default 1. */
+  readonly lagReadings?: number;
+  /**
+   * The evidence is a level in the sensor's own units and owes nothing to what was learned, so it can tell when a fault
+   * is really over. `reading` is the value itself, whose band is quoted as usual and whose gross departures are critical.
+   */
+  readonly absolute?: 'reading' | 'average';
+  /** It responds to a change rather than to a state, and calms down while the fault goes on. */
+  readonly transient?: boolean;
+  /** The record must be passed by this many steps of the sensor's resolution. For evidence in the sensor's units. */
+  readonly resolutionSteps?: number;
   /** Of a verdict. Default `warning`. An `info` verdict is a notice: raised and cleared in one step. */
   readonly severity?: Severity;
 }
@@ -45,6 +56,10 @@ export interface Sample extends Moment {
   /** The smallest step seen so far, or 0 while the signal has never moved. */
   readonly resolution: number;
   readonly isSwitch: boolean;
+  /** The value may not follow on from the one before: time has been lost, or an angle has gone the other way round. */
+  readonly afterGap?: boolean;
+  /** The device reports only changes, so repeats of a value and the times between values say nothing about it. */
+  readonly isHeld?: boolean;
   /** The band that the engine would have quoted as usual for this value. NaN while it is learning. */
   readonly usualLow: number;
   readonly usualHigh: number;
@@ -68,12 +83,25 @@ export interface SignalLabel {
 export interface Explanation {
   /** A sentence for an operator, without a full stop: `bearing.temp rose to 68.9, usually 60.1 to 62.4`. */
   summary: string;
+  /** Overrides the channel's severity, for a verdict. */
+  severity?: Severity;
+  /** How long ago it began, if the detector knows better than the engine. */
+  lasted?: { readings: number; ms: number };
   /** Indices into the signals, the likeliest culprit first. A signal detector leaves it out. */
   blame?: number[];
   /** Of the first culprit. */
   observed?: number;
   expected?: Band;
   details?: Details;
+}
+
+/** What the engine has made of a channel's evidence. */
+export interface Finding {
+  /** The channel's kind, or what it has turned into: a spike that lasts is a level shift, and a slow one is a drift. */
+  readonly kind: AlertKind;
+  readonly isHigh: boolean;
+  /** The range of the channel's evidence in ordinary times. NaN for a verdict. */
+  readonly usual: Band;
 }
 
 /** A device's operating state. */
@@ -87,7 +115,7 @@ export interface Detector<Input extends Moment> {
   /** Judges the input by what came before it, then learns from it. It allocates nothing that lasts. */
   update(input: Input, evidence: Evidence): void;
   /** Called only just after an update in which the channel had evidence. It must not change any state. */
-  explain?(channel: number, signals: readonly SignalLabel[]): Explanation;
+  explain?(channel: number, signals: readonly SignalLabel[], finding: Finding): Explanation;
   /** The incident that it was holding for has been accepted or dismissed: the present is to count as normal. */
   accept?(): void;
   /** What it has learned or kept, as JSON data for the status, the page and reports. It must not change any state. */

@@ -1,0 +1,19 @@
+import type { Band } from '../core/alert.js';
+import { roundForPeople } from '../core/text.js';
+
+/** `68.9 °C`, with enough digits to show differences of the size of `scale`. */
+export function quantityText(value: number, unit: string, scale?: number): string {
+  return `${roundForPeople(value, scale)}${unit && ` ${unit}`}`;
+}
+
+/** `60.1 to 62.4 °C`. */
+export function bandText({ low, high }: Band, unit: string, scale: number = high - low): string {
+  const [from, to] = [roundForPeople(low, scale), roundForPeople(high, scale)];
+  return `${from === to ? '' : `${from} to `}${quantityText(to, unit, scale)}`;
+}
+
+/** The smallest difference that a sentence about a value outside a band has to show. */
+export function scaleOf(value: number, { low, high }: Band): number {
+  const outside = Math.max(low - value, value - high);
+  return Math.min(...[high - low, 10 * outside, Math.abs(value)].filter((size) => size > 0));
+}

@@ -1,0 +1,84 @@
+import type { AlertEvent, Band } from '../core/alert.js';
+import type { SignalKind } from '../core/reading.js';
+import type { Mode } from '../detectors/detector.js';
+
+export type DeviceState = 'learning' | 'normal' | 'alerting' | 'silent' | 'muted';
+
+/** Cheap enough to list for every device. */
+export interface DeviceSummary {
+  name: string;
+  state: DeviceState;
+  readings: number;
+  signalCount: number;
+  openIncidents: number;
+  /** Epoch milliseconds of the latest reading. */
+  lastTimeMs: number;
+  bytes: number;
+  format?: string;
+  mode?: Mode;
+  /** How much longer it is muted. */
+  mutedForMs?: number;
+}
+
+export interface SignalView {
+  name: string;
+  /** Of `value` and `usual`: a counter's is per hour. Empty when unknown. */
+  unit: string;
+  kind: SignalKind;
+  /** What settled the kind. */
+  kindFrom: 'config' | 'format' | 'name' | 'values';
+  /** Taken to be sent only when it changes, so that its last value is held. */
+  onChange: boolean;
+  readings: number;
+  badReadings: number;
+  /** The latest value as it is watched: a counter's is its rate. */
+  value?: number;
+  usual?: Band;
+  resolution: number;
+  detectors: string[];
+}
+
+export interface DeviceView extends DeviceSummary {
+  link?: string;
+  usualIntervalMs: number;
+  /** It is reported as silent after this long without a reading. Absent while it is not watched for that. */
+  silentAfterMs?: number;
+  /** Whether times are taken from its messages rather than from their arrival. */
+  usesOwnClock: boolean;
+  /** Those that watch the device as a whole. */
+  detectors: string[];
+  /** The signals that they see, in their order. */
+  jointSignals: string[];
+  signals: SignalView[];
+  /** The latest event of each open incident. */
+  incidents: AlertEvent[];
+}
+
+export interface Counters {
+  readings: number;
+  /** Retained or repeated messages. */
+  staleReadings: number;
+  /** Failed reads and sentinel values. */
+  badValues: number;
+  /** Readings of devices, and values of signals, for which the memory budget had no room. */
+  refusedReadings: number;
+  refusedValues: number;
+  /** Passers-by that made room. */
+  evictedDevices: number;
+  /** Times that a detector threw, and was started afresh. */
+  detectorFailures: number;
+  raised: number;
+  cleared: number;
+  openIncidents: number;
+  devices: number;
+  signals: number;
+  usedBytes: number;
+  budgetBytes: number;
+}
+
+export interface Cost {
+  signalBytes: number;
+  /** Of a whole device, with its signals. */
+  deviceBytes: number;
+  devicesThatFit: number;
+}
