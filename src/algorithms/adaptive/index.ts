@@ -1,0 +1,18 @@
+export { AdaptiveCovariance } from './adaptive-covariance.js';
+export { AdaptiveMean } from './adaptive-mean.js';
+export { AdaptiveRate, type AdaptiveRateOptions } from './adaptive-rate.js';
+export { Afmiqe } from './afmiqe.js';
+export { Afsa } from './afsa.js';
+export { Afsqe } from './afsqe.js';
+export { CorrelationChange, type CorrelationChangeOptions } from './correlation-change.js';
+export { CorrelationNetwork, type CorrelationNetworkOptions } from './correlation-network.js';
+export type { ForgettingOptions } from './forgetting.js';
+export { NormalGamma } from './normal-gamma.js';
+export { NormalGammaChange, type NormalGammaChangeOptions } from './normal-gamma-change.js';
+export { NormalGammaFit } from './normal-gamma-fit.js';
+export { OrderedQuantiles, type OrderedQuantilesOptions } from './ordered-quantiles.js';
+export { Qaf } from './qaf.js';
+export { QuantileChange, type QuantileChangeOptions } from './quantile-change.js';
+export { QuantileLimit, type QuantileLimitOptions } from './quantile-limit.js';
+export { QuantileThreshold, type QuantileThresholdOptions } from './quantile-threshold.js';
+export type { QuantileOptions } from './quantile-tracker.js';
