@@ -6,6 +6,8 @@ const MIN_INTERVAL_SECONDS = 1e-3;
 /** A polled sensor has no jitter and an infinite shape; this is a jitter of about 0.1%. */
 const MIN_LOG_GAP = 5e-7;
 const MIN_SCATTER = 1e-100;
+/** The exact distributions take time in proportion to the shape; from here, approximations are within 0.001. */
+const NEARLY_NORMAL_SHAPE = 10;
 
 /**
  * Readings and the times between them: the interval s is Gamma(shape, rate), and the reading given s is normal with
@@ -122,12 +124,19 @@ export class NormalGamma extends AdaptiveForgetting {
 
   /** The probability of an interval no longer than this. */
   intervalProbability(seconds: number): number {
-    return jStat.gamma.cdf(Math.max(seconds, MIN_INTERVAL_SECONDS), this.shape, 1 / this.rate);
+    const { shape } = this;
+    const relative = Math.max(seconds, MIN_INTERVAL_SECONDS) / this.meanIntervalSeconds;
+    if (shape < NEARLY_NORMAL_SHAPE) return jStat.gamma.cdf(relative, shape, 1 / shape);
+    // Wilson and Hilferty: the cube root is normal.
+    return jStat.normal.cdf(Math.cbrt(relative), 1 - 1 / (9 * shape), 1 / (3 * Math.sqrt(shape)));
   }
 
   /** The probability of a reading no higher than this. */
   valueProbability(x: number): number {
-    return jStat.studentt.cdf((x - this.centre) / this.deviation, 2 * this.shape);
+    const { shape } = this;
+    const score = (x - this.centre) / this.deviation;
+    if (shape < NEARLY_NORMAL_SHAPE) return jStat.studentt.cdf(score, 2 * shape);
+    return jStat.normal.cdf((score * (1 - 1 / (8 * shape))) / Math.sqrt(1 + (score * score) / (4 * shape)), 0, 1);
   }
 
   override restart(): void {
