@@ -1,0 +1,32 @@
+import type { Instant } from '../core/reading.js';
+import type { ReadingSink } from '../core/source.js';
+import type { DecodingOptions } from './options.js';
+import { Pipeline } from './pipeline.js';
+import { StreamDecoder } from './stream.js';
+
+export { type DecodingOptions, decodingShape } from './options.js';
+export type { StreamDecoder };
+
+export interface Message extends Instant {
+  readonly topic: string;
+  readonly payload: Uint8Array;
+  readonly retained: boolean;
+}
+
+export interface MessageDecoder {
+  /** Gives the sink the readings in a message, if any. No payload makes it throw. */
+  decode(message: Message): void;
+}
+
+/** For inputs that deliver whole messages. */
+export function createMessageDecoder(options: DecodingOptions, sink: ReadingSink): MessageDecoder {
+  const pipeline = new Pipeline(options, sink);
+  return {
+    decode: (message) => pipeline.push(message.topic, message.payload, message, message.retained ? 'retained' : 'live'),
+  };
+}
+
+/** For inputs that deliver a stream of bytes from one device. */
+export function createStreamDecoder(options: DecodingOptions, device: string, sink: ReadingSink): StreamDecoder {
+  return new StreamDecoder(options, device, sink);
+}
