@@ -62,6 +62,8 @@ export class Envelope {
   }
 }
 
+export type Reader = (envelope: Envelope) => void;
+
 export interface FormatOutput {
   /** Fields that are empty are dropped. */
   emit(envelope: Envelope, device: string, fields: Fields): void;
@@ -79,6 +81,6 @@ export interface Format<Name extends string = string> {
   /** Whether a message is of this format, housekeeping included. It is asked of every message, so must be quick. */
   recognises(envelope: Envelope): boolean;
   /** One reader serves one input, and keeps whatever must be remembered between messages. It may throw `Refused`. */
-  createReader(output: FormatOutput): (envelope: Envelope) => void;
+  createReader(output: FormatOutput): Reader;
   createFramer?(): Framer;
 }

@@ -2,7 +2,7 @@ import { LIMITS } from '../core/limits.js';
 import type { Instant, Reading } from '../core/reading.js';
 import type { ReadingSink } from '../core/source.js';
 import { checkName, type Fields, Refused } from './fields.js';
-import { Envelope, type Format } from './format.js';
+import { Envelope, type Format, type Reader } from './format.js';
 import { createRouter, fillTemplate, mapSignals, type Route } from './mapping.js';
 import type { DecodingOptions } from './options.js';
 import { FORMATS } from './registry.js';
@@ -11,7 +11,7 @@ import { FORMATS } from './registry.js';
 export class Pipeline {
   readingCount = 0;
   readonly routeOf: (topic: string) => Route;
-  readonly #readers: { format: Format; read: (envelope: Envelope) => void }[];
+  readonly #readers: { format: Format; read: Reader }[];
 
   constructor(
     options: DecodingOptions,

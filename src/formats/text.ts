@@ -2,7 +2,7 @@ import { LIMITS } from '../core/limits.js';
 import { BoundedMap, detached } from './bounded-map.js';
 import { checkFieldCount, checkName, emptyRecord, Fields, Refused } from './fields.js';
 import { addField } from './flatten.js';
-import type { Envelope, Format, FormatOutput } from './format.js';
+import type { Envelope, Format, FormatOutput, Reader } from './format.js';
 import { meaningOf } from './names.js';
 import { looksLikeTime, parseTimeMs } from './scalars.js';
 import { type Cell, parseTextLine, type TextLine } from './text-line.js';
@@ -29,7 +29,7 @@ const NAME_AND_UNIT = /^(.+?) ?[([]([^()[\]]{1,12})[)\]]$/;
 export const text: Format<'text'> = {
   name: 'text',
   recognises: () => true,
-  createReader(output) {
+  createReader(output): Reader {
     const reader = new TextReader(output);
     return (envelope) => reader.read(envelope);
   },
