@@ -22,7 +22,11 @@ export interface MessageDecoder {
 export function createMessageDecoder(options: DecodingOptions, sink: ReadingSink): MessageDecoder {
   const pipeline = new Pipeline(options, sink);
   return {
-    decode: (message) => pipeline.push(message.topic, message.payload, message, message.retained ? 'retained' : 'live'),
+    decode(message): void {
+      // What gateways publish is never a sensor, or alerts would feed on alerts.
+      if (message.topic.startsWith('driftgate/')) return;
+      pipeline.push(message.topic, message.payload, message, message.retained ? 'retained' : 'live');
+    },
   };
 }
 

@@ -5,7 +5,7 @@ import { type FieldRules, isObject, type JsonObject, parseAlmostJson } from './f
 
 /** What the user said about how one topic or port is to be read. */
 export interface ReadRules extends FieldRules {
-  readonly columns?: readonly string[];
+  readonly columns?: string[];
 }
 
 const NOT_PARSED = Symbol('not parsed');

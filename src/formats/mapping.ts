@@ -6,9 +6,7 @@ import type { Envelope, ReadRules } from './format.js';
 import type { DecodingOptions, Mapping } from './options.js';
 
 /** All that the user's options say about one topic. */
-export interface Route extends Mapping, ReadRules {
-  readonly columns?: string[];
-}
+export type Route = Mapping & ReadRules;
 
 const PLACEHOLDER = /\{([^{}]+)\}/g;
 
