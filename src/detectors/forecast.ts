@@ -1,0 +1,180 @@
+import { hbeCriticalValue, POINT_WEIGHTS, smoothedWeights } from '../algorithms/forecast/hbe.js';
+import { Rac } from '../algorithms/forecast/rac.js';
+import type { Band, Details } from '../core/alert.js';
+import { formatDuration, roundForPeople } from '../core/text.js';
+import type { Evidence, Explanation, Sample, SignalDetector, SignalDetectorDefinition, SignalLabel } from './detector.js';
+import { type ForecastOptions, forecastOptions } from './forecast/options.js';
+import { Pace } from './forecast/pace.js';
+import { RHYTHM_COLUMNS, Rhythms } from './forecast/rhythms.js';
+
+const [MISS, ERRORS, CALENDAR, SHORT_CYCLE, LONG_CYCLE] = [0, 1, 2, 3, 4];
+const SMOOTHING = 0.95;
+const MATURE_READINGS = 150;
+const BAND_DEVIATIONS = 3;
+const MISS_DEVIATIONS = 5;
+const CALENDAR_DEVIATIONS = 4;
+const CALENDAR_GAIN = 0.3;
+/** A cycle is worth an alert at about two thirds or one and a half times its usual length, and more if lengths vary. */
+const LEAST_LOG_RATIO = 0.4;
+const CYCLE_SCATTERS = 5;
+
+/** The level at which each HBE test rejects. */
+type CriticalValues = Readonly<Record<ForecastOptions['test'], number>>;
+
+/** Departures from a signal's own cycle or from its daily or weekly rhythm. */
+class ForecastDetector implements SignalDetector {
+  expectedLow = Number.NaN;
+  expectedHigh = Number.NaN;
+  private readonly rac: Rac;
+  private readonly rhythms: Rhythms | null;
+  private readonly pace = new Pace();
+  private value = 0;
+  private calendarDeparture = 0;
+  /** Readings to go until the forecast no longer leans on values from before a gap. */
+  private unsettledReadings = 0;
+  private readonly options: ForecastOptions;
+  readonly #critical: CriticalValues;
+
+  constructor(options: ForecastOptions, critical: CriticalValues) {
+    this.options = options;
+    this.#critical = critical;
+    this.rhythms = options.findCycles ? new Rhythms() : null;
+    const extraColumns = options.findCycles ? RHYTHM_COLUMNS : 0;
+    this.rac = new Rac({ ...options, extraColumns, smoothing: SMOOTHING, residualForgetting: 0.999, sweeps: 1 });
+  }
+
+  update(sample: Sample, evidence: Evidence): void {
+    const { rac, rhythms } = this;
+    const { value } = sample;
+    if (this.pace.followsGap(sample.intervalMs)) {
+      this.unsettledReadings = 1 + Math.max(this.options.lags, rhythms?.finder.period ?? 0);
+      rhythms?.timer.interrupt();
+    }
+    const wasCalm = rac.smoothedScore < this.#critical.smoothed;
+    rhythms?.update(sample, rac, rac.count > 0 ? this.value : value);
+    this.value = value;
+    this.expectedLow = Number.NaN;
+    this.expectedHigh = Number.NaN;
+    if (rhythms) this.#judgeRhythms(rhythms, evidence);
+    if (this.unsettledReadings > 0 && rac.count > 0) {
+      this.unsettledReadings--;
+      rac.follow(value);
+      return;
+    }
+    rac.update(value, sample.localTimeMs, sample.resolution, !sample.holding);
+    if (rac.count < MATURE_READINGS || rac.deviation === 0) return;
+
+    const isFlicker = Math.abs(value - rac.forecast) <= 1.5 * sample.resolution;
+    evidence[MISS] = Math.min(Math.sqrt(rac.score), isFlicker ? 1 : Number.POSITIVE_INFINITY);
+    const { test } = this.options;
+    evidence[ERRORS] = Math.sqrt((test === 'point' ? rac.pointRatio : rac.smoothedScore) / this.#critical[test]);
+    // RAC leans on the latest readings and so follows a fault: its band shows what was normal only at the first miss.
+    if (wasCalm && evidence[MISS] > MISS_DEVIATIONS) this.#expect(rac.forecast, rac.deviation);
+  }
+
+  explain(channel: number, [{ name, unit }]: readonly SignalLabel[]): Explanation {
+    const { rac, rhythms } = this;
+    const band = (centre: number, deviation: number): Band => ({
+      low: centre - BAND_DEVIATIONS * deviation,
+      high: centre + BAND_DEVIATIONS * deviation,
+    });
+    const expected =
+      channel === CALENDAR && rhythms ? band(rhythms.expected, rhythms.deviation) : band(rac.forecast, rac.deviation);
+    const show = (value: number): number => roundForPeople(value, expected.high - expected.low);
+    const reading = `${show(this.value)}${unit && ` ${unit}`}`;
+    const range = `${show(expected.low)} to ${show(expected.high)}`;
+    const facts = { observed: this.value, expected };
+    if (channel === MISS) return { summary: `${name} was ${reading} when ${range} was forecast`, ...facts };
+    if (channel === ERRORS || !rhythms) {
+      const errorRatio = roundForPeople(Math.sqrt(rac.smoothedScore));
+      return {
+        summary: `${name} has left its usual pattern: forecasts miss by ${errorRatio.toFixed(1)} times as much as usual`,
+        ...facts,
+        details: { errorRatio, pValue: this.options.test === 'point' ? rac.pointPValue : rac.smoothedPValue },
+      };
+    }
+    if (channel === CALENDAR) {
+      return { summary: `${name} is ${reading}, usually ${range} at this time of the ${rhythms.calendar}`, ...facts };
+    }
+    const { length, period, elapsed } = rhythms.timer;
+    const [now, usual] = [this.pace.inWords(length), this.pace.inWords(period)];
+    const change =
+      channel === SHORT_CYCLE
+        ? `is cycling every ${now}`
+        : length === elapsed
+          ? `has not begun a new cycle for ${now}`
+          : `took ${now} over a cycle`;
+    return {
+      summary: `${name} ${change}, usually ${channel === SHORT_CYCLE ? 'every' : 'one every'} ${usual}`,
+      observed: this.value,
+      details: { cycleReadings: length, usualCycleReadings: roundForPeople(period) },
+    };
+  }
+
+  accept(): void {
+    const { rhythms } = this;
+    if (this.rac.smoothedScore > this.#critical.smoothed) this.rac.relearn();
+    if (!rhythms) return;
+    if (this.calendarDeparture > CALENDAR_DEVIATIONS / 2) rhythms.relearnCalendar();
+    if (Math.abs(this.#cycleChange(rhythms)) > 0.5) rhythms.relearnMachine();
+    this.calendarDeparture = 0;
+  }
+
+  describe(): Details {
+    const { rac, rhythms } = this;
+    const cycleReadings = rhythms?.finder.period || rhythms?.timer.period;
+    return {
+      calendar: rhythms?.calendar ?? null,
+      cycleReadings: cycleReadings ? roundForPeople(cycleReadings) : null,
+      cycle: cycleReadings && this.pace.usualMs > 0 ? formatDuration(cycleReadings * this.pace.usualMs) : null,
+      forecastError: roundForPeople(rac.deviation),
+      columnsInUse: rac.weights.filter((weight) => weight !== 0).length,
+    };
+  }
+
+  #judgeRhythms(rhythms: Rhythms, evidence: Evidence): void {
+    this.#expect(rhythms.expected, rhythms.deviation);
+    if (!Number.isNaN(rhythms.departure)) {
+      // The cap leaves a lone glitch to the other channels, and lets this one recover from it at once.
+      const departure = Math.min(rhythms.departure, 2 * this.calendarDeparture + 2 * CALENDAR_DEVIATIONS);
+      this.calendarDeparture += CALENDAR_GAIN * (departure - this.calendarDeparture);
+      evidence[CALENDAR] = Math.min(this.calendarDeparture, rhythms.departure);
+    }
+    const change = this.#cycleChange(rhythms);
+    evidence[SHORT_CYCLE] = Math.max(0, -change);
+    evidence[LONG_CYCLE] = Math.max(0, change);
+  }
+
+  /** The logarithm of the cycle's length over the usual one, scaled so that 1 is worth an alert. NaN if unknown. */
+  #cycleChange({ timer }: Rhythms): number {
+    const { period, length } = timer;
+    if (period === 0 || length === 0) return Number.NaN;
+    return Math.log(length / period) / Math.max(LEAST_LOG_RATIO, CYCLE_SCATTERS * timer.scatter);
+  }
+
+  #expect(centre: number, deviation: number): void {
+    this.expectedLow = centre - BAND_DEVIATIONS * deviation;
+    this.expectedHigh = centre + BAND_DEVIATIONS * deviation;
+  }
+}
+
+export const forecast: SignalDetectorDefinition<ForecastOptions, CriticalValues> = {
+  name: 'forecast',
+  summary: "Departures from a machine's cycle or from a daily or weekly rhythm.",
+  scope: 'signal',
+  version: 1,
+  onByDefault: true,
+  channels: [
+    { name: 'miss', kind: 'spike', judgement: 'high', floor: MISS_DEVIATIONS },
+    { name: 'errors', kind: 'pattern', judgement: 'high', floor: 1 },
+    { name: 'calendar', kind: 'pattern', judgement: 'high', floor: CALENDAR_DEVIATIONS },
+    { name: 'short-cycle', kind: 'pattern', judgement: 'high', floor: 1 },
+    { name: 'long-cycle', kind: 'pattern', judgement: 'high', floor: 1 },
+  ],
+  options: forecastOptions,
+  load: () => ({
+    smoothed: hbeCriticalValue(smoothedWeights(SMOOTHING), 1e-4),
+    point: hbeCriticalValue(POINT_WEIGHTS, 0.01),
+  }),
+  create: (options, { shared }) => new ForecastDetector(options, shared),
+};
