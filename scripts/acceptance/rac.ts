@@ -1,6 +1,7 @@
 // RAC on its paper's test signal, beside the two baselines that it has to beat. Usage: tsx scripts/acceptance/rac.ts [RUNS]
-import { paperSignal, RAC_CASES, scoreRac } from '../../test/algorithms/forecast/paper-signal.js';
+
 import { adaptiveMean, baselineError, lastValue } from '../../test/algorithms/forecast/baselines.js';
+import { paperSignal, RAC_CASES, scoreRac } from '../../test/algorithms/forecast/paper-signal.js';
 
 const runs = Number(process.argv[2] ?? 20);
 const signals = Array.from({ length: runs }, (_, run) => paperSignal(run + 1));

@@ -31,5 +31,7 @@ for (const definition of DETECTORS) {
     detector.update(sample, evidence);
   });
   const ratio = (each / baseline).toFixed(1);
-  console.log(`${definition.name}: ${each.toFixed(2)} µs a reading (${ratio} × JSON.parse), ${sizeInBytes(detector)} B`);
+  console.log(
+    `${definition.name}: ${each.toFixed(2)} µs a reading (${ratio} × JSON.parse), ${sizeInBytes(detector)} B`,
+  );
 }

@@ -2,10 +2,18 @@ import { hbeCriticalValue, POINT_WEIGHTS, smoothedWeights } from '../algorithms/
 import { Rac } from '../algorithms/forecast/rac.js';
 import type { Band, Details } from '../core/alert.js';
 import { formatDuration, roundForPeople } from '../core/text.js';
-import type { Evidence, Explanation, Sample, SignalDetector, SignalDetectorDefinition, SignalLabel } from './detector.js';
+import type {
+  Evidence,
+  Explanation,
+  Sample,
+  SignalDetector,
+  SignalDetectorDefinition,
+  SignalLabel,
+} from './detector.js';
 import { type ForecastOptions, forecastOptions } from './forecast/options.js';
 import { Pace } from './forecast/pace.js';
 import { RHYTHM_COLUMNS, Rhythms } from './forecast/rhythms.js';
+import { bandText, quantityText, scaleOf } from './wording.js';
 
 const [MISS, ERRORS, CALENDAR, SHORT_CYCLE, LONG_CYCLE] = [0, 1, 2, 3, 4];
 const SMOOTHING = 0.95;
@@ -80,9 +88,8 @@ class ForecastDetector implements SignalDetector {
     });
     const expected =
       channel === CALENDAR && rhythms ? band(rhythms.expected, rhythms.deviation) : band(rac.forecast, rac.deviation);
-    const show = (value: number): number => roundForPeople(value, expected.high - expected.low);
-    const reading = `${show(this.value)}${unit && ` ${unit}`}`;
-    const range = `${show(expected.low)} to ${show(expected.high)}`;
+    const scale = scaleOf(this.value, expected);
+    const [reading, range] = [quantityText(this.value, unit, scale), bandText(expected, unit, scale)];
     const facts = { observed: this.value, expected };
     if (channel === MISS) return { summary: `${name} was ${reading} when ${range} was forecast`, ...facts };
     if (channel === ERRORS || !rhythms) {

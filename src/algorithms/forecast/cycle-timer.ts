@@ -92,8 +92,9 @@ export class CycleTimer {
 
   #learnLength(length: number): void {
     const logRatio = this.cycles === 0 ? 0 : Math.log(length / this.usualLength);
-    // Lengths timed on the noise of the first quiet stretch say nothing of a cycle many times as long.
-    if (this.cycles === 0 || (this.period === 0 && logRatio > 2)) {
+    // A first length may be part of a cycle, and lengths timed on the noise of a quiet stretch say nothing of one.
+    const isFreshStart = this.cycles === 1 ? Math.abs(logRatio) > REGULAR_SCATTER : this.period === 0 && logRatio > 2;
+    if (this.cycles === 0 || isFreshStart) {
       this.usualLength = length;
       this.logScatter = 0;
       this.cycles = 1;

@@ -35,7 +35,13 @@ export class StreamingLasso {
   readonly #learningRate: number;
   readonly #sweeps: number;
 
-  constructor({ dimensions, forgetting = 0.995, penalty = 'relative', learningRate, sweeps = 3 }: StreamingLassoOptions) {
+  constructor({
+    dimensions,
+    forgetting = 0.995,
+    penalty = 'relative',
+    learningRate,
+    sweeps = 3,
+  }: StreamingLassoOptions) {
     if (!(forgetting > 0 && forgetting <= 1)) throw new RangeError('forgetting must be above 0 and at most 1');
     this.#size = dimensions + 1;
     this.#forgetting = forgetting;

@@ -10,7 +10,12 @@ export function drive(definition, given = {}, shared = undefined) {
   let [sample, timeMs] = [0, START_MS];
   const feed = (value, { intervalMs = 1000, offsetMs = 0, ...rest } = {}) => {
     if (sample > 0) timeMs += intervalMs;
-    const moment = { timeMs, localTimeMs: timeMs + offsetMs, intervalMs: sample > 0 ? intervalMs : 0, sample: sample++ };
+    const moment = {
+      timeMs,
+      localTimeMs: timeMs + offsetMs,
+      intervalMs: sample > 0 ? intervalMs : 0,
+      sample: sample++,
+    };
     const usual = { resolution: 0, isSwitch: false, usualLow: Number.NaN, usualHigh: Number.NaN };
     detector.update({ ...moment, ...usual, holding: false, effort: 1, value, ...rest }, evidence.fill(Number.NaN));
     return Object.fromEntries(names.map((name, channel) => [name, evidence[channel]]));
