@@ -41,3 +41,8 @@ export interface Machine {
   /** All chance comes from `random`. */
   simulate(random: Random): Simulation;
 }
+
+/** As a sensor would print it. */
+export function rounded(value: number, decimals: number): number {
+  return Number(value.toFixed(decimals));
+}

@@ -38,7 +38,7 @@ interface Route {
 
 /** The connection to one broker, shared by all that use it. It reconnects and subscribes again for ever. */
 export class MqttLink {
-  /** The broker's URL without any login. */
+  /** Safe to show, and unique among the links. */
   readonly name: string;
   isConnected = false;
   private session: MqttSession | undefined;
@@ -54,10 +54,10 @@ export class MqttLink {
 
   constructor(
     private readonly options: BrokerOptions,
-    private readonly identity: Identity,
+    private readonly identity: Identity & { readonly name: string },
     private readonly observer: LinkObserver,
   ) {
-    this.name = options.url.name;
+    this.name = identity.name;
     void this.connect();
   }
 

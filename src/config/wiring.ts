@@ -1,0 +1,39 @@
+import { INPUTS } from '../inputs/registry.js';
+import { resolvePath } from '../links/config-values.js';
+import { OUTPUTS } from '../outputs/registry.js';
+import type { Problem } from './problems.js';
+
+type Entry = Record<string, unknown>;
+
+function entriesOf(list: unknown): [index: number, entry: Entry][] {
+  return Array.isArray(list) ? [...list.entries()].filter(([, entry]) => typeof entry?.type === 'string') : [];
+}
+
+/**
+ * What is wrong between the parts of a config rather than in one. It reads the config as written, so that these are
+ * reported together with the schema's findings.
+ */
+export function wiringProblems(config: Entry): Problem[] {
+  const { mqtt, inputs, outputs } = config;
+  const problems: Problem[] = [];
+  const needsBroker = 'needs a broker: set `mqtt` at the top of the config, or `broker` here';
+  const ports = new Set<string>();
+  for (const [index, { type, broker, path }] of entriesOf(inputs)) {
+    const definition = INPUTS[type as string];
+    if (definition && !definition.link && !broker && !mqtt)
+      problems.push({ path: ['inputs', index], message: needsBroker });
+    if (typeof path !== 'string') continue;
+    if (ports.has(resolvePath(path)))
+      problems.push({ path: ['inputs', index, 'path'], message: 'another input has this port' });
+    ports.add(resolvePath(path));
+  }
+  const names = new Set<unknown>();
+  for (const [index, { type, broker, name = type }] of entriesOf(outputs)) {
+    const path = ['outputs', index];
+    if (OUTPUTS[type as string]?.usesBroker && !broker && !mqtt) problems.push({ path, message: needsBroker });
+    if (names.has(name))
+      problems.push({ path, message: `another output is called ${name}; give this one its own \`name\`` });
+    names.add(name);
+  }
+  return problems;
+}

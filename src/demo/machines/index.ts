@@ -1,0 +1,6 @@
+import type { Machine } from '../machine.js';
+import { freezer } from './freezer.js';
+import { pump } from './pump.js';
+import { tank } from './tank.js';
+
+export const MACHINES: readonly Machine[] = [pump, freezer, tank];
