@@ -1,0 +1,1 @@
+export { GridRTree, type GridRTreeOptions } from './grid-r-tree.js';
