@@ -15,7 +15,8 @@ export interface GridRTreeOptions {
 
 /**
  * An exact index for point, box, radius and nearest-neighbour queries: an R-tree over the non-empty cells of a grid,
- * each with an R-tree of its own points. From Challa's thesis on anytime mining of data streams, chapters 2 and 3.
+ * each with an R-tree of its own points. Challa, "Design and Development of Data Indexing Techniques for Mining Large
+ * and Streaming Data", chapters 2 and 3.
  *
  * A point is known by its slot. Queries write slots into the caller's array and return how many there are.
  */
