@@ -1,4 +1,6 @@
 import type { Command } from './command.js';
 
 /** Each command's code is loaded only when it is called. */
-export const COMMANDS: Readonly<Record<string, { summary: string; load(): Promise<Command> }>> = {};
+export const COMMANDS: Readonly<Record<string, { summary: string; load(): Promise<Command> }>> = {
+  analyze: { summary: 'Report on the history in a file.', load: () => import('./analyze.js') },
+};

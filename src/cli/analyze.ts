@@ -1,0 +1,89 @@
+import type { Analysis, Report } from '../analysis/analysis.js';
+import { ANALYSES } from '../analysis/registry.js';
+import { InputError } from '../core/errors.js';
+import { nearestWord, printable } from '../core/text.js';
+import type { FileTable } from '../inputs/file/table.js';
+import { type Flags, parseCall } from './command.js';
+import { choiceOf, FILE_FLAGS, type FileFlagValues, fileOptionsOf, openTableFor } from './file-flags.js';
+import { flagsFor, optionsFrom } from './option-flags.js';
+import { withResults } from './results.js';
+import { RowLabelFile, refuseToOverwrite } from './row-labels.js';
+
+const OUTPUT_FLAGS = { format: { value: 'NAME', help: 'text (the default) or json.' } } as const satisfies Flags;
+const ROWS_FLAG = {
+  rows: { value: 'FILE', help: "Write each row's label to this CSV file." },
+} as const satisfies Flags;
+
+function overview(): string {
+  return [
+    'Usage: driftgate analyze WHAT FILE [options]',
+    '',
+    'Reports on the history in a CSV, JSON Lines or recorded file. WHAT is one of:',
+    '',
+    ...Object.entries(ANALYSES).map(([name, { summary }]) => `  ${name.padEnd(11)} ${summary}`),
+    '',
+    'Each has its own options: driftgate analyze WHAT --help',
+  ].join('\n');
+}
+
+export async function run([what, ...args]: string[]): Promise<void> {
+  if (what === '--help' || what === '-h') return withResults(async (results) => results.line(overview()));
+  if (what === undefined || what.startsWith('-')) throw new InputError(`say first what to analyze\n\n${overview()}`);
+  if (!Object.hasOwn(ANALYSES, what)) {
+    throw new InputError(
+      `there is no report "${what}"; did you mean ${nearestWord(what, Object.keys(ANALYSES))}?\n\n${overview()}`,
+    );
+  }
+  return runAnalysis(what, await ANALYSES[what].load(), args);
+}
+
+async function runAnalysis(name: string, analysis: Analysis, args: string[]): Promise<void> {
+  const ownFlags = flagsFor(analysis.options);
+  const known: Flags = { ...ownFlags, ...OUTPUT_FLAGS, ...(analysis.labelsRows && ROWS_FLAG), ...FILE_FLAGS };
+  const call = parseCall(
+    {
+      usage: `analyze ${name} FILE${analysis.takesSeveralFiles ? '…' : ''} [options]`,
+      description: analysis.summary,
+      flags: known,
+      operands: [1, analysis.takesSeveralFiles ? Number.POSITIVE_INFINITY : 1],
+    },
+    args,
+  );
+  if (!call) return;
+  const flags = call.flags as FileFlagValues & { format?: string; rows?: string };
+  const format = choiceOf('format', flags.format, ['text', 'json']);
+  const options = optionsFrom(analysis.options, call.flags);
+  fileOptionsOf(flags);
+  if (call.operands.filter((path) => path === '-').length > 1)
+    throw new InputError('standard input can be named only once');
+  if (flags.rows !== undefined) {
+    // An option may name further files, as in `--train worn=worn.csv`.
+    const named = Object.values(options as object)
+      .flat()
+      .flatMap((value) => [String(value), String(value).replace(/^[^=]*=/, '')]);
+    refuseToOverwrite('rows', flags.rows, [...call.operands, ...named]);
+  }
+
+  const opened: FileTable[] = [];
+  const open = async (path: string): Promise<FileTable> => {
+    const table = await openTableFor(path, flags);
+    opened.push(table);
+    return table;
+  };
+  try {
+    const tables: FileTable[] = [];
+    for (const path of call.operands) tables.push(await open(path));
+    const labels = flags.rows === undefined ? undefined : new RowLabelFile(flags.rows);
+    const report = await analysis.run(options, { tables, open, labelRow: labels?.add.bind(labels) });
+    labels?.close();
+    await print(report, format);
+  } finally {
+    for (const table of opened) table.close();
+  }
+}
+
+function print(report: Report, format: 'text' | 'json' | undefined): Promise<void> {
+  return withResults(async (results) => {
+    for (const line of format === 'json' ? [JSON.stringify(report.json)] : report.lines) results.line(printable(line));
+  });
+}

@@ -1,0 +1,41 @@
+class PipeClosed extends Error {}
+
+/** Standard output, written in batches and no faster than it is read. */
+export class Results {
+  #pending = '';
+
+  get hasPending(): boolean {
+    return this.#pending !== '';
+  }
+
+  line(text: string): void {
+    this.#pending += `${text}\n`;
+  }
+
+  flush(): Promise<void> {
+    const text = this.#pending;
+    this.#pending = '';
+    return new Promise((resolve, reject) => {
+      if (text === '') resolve();
+      else {
+        process.stdout.write(text, (error?: NodeJS.ErrnoException | null) => {
+          if (!error) resolve();
+          else
+            reject(error.code === 'EPIPE' ? new PipeClosed() : new Error(`cannot write the results: ${error.message}`));
+        });
+      }
+    });
+  }
+}
+
+/** Runs work that prints results. If their reader goes away, as `head` does, the work ends quietly. */
+export async function withResults(work: (results: Results) => Promise<void>): Promise<void> {
+  // A failed write is handled where it is made, and a lost note is no reason to stop.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+  const results = new Results();
+  try {
+    await work(results).finally(() => results.flush());
+  } catch (error) {
+    if (!(error instanceof PipeClosed)) throw error;
+  }
+}

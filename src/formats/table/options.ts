@@ -1,0 +1,33 @@
+export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
+
+export const TIME_UNITS = ['s', 'ms', 'us', 'ns', 'spreadsheet'] as const;
+export type TimeUnit = (typeof TIME_UNITS)[number];
+
+export const DECIMAL_MARKS = ['point', 'comma'] as const;
+export type DecimalMark = (typeof DECIMAL_MARKS)[number];
+
+/** What the user said about a file. Whatever is absent is worked out from the file's first lines. */
+export interface FileOptions {
+  /** Patterns for the signals to keep, in any letter case. */
+  readonly columns?: readonly string[];
+  readonly ignore?: readonly string[];
+  /** A pattern for the devices to keep, where the file names them. */
+  readonly device?: string;
+  /** For each of these three, `none` means that there is no such column. */
+  readonly timeColumn?: string;
+  readonly deviceColumn?: string;
+  readonly signalColumn?: string;
+  /** Between rows that have no time. */
+  readonly intervalMs?: number;
+  readonly timeUnit?: TimeUnit;
+  readonly dateOrder?: DateOrder;
+  /** The IANA zone of times that name none. Default UTC. */
+  readonly timeZone?: string;
+  readonly decimal?: DecimalMark;
+  /** One character. A space stands for any run of blanks. */
+  readonly delimiter?: string;
+  /** From 1, or 0 for none. */
+  readonly headerLine?: number;
+  readonly encoding?: string;
+}

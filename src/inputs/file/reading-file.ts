@@ -1,0 +1,171 @@
+import { InputError } from '../../core/errors.js';
+import type { Reading } from '../../core/reading.js';
+import { DelimitedReader, signalNames } from '../../formats/table/delimited.js';
+import { JsonLinesReader } from '../../formats/table/json-lines.js';
+import { LineSplitter, type LineVisitor } from '../../formats/table/lines.js';
+import type { FileOptions } from '../../formats/table/options.js';
+import { Pivot } from '../../formats/table/pivot.js';
+import { joinCells } from '../../formats/table/roles.js';
+import { type LineReader, type ReadContext, Tally } from '../../formats/table/rows.js';
+import { Selection } from '../../formats/table/selection.js';
+import { type Layout, Survey } from '../../formats/table/survey.js';
+import { TextStream } from '../../formats/text-encoding.js';
+import { describeFindings } from './findings.js';
+import { type Happening, RecordedReader } from './recorded.js';
+import { ByteSource } from './source.js';
+import { TimeSorter } from './time-sorter.js';
+
+export interface FileSink {
+  /** Each data row in turn. A bad row has no values. */
+  reading(reading: Reading): void;
+  happening?(happening: Happening): void;
+  /** Awaited between batches of rows. `share` is how much of the work is done, if that is known. */
+  pause?(share: number | undefined): void | Promise<void>;
+}
+
+export interface FileSummary {
+  /** Data rows, bad ones included. */
+  readonly rowCount: number;
+  /** What the user should know: rows that could not be read, and what was guessed. */
+  readonly notes: readonly string[];
+}
+
+/** A file whose layout is known, ready to be read once. */
+export interface ReadingFile {
+  readonly name: string;
+  readonly isRecording: boolean;
+  /** The signals that a header names, in its order. Other files name theirs as they go. */
+  readonly columns: readonly string[];
+  read(sink: FileSink): Promise<FileSummary>;
+}
+
+const ROWS_BETWEEN_PAUSES = 2048;
+
+/** Opens a CSV, JSON Lines or recorded file; `-` is standard input. Every InputError begins with the file's name. */
+export async function openReadings(path: string, options: FileOptions = {}): Promise<ReadingFile> {
+  const source = new ByteSource(path);
+  const layout = await naming(source, async () => {
+    const survey = new Survey(options);
+    const visit: LineVisitor = (line, lineNumber) => survey.take(line, lineNumber);
+    await readLines(source, false, new TextStream(options.encoding), visit, () => survey.isSettled);
+    return survey.finish();
+  });
+  return {
+    name: source.name,
+    isRecording: layout === 'recording',
+    columns:
+      layout !== 'recording' && layout.shape && !layout.roles.long
+        ? await naming(source, async () => signalNames(layout).filter(Boolean))
+        : [],
+    read: (sink) => naming(source, () => readRows(source, layout, options, sink)).finally(() => source.close()),
+  };
+}
+
+async function naming<Result>(source: ByteSource, work: () => Promise<Result>): Promise<Result> {
+  try {
+    return await work();
+  } catch (error) {
+    source.close();
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(`${source.name}: ${source.damage ?? error.message}`);
+  }
+}
+
+/** Visits every line, unless `afterChunk` gives true to stop. */
+async function readLines(
+  source: ByteSource,
+  isLastPass: boolean,
+  text: TextStream,
+  visit: LineVisitor,
+  afterChunk: () => unknown,
+): Promise<void> {
+  const lines = new LineSplitter(visit);
+  for await (const chunk of source.chunks(isLastPass)) {
+    lines.write(text.write(chunk));
+    if ((await afterChunk()) === true) return;
+  }
+  lines.write(text.end());
+  // Where gzip data breaks off, so may the last number.
+  if (!source.damage) lines.end();
+}
+
+/** Exports list one signal or device after another, or the newest row first. The engine needs time order. */
+function needsSorting({ roles, rows, isNewestFirst }: Layout, isPipe: boolean): boolean {
+  if (roles.long || isNewestFirst) return true;
+  if (roles.device.length === 0 || roles.time.length === 0) return false;
+  if (!isPipe) return true;
+  // A pipe may be live, so it is held back only if its first rows are plainly grouped by device.
+  const devices = rows.map(({ cells }) => joinCells(cells, roles.device, '/'));
+  const groupCount = devices.filter((device, index) => device !== devices[index - 1]).length;
+  return groupCount > 1 && groupCount === new Set(devices).size && groupCount * 4 < devices.length;
+}
+
+async function readRows(
+  source: ByteSource,
+  layout: Layout | 'recording',
+  options: FileOptions,
+  sink: FileSink,
+): Promise<FileSummary> {
+  const table = layout === 'recording' ? undefined : layout;
+  const sorter =
+    table && needsSorting(table, source.sizeBytes === undefined)
+      ? new TimeSorter(table.isNewestFirst && !table.roles.long)
+      : undefined;
+  let rowCount = 0;
+  let hasValues = false;
+  const deliver = (reading: Reading): void => {
+    if (sorter) reading.row = rowCount;
+    rowCount++;
+    hasValues ||= Object.values(reading.values).some((value) => value !== null);
+    sink.reading(reading);
+  };
+  let heldCount = 0;
+  const hold = (reading: Reading): void => {
+    heldCount++;
+    sorter?.add(reading);
+  };
+  const context: ReadContext = {
+    device: source.stem,
+    options,
+    selection: new Selection(options),
+    tally: new Tally(),
+    emit: sorter ? hold : deliver,
+  };
+  let reader: LineReader;
+  if (!table) reader = new RecordedReader(context, sink.happening?.bind(sink));
+  else reader = table.shape ? new DelimitedReader(table, table.shape, context) : new JsonLinesReader(table, context);
+
+  const text = new TextStream(options.encoding);
+  const readingShare = sorter ? 0.5 : 1;
+  try {
+    await readLines(
+      source,
+      true,
+      text,
+      (line, lineNumber) => reader.take(line, lineNumber),
+      () => sink.pause?.(source.sizeBytes && (readingShare * source.readBytes) / source.sizeBytes),
+    );
+    reader.end();
+    const pivot = table?.roles.long && new Pivot(deliver);
+    let sortedCount = 0;
+    for (const reading of sorter?.sorted() ?? []) {
+      if (pivot) pivot.add(reading);
+      else deliver(reading);
+      if (++sortedCount % ROWS_BETWEEN_PAUSES === 0) await sink.pause?.(0.5 + (0.5 * sortedCount) / heldCount);
+    }
+    pivot?.flush();
+  } finally {
+    sorter?.close();
+  }
+  const notes = describeFindings({
+    ...context,
+    layout: table,
+    isSorted: sorter !== undefined,
+    guessedCodePage: text.guessedCodePage,
+    damage: source.damage,
+  });
+  const unmatched = [...context.selection.unmatched('device'), ...context.selection.unmatched('columns')];
+  if (unmatched.length > 0) throw new InputError(unmatched[0]);
+  if (!hasValues) throw new InputError(['it holds no numbers or on/off states to watch', ...notes].join('\n'));
+  return { rowCount, notes: notes.map((note) => `${source.name}: ${note}`) };
+}

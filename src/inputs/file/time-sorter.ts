@@ -1,0 +1,91 @@
+import { StringDecoder } from 'node:string_decoder';
+import type { Reading } from '../../core/reading.js';
+import { emptyRecord } from '../../formats/fields.js';
+import { Spool } from './spool.js';
+
+const RUN_LENGTH = 4 * 1024 * 1024;
+const READ_BYTES = 4096;
+
+interface Cursor {
+  reading: Reading;
+  readonly rest: Iterator<Reading>;
+}
+
+/** Sorts any number of readings by time in little memory: sorted runs go to a spool, and are merged at the end. */
+export class TimeSorter {
+  readonly #spool = new Spool();
+  readonly #runs: [start: number, end: number][] = [];
+  #batch: { timeMs: number; row: number; line: string }[] = [];
+  #batchLength = 0;
+
+  /** Readings of one time keep the order of their rows, or with `isReversed` the opposite. */
+  constructor(
+    private readonly isReversed: boolean,
+    private readonly runLength = RUN_LENGTH,
+  ) {}
+
+  add({ timeMs, row = 0, device, values, hints }: Reading): void {
+    const line = `${JSON.stringify([timeMs, row, device, values, hints])}\n`;
+    this.#batch.push({ timeMs, row, line });
+    this.#batchLength += line.length;
+    if (this.#batchLength >= this.runLength) this.#writeRun();
+  }
+
+  *sorted(): Generator<Reading> {
+    this.#writeRun();
+    // The latest first, so that the next to go is at the end.
+    const cursors: Cursor[] = [];
+    for (const [start, end] of this.#runs) this.#advance(cursors, this.#readRun(start, end));
+    for (let cursor = cursors.pop(); cursor; cursor = cursors.pop()) {
+      yield cursor.reading;
+      this.#advance(cursors, cursor.rest);
+    }
+  }
+
+  close(): void {
+    this.#spool.close();
+  }
+
+  #compare(one: Pick<Reading, 'timeMs' | 'row'>, other: Pick<Reading, 'timeMs' | 'row'>): number {
+    return one.timeMs - other.timeMs || ((one.row ?? 0) - (other.row ?? 0)) * (this.isReversed ? -1 : 1);
+  }
+
+  #advance(cursors: Cursor[], rest: Iterator<Reading>): void {
+    const next = rest.next();
+    if (next.done) return;
+    let [low, high] = [0, cursors.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (this.#compare(cursors[middle].reading, next.value) > 0) low = middle + 1;
+      else high = middle;
+    }
+    cursors.splice(low, 0, { reading: next.value, rest });
+  }
+
+  #writeRun(): void {
+    const start = this.#spool.sizeBytes;
+    this.#batch.sort((one, other) => this.#compare(one, other));
+    this.#spool.append(Buffer.from(this.#batch.map(({ line }) => line).join('')));
+    this.#runs.push([start, this.#spool.sizeBytes]);
+    this.#batch = [];
+    this.#batchLength = 0;
+  }
+
+  *#readRun(start: number, end: number): Generator<Reading> {
+    const buffer = Buffer.allocUnsafeSlow(READ_BYTES);
+    const decoder = new StringDecoder();
+    let unfinished = '';
+    for (let position = start; position < end; position += READ_BYTES) {
+      const bytes = buffer.subarray(0, end - position);
+      this.#spool.read(bytes, position);
+      const lines = (unfinished + decoder.write(bytes)).split('\n');
+      unfinished = lines.pop() ?? '';
+      for (const line of lines) {
+        const [timeMs, row, device, values, hints] = JSON.parse(line);
+        const reading: Reading = { device, timeMs, values: Object.assign(emptyRecord(), values), row };
+        if (hints) reading.hints = Object.assign(emptyRecord(), hints);
+        yield reading;
+      }
+    }
+  }
+}
