@@ -27,6 +27,8 @@ export interface Channel {
   readonly transient?: boolean;
   /** The record must be passed by this many steps of the sensor's resolution. For evidence in the sensor's units. */
   readonly resolutionSteps?: number;
+  /** The record must be passed by this much. For unit-free evidence. */
+  readonly leastMargin?: number;
   /** Of a verdict. Default `warning`. An `info` verdict is a notice: raised and cleared in one step. */
   readonly severity?: Severity;
 }

@@ -1,11 +1,21 @@
+import { correlation } from './correlation.js';
 import type { DetectorDefinition } from './detector.js';
 import { forecast } from './forecast.js';
+import { health } from './health.js';
+import { level } from './level.js';
 import { limit } from './limit.js';
+import { quantile } from './quantile.js';
+import { rate } from './rate.js';
 
 /** Every built-in detector, in the order in which they run. */
 export const DETECTORS: readonly DetectorDefinition[] = [
   // One signal at a time.
   limit,
+  health,
+  level,
+  quantile,
+  rate,
   forecast,
   // A whole device.
+  correlation,
 ];

@@ -1,0 +1,148 @@
+import type { Band } from '../core/alert.js';
+import type { Channel } from '../detectors/detector.js';
+import { TUNING } from './tuning.js';
+
+/** 1 above the mean, -1 below. Peaks are kept multiplied by their side, so that larger is always stranger. */
+export type Side = 1 | -1;
+
+// The cells of one channel.
+const COUNT = 0;
+/** The count, fading with time. */
+const WEIGHT = 1;
+const MEAN = 2;
+const VARIANCE = 3;
+/** The present excursion, which lasts while the evidence stays on one side of its mean. */
+const EXCURSION_SIDE = 4;
+const EXCURSION_PEAK = 5;
+const EXCURSION_READINGS = 6;
+/** For each side: the highest peaks of past excursions, falling, and then the highest that raised an alert. */
+const SIDES = 7;
+const PEAKS = 4;
+const SUSPECT = PEAKS;
+const CELLS = SIDES + 2 * (PEAKS + 1);
+
+const NONE = -Number.MAX_VALUE;
+const FEWEST_READINGS = 30;
+const SHORTEST_LONG_EXCURSION = 8;
+const DAY_MS = 86_400_000;
+/** Below this share of its size, a difference is rounding. */
+const ROUNDING = 1e-12;
+
+function peaksAt(channel: number, side: Side): number {
+  return channel * CELLS + SIDES + (side > 0 ? 0 : PEAKS + 1);
+}
+
+/**
+ * What each of a detector's channels has done in ordinary times. It assumes no distribution and no independence: it
+ * keeps the highest peaks of past excursions, and measures new evidence by how far it passes them.
+ */
+export class Calibration {
+  readonly cells: Float64Array;
+  readonly #channels: readonly Channel[];
+
+  constructor(channels: readonly Channel[]) {
+    this.#channels = channels;
+    this.cells = new Float64Array(channels.length * CELLS);
+    for (let channel = 0; channel < channels.length; channel++) {
+      this.cells.fill(NONE, channel * CELLS + SIDES, (channel + 1) * CELLS);
+    }
+  }
+
+  mean(channel: number): number {
+    return this.cells[channel * CELLS + MEAN];
+  }
+
+  deviation(channel: number): number {
+    return Math.sqrt(this.cells[channel * CELLS + VARIANCE]);
+  }
+
+  isMature(channel: number): boolean {
+    return this.cells[channel * CELLS + COUNT] >= FEWEST_READINGS;
+  }
+
+  sideOf(channel: number, evidence: number): Side {
+    return evidence >= this.mean(channel) ? 1 : -1;
+  }
+
+  /** The farthest that the evidence has ordinarily gone on a side, multiplied by that side. */
+  record(channel: number, side: Side): number {
+    return Math.max(this.cells[peaksAt(channel, side)], side * this.mean(channel));
+  }
+
+  usual(channel: number): Band {
+    return { low: 0 - this.record(channel, -1), high: this.record(channel, 1) };
+  }
+
+  /** By how much the record must be passed for an alert. `strictness` is 1 at the default sensitivity. */
+  margin(channel: number, side: Side, resolution: number, strictness: number): number {
+    const { caution = 1, lagReadings = 1, resolutionSteps = 0, leastMargin = 0, floor = 0 } = this.#channels[channel];
+    const { cells } = this;
+    const [mean, record] = [side * this.mean(channel), this.record(channel, side)];
+    // A signal that rests on a floor has almost no distance on that side, yet a little below it is no news.
+    const distance = Math.max(record - mean, this.deviation(channel));
+    const spacing = (record - Math.max(cells[peaksAt(channel, side) + PEAKS - 1], mean)) / (PEAKS - 1);
+    const youth = (TUNING.youthReadings * Math.sqrt(lagReadings)) / cells[channel * CELLS + COUNT];
+    const learned = strictness * (caution * (TUNING.margin * distance + TUNING.spacings * spacing) + youth * distance);
+    const least = Math.max(resolutionSteps * resolution, leastMargin, floor > 0 ? floor - record : 0);
+    // Evidence that has never varied has no scale to be judged by.
+    if (learned === 0 && least === 0) return Infinity;
+    return Math.max(learned, least, ROUNDING * Math.abs(record));
+  }
+
+  learn(channel: number, evidence: number): void {
+    const { cells } = this;
+    const at = channel * CELLS;
+    cells[at + COUNT]++;
+    const weight = ++cells[at + WEIGHT];
+    const difference = evidence - cells[at + MEAN];
+    cells[at + MEAN] += difference / weight;
+    cells[at + VARIANCE] += (difference * (evidence - cells[at + MEAN]) - cells[at + VARIANCE]) / weight;
+
+    const side = weight > 1 && difference < 0 ? -1 : 1;
+    const readings = cells[at + EXCURSION_READINGS];
+    const isLong = readings >= SHORTEST_LONG_EXCURSION && readings >= TUNING.longExcursionShare * weight;
+    if (side !== cells[at + EXCURSION_SIDE] || isLong) {
+      if (readings > 0) this.addPeak(channel, cells[at + EXCURSION_SIDE] as Side, cells[at + EXCURSION_PEAK]);
+      cells[at + EXCURSION_SIDE] = side;
+      cells[at + EXCURSION_PEAK] = side * evidence;
+      cells[at + EXCURSION_READINGS] = 1;
+    } else {
+      if (side * evidence > cells[at + EXCURSION_PEAK]) cells[at + EXCURSION_PEAK] = side * evidence;
+      cells[at + EXCURSION_READINGS]++;
+    }
+  }
+
+  /** An excursion that raised an alert has ended. Only as much of it as has happened before becomes normal. */
+  noteAlert(channel: number, side: Side, peak: number): void {
+    const suspect = peaksAt(channel, side) + SUSPECT;
+    this.addPeak(channel, side, Math.min(peak, this.cells[suspect]));
+    this.cells[suspect] = Math.max(peak, this.cells[suspect]);
+    this.cells[channel * CELLS + EXCURSION_READINGS] = 0;
+  }
+
+  /** Makes a peak normal at once. */
+  accept(channel: number, side: Side, peak: number): void {
+    for (let rank = 0; rank < PEAKS; rank++) this.addPeak(channel, side, peak);
+  }
+
+  fade(elapsedMs: number): void {
+    const { cells } = this;
+    const kept = 2 ** (-elapsedMs / (TUNING.halfLifeDays * DAY_MS));
+    for (let at = 0; at < cells.length; at += CELLS) {
+      cells[at + WEIGHT] *= kept;
+      for (let cell = at + SIDES; cell < at + CELLS; cell++) {
+        const mean = cell <= at + SIDES + PEAKS ? cells[at + MEAN] : -cells[at + MEAN];
+        if (cells[cell] > mean) cells[cell] = mean + (cells[cell] - mean) * kept;
+      }
+    }
+  }
+
+  private addPeak(channel: number, side: Side, peak: number): void {
+    const { cells } = this;
+    const highest = peaksAt(channel, side);
+    let at = highest + PEAKS - 1;
+    if (peak <= cells[at]) return;
+    for (; at > highest && cells[at - 1] < peak; at--) cells[at] = cells[at - 1];
+    cells[at] = peak;
+  }
+}

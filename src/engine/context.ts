@@ -1,0 +1,40 @@
+import type { Frame, Mode, Sample } from '../detectors/detector.js';
+import type { Announcer } from './incidents/announcer.js';
+import type { Policies } from './policy.js';
+import type { Counters } from './views.js';
+import type { Hearing, Mutable } from './watch.js';
+
+/** What all of an engine's devices share. */
+export interface Context {
+  policies: Policies;
+  readonly counters: Counters;
+  readonly announcer: Announcer;
+  readonly hearing: Hearing;
+  /** Working space for what detectors are told. */
+  readonly sample: Mutable<Required<Sample>>;
+  readonly frame: Mutable<Frame>;
+  /** Takes bytes from the memory budget, if they can be found. */
+  reserve(bytes: number, device: string): boolean;
+  localTimeMs(timeMs: number): number;
+  detectorFailed(name: string, error: unknown): void;
+  modeChanged(device: string, mode: Mode): void;
+}
+
+export function workingSpace(): Pick<Context, 'hearing' | 'sample' | 'frame'> {
+  const moment = { timeMs: 0.5, localTimeMs: 0.5, intervalMs: 0.5, sample: 0, holding: false, effort: 1 };
+  const none = new Float64Array(0);
+  return {
+    hearing: { step: 0, mayAlert: false, resolution: 0, strictness: 1, triggers: [], nearest: 0 },
+    sample: {
+      ...moment,
+      value: 0,
+      resolution: 0,
+      isSwitch: false,
+      afterGap: false,
+      isHeld: false,
+      usualLow: 0,
+      usualHigh: 0,
+    },
+    frame: { ...moment, values: none, fresh: new Uint8Array(0), resolutions: none },
+  };
+}

@@ -1,0 +1,293 @@
+import type { AlertEvent } from '../core/alert.js';
+import { LIMITS } from '../core/limits.js';
+import type { Reading, SignalHint } from '../core/reading.js';
+import type { SignalLabel } from '../detectors/detector.js';
+import { DeviceClock } from './clocks.js';
+import type { Context } from './context.js';
+import type { Stamp } from './incidents/announcer.js';
+import type { Source } from './incidents/support.js';
+import { type Subject, Tracker } from './incidents/tracker.js';
+import { Joint, MOST_JOINT_SIGNALS } from './joint.js';
+import type { Policy } from './policy.js';
+import { type Outcome, Signal } from './signal.js';
+import { ESTABLISHED_READINGS } from './tuning.js';
+import { Vitals } from './vitals.js';
+import type { Watch } from './watch.js';
+
+/** With an allowance for its incidents. */
+const OWN_BYTES = 3000;
+/** A field that has come this often is worth rebuilding the device's own detectors for. */
+const JOINT_FROM_READING = 3;
+/** A signal that reports only changes is sampled this often in between, for at most this long. */
+const HOLD_EVERY_MS = 300_000;
+const LONGEST_HOLD_MS = 3 * 86_400_000;
+const MOST_IGNORED_NAMES = 64;
+
+/** One device's way from a reading to its incidents. */
+export class Device implements Subject {
+  readonly signals = new Map<string, Signal>();
+  readonly joint = new Joint();
+  readonly clock = new DeviceClock();
+  readonly vitals: Vitals;
+  readonly tracker: Tracker;
+  readings = 0;
+  relearnedAtReading = 0;
+  /** The number of the latest reading, as in alerts. */
+  sample = 0;
+  /** Changes whenever what would be saved does. */
+  revision = 0;
+  bytes: number;
+  format: string | undefined;
+  link: string | undefined;
+  /** These are on the engine's clock. Its own clock stood at its present time when the engine's was at `syncedMs`. */
+  syncedMs = 0;
+  mutedUntilMs: number | undefined;
+  /** Its readings have stopped for a reason that is not its own, so nothing is due until the next one. */
+  isSuspended = false;
+  #hasHeldSignals = false;
+  #modeId: number | undefined;
+  #ignored: string[] = [];
+
+  constructor(
+    readonly name: string,
+    public policy: Policy,
+    readonly context: Context,
+  ) {
+    this.vitals = new Vitals(name, context.announcer);
+    this.tracker = new Tracker(this, context);
+    this.bytes = Device.bytes(name) + Joint.bytes(policy, 0);
+  }
+
+  /** Without its signals and its own detectors. */
+  static bytes(name: string): number {
+    return OWN_BYTES + 2 * name.length;
+  }
+
+  get isEstablished(): boolean {
+    return this.readings >= ESTABLISHED_READINGS;
+  }
+
+  get stamp(): Stamp {
+    return { timeMs: this.clock.timeMs, sample: this.sample };
+  }
+
+  get inOrdinaryTransition(): boolean {
+    return this.joint.inOrdinaryTransition;
+  }
+
+  get openEvents(): AlertEvent[] {
+    return [...this.vitals.notices.open, ...this.tracker.open].map(({ event }) => event);
+  }
+
+  /** After how long without a message it is silent, if it is watched for that. */
+  get silenceLimitMs(): number | undefined {
+    if (!this.isEstablished || !this.policy.watchesHealth) return undefined;
+    return this.vitals.rhythm.limitMs(this.policy.minSilenceMs, this.#hasHeldSignals);
+  }
+
+  /** When, on the engine's clock, `tick` next has something to do. */
+  get dueMs(): number {
+    if (this.mutedUntilMs !== undefined) return this.mutedUntilMs;
+    if (this.isSuspended || this.vitals.isSilent) return Infinity;
+    return Math.min(this.vitals.heardMs + (this.silenceLimitMs ?? Infinity), this.#holdDueMs);
+  }
+
+  signalNamed(name: string): Signal | undefined {
+    return this.signals.get(name);
+  }
+
+  watchOf({ signal, detector }: Pick<Source, 'signal' | 'detector'>): Watch | undefined {
+    const watches = signal === null ? this.joint.watches : this.signals.get(signal)?.watches;
+    return watches?.find(({ name }) => name === detector);
+  }
+
+  labelsOf({ signal }: Watch): readonly SignalLabel[] {
+    const signals = signal === null ? this.joint.signals : [this.signals.get(signal) as Signal];
+    return signals.map(({ name, unit }) => ({ name, unit }));
+  }
+
+  acceptAfterMs(signal: string | undefined): number {
+    return (this.signals.get(signal ?? '') ?? this).policy.acceptAfterMs;
+  }
+
+  /** Gives the strength of the incident that the reading raised, or 0. */
+  ingest(reading: Reading, nowMs: number): number {
+    const { clock, context } = this;
+    const { values, hints, delivery } = reading;
+    const startMs = clock.nowMs;
+    clock.advance(this.readings > 0 ? Math.max(0, nowMs - this.syncedMs) : 0, reading.timeMs, reading.deviceTimeMs);
+    this.syncedMs = nowMs;
+    this.sample = reading.row ?? this.readings;
+    this.readings++;
+    this.format = reading.format;
+    this.link = reading.link;
+    this.isSuspended = false;
+    if (this.vitals.hear(nowMs, this.stamp)) this.noteGap();
+    if (this.mutedUntilMs !== undefined) return 0;
+
+    this.#begin();
+    let [isRearranged, hasFailing] = [false, false];
+    for (const name in values) {
+      const signal = this.signals.get(name) ?? this.#discover(name, values[name], hints?.[name]);
+      if (!signal) continue;
+      if (delivery) signal.state.isSentOnChange = true;
+      const outcome = signal.take(values[name], clock.nowMs, delivery === 'cached', context);
+      if (this.#pass(signal, outcome)) isRearranged = true;
+      if (signal.state.isFailing) hasFailing = true;
+      if (signal.isHeld) this.#hasHeldSignals = true;
+    }
+    if (isRearranged) this.#arrange();
+    // Another signal's chatter must not keep a quiet one from being sampled.
+    if (this.#hasHeldSignals && Math.floor(clock.nowMs / HOLD_EVERY_MS) > Math.floor(startMs / HOLD_EVERY_MS)) {
+      hasFailing = this.#holdSignals() || hasFailing;
+    }
+    return this.#finish(clock.nowMs - startMs, hasFailing);
+  }
+
+  /** Does what is due by now. `timeMs` is the wall clock. */
+  tick(nowMs: number, timeMs: number): void {
+    if (this.mutedUntilMs !== undefined) {
+      this.unmute(nowMs);
+    } else if (this.#holdDueMs <= nowMs) {
+      const waitedMs = this.#holdDueMs - this.syncedMs;
+      this.syncedMs += waitedMs;
+      this.clock.wait(waitedMs);
+      this.#begin();
+      this.#finish(waitedMs, this.#holdSignals());
+    } else {
+      this.vitals.raiseSilence(nowMs, { timeMs, sample: this.sample });
+    }
+  }
+
+  unmute(nowMs: number): void {
+    this.mutedUntilMs = undefined;
+    this.context.announcer.revision++;
+    this.resume(nowMs);
+  }
+
+  /** Its readings could not have come until now. */
+  resume(nowMs: number): void {
+    this.clock.wait(Math.max(0, nowMs - this.syncedMs));
+    this.syncedMs = nowMs;
+    this.vitals.excuse(nowMs);
+    this.noteGap();
+  }
+
+  noteGap(): void {
+    for (const { state } of this.signals.values()) state.afterGap = true;
+  }
+
+  /** Adds a signal if there is room for it. */
+  addSignal(name: string, policy: Policy, hint: SignalHint | undefined): Signal | undefined {
+    const bytes = Signal.bytes(name, policy);
+    if (this.signals.size >= LIMITS.fieldsPerMessage || !this.context.reserve(bytes, this.name)) return undefined;
+    const signal = new Signal(name, policy, hint);
+    this.signals.set(name, signal);
+    this.bytes += bytes;
+    this.context.counters.signals++;
+    return signal;
+  }
+
+  /** Brings the device's own detectors, and its cost, in line with its signals and policy. */
+  refresh(joint: Signal[] = this.joint.signals): void {
+    const { counters } = this.context;
+    this.joint.arrange(joint, this.policy);
+    let bytes = Device.bytes(this.name) + Joint.bytes(this.policy, joint.length);
+    for (const { name, policy } of this.signals.values()) bytes += Signal.bytes(name, policy);
+    counters.usedBytes += bytes - this.bytes;
+    this.bytes = bytes;
+    this.#hasHeldSignals = [...this.signals.values()].some(({ isHeld }) => isHeld);
+    this.#ignored = [];
+    this.revision++;
+    this.tracker.markWatches();
+  }
+
+  get #holdDueMs(): number {
+    if (!this.#hasHeldSignals || this.syncedMs - this.vitals.heardMs >= LONGEST_HOLD_MS) return Infinity;
+    const intoStepMs = this.clock.nowMs % HOLD_EVERY_MS;
+    return this.syncedMs + (intoStepMs > HOLD_EVERY_MS - 1 ? 2 : 1) * HOLD_EVERY_MS - intoStepMs;
+  }
+
+  #discover(name: string, value: unknown, hint: SignalHint | undefined): Signal | undefined {
+    // A field that has never worked is not a sensor yet.
+    if (!(typeof value === 'boolean' || Number.isFinite(value)) || this.#ignored.includes(name)) return undefined;
+    const policy = name.length <= LIMITS.nameLength ? this.context.policies.forSignal(this.name, name) : undefined;
+    if (policy?.ignore) {
+      if (this.#ignored.length < MOST_IGNORED_NAMES) this.#ignored.push(name);
+      return undefined;
+    }
+    const signal = policy && this.addSignal(name, policy, hint);
+    if (!signal) this.context.counters.refusedValues++;
+    else if (this.tracker.open.length > 0) this.tracker.markWatches();
+    return signal;
+  }
+
+  #begin(): void {
+    const { sample, hearing } = this.context;
+    this.revision++;
+    hearing.step++;
+    sample.timeMs = this.clock.timeMs;
+    sample.localTimeMs = this.context.localTimeMs(sample.timeMs);
+    sample.sample = this.sample;
+  }
+
+  /** Hands a signal's value on to the device's own detectors. Gives true if their set of signals has to change. */
+  #pass(signal: Signal, outcome: Outcome): boolean {
+    if (outcome === 'nothing') return false;
+    if (outcome === 'restarted') {
+      this.tracker.abandon(
+        'it is another kind of signal than was guessed',
+        (source) => source.blamed[0] === signal.name && source.traits.kind !== 'limit',
+      );
+      if (signal.column >= 0) this.refresh(this.joint.signals.filter((each) => each !== signal));
+    } else if (signal.column >= 0) {
+      this.joint.note(signal);
+      return false;
+    }
+    // One that finds no room tries again, ever more rarely.
+    const { count } = signal.state;
+    return count === JOINT_FROM_READING || (count > JOINT_FROM_READING && (count & (count - 1)) === 0);
+  }
+
+  #arrange(): void {
+    const { joint, policy } = this;
+    const waiting = [...this.signals.values()].filter(
+      ({ column, state }) => column < 0 && state.count >= JOINT_FROM_READING,
+    );
+    const signals = [...joint.signals, ...waiting].slice(0, MOST_JOINT_SIGNALS);
+    if (signals.length === joint.signals.length) return;
+    const extraBytes = Math.max(0, Joint.bytes(policy, signals.length) - Joint.bytes(policy, joint.signals.length));
+    if (!this.context.reserve(extraBytes, this.name)) return;
+    this.bytes += extraBytes;
+    this.refresh(signals);
+    for (const signal of signals) if (signal.state.lastMs === this.clock.nowMs) joint.note(signal);
+  }
+
+  /** Gives true if any of them is failing. */
+  #holdSignals(): boolean {
+    const { nowMs } = this.clock;
+    let hasFailing = false;
+    for (const signal of this.signals.values()) {
+      if (!signal.isHeld || nowMs - signal.state.lastMs < HOLD_EVERY_MS / 2) continue;
+      if (this.#pass(signal, signal.hold(nowMs, this.context))) this.#arrange();
+      if (signal.state.isFailing) hasFailing = true;
+    }
+    return hasFailing;
+  }
+
+  #finish(intervalMs: number, hasFailing: boolean): number {
+    const { joint, vitals, clock } = this;
+    joint.update(clock.nowMs, this.readings, this.policy, this.context);
+    if ((hasFailing && this.policy.watchesHealth) || vitals.hasBadReadings) {
+      const failing = [...this.signals.values()].filter(({ state, policy }) => state.isFailing && policy.watchesHealth);
+      vitals.reviewReadings(failing, clock.nowMs, this.stamp);
+    }
+    const strength = this.tracker.step(intervalMs);
+    const { mode } = joint;
+    if (mode && mode.id !== this.#modeId) {
+      this.#modeId = mode.id;
+      this.context.modeChanged(this.name, mode);
+    }
+    return strength;
+  }
+}

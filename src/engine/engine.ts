@@ -1,0 +1,384 @@
+import type { AlertEvent, Details } from '../core/alert.js';
+import { messageOf } from '../core/errors.js';
+import { LIMITS } from '../core/limits.js';
+import type { Instant, Reading } from '../core/reading.js';
+import type { DeviceDetector, Mode, SignalDetector } from '../detectors/detector.js';
+import { isPrintableTime, localTimeIn, plausibleGapMs, SteadyClock } from './clocks.js';
+import { type CommandResult, commandSchema, type EngineCommand } from './commands.js';
+import { type Context, workingSpace } from './context.js';
+import type { Device } from './device.js';
+import { Gateway, type GatewayAlert } from './gateway.js';
+import { Announcer } from './incidents/announcer.js';
+import { summaryOf, viewOf } from './inspection.js';
+import { Policies, type PolicyOptions } from './policy.js';
+import { costOf, Roster } from './roster.js';
+import { RowScore } from './row-score.js';
+import * as saved from './saved.js';
+import type { EngineSettings } from './settings.js';
+import { abandonIncidents, applyPolicies, dismiss, obey } from './upkeep.js';
+import type { Cost, Counters, DeviceSummary, DeviceView } from './views.js';
+
+export type { SavedDevice, SavedLedger } from './saved.js';
+
+export interface EngineOptions extends PolicyOptions {
+  onEvent(event: AlertEvent): void;
+  /** A device has entered another operating mode. */
+  onMode?(device: string, mode: Mode): void;
+  onDevice?(device: string, change: 'established' | 'forgotten'): void;
+  /** Incident ids are this, a hyphen and a number. Give a new one at each start to keep them unique. */
+  readonly idPrefix?: string;
+}
+
+const MEMORY_ALERT = 'memory';
+/** The budget is no longer short when nothing has been refused for this long. */
+const SHORTAGE_LINGERS_MS = 3_600_000;
+
+/** Readings in, alerts out. It does no I/O and reads no clock, so the same readings always give the same alerts. */
+export class Engine {
+  readonly #options: EngineOptions;
+  readonly #context: Context;
+  readonly #roster: Roster;
+  readonly #gateway: Gateway;
+  readonly #fileClock = new SteadyClock();
+  readonly #score = new RowScore();
+  /** The caller's steady clock less the engine's, which starts at 0; and the wall clock less the engine's. */
+  #steadyOffsetMs = Number.NaN;
+  #wallOffsetMs = 0;
+  #dueMs = Infinity;
+
+  /** Throws InputError for bad settings or a bad model. */
+  constructor(settings: EngineSettings, options: EngineOptions) {
+    this.#options = options;
+    const counters: Counters = {
+      ...{ readings: 0, staleReadings: 0, badValues: 0, refusedReadings: 0, refusedValues: 0, evictedDevices: 0 },
+      ...{ detectorFailures: 0, raised: 0, cleared: 0, openIncidents: 0, devices: 0, signals: 0 },
+      ...{ usedBytes: 0, budgetBytes: 0 },
+    };
+    this.#context = {
+      ...workingSpace(),
+      policies: new Policies(settings, options),
+      counters,
+      announcer: new Announcer(options.idPrefix ?? 'a', counters),
+      reserve: (bytes, device) => this.#roster.reserve(bytes, device),
+      localTimeMs: (timeMs) => timeMs,
+      detectorFailed: (name, error) => {
+        const count = ++counters.detectorFailures;
+        if ((count & (count - 1)) === 0) options.onWarning?.(`the ${name} detector failed: ${messageOf(error)}`);
+      },
+      modeChanged: (device, mode) => options.onMode?.(device, { ...mode }),
+    };
+    this.#roster = new Roster(this.#context, ({ name }) => options.onDevice?.(name, 'forgotten'));
+    this.#gateway = new Gateway(this.#context.announcer);
+    this.#adopt(this.#context.policies);
+  }
+
+  /** How strongly the latest reading starts an incident, from 0 to 1. It is 0.5 or more exactly when it raised one. */
+  get lastScore(): number {
+    return this.#score.latest;
+  }
+
+  /** From 1 down to 0: how much optional work the detectors may do. Lower it under overload. */
+  get effort(): number {
+    return this.#context.sample.effort;
+  }
+
+  set effort(effort: number) {
+    this.#context.sample.effort = Math.min(1, Math.max(0, effort));
+  }
+
+  get counters(): Readonly<Counters> {
+    let openIncidents = this.#gateway.notices.open.length;
+    for (const { tracker, vitals } of this.#roster.devices.values())
+      openIncidents += tracker.open.length + vitals.notices.open.length;
+    return { ...this.#context.counters, openIncidents };
+  }
+
+  /** Never throws for a bad reading. One without `steadyMs`, as from a file, also lets time pass up to its own. */
+  ingest(given: Reading): void {
+    const reading = isPrintableTime(given.timeMs) ? given : { ...given, timeMs: this.#nowMs + this.#wallOffsetMs };
+    const { counters, hearing } = this.#context;
+    const raisedBefore = counters.raised;
+    this.#score.latest = 0;
+    const nowMs = this.#advanceFor(reading);
+    if (reading.delivery === 'stale') counters.staleReadings++;
+    const device =
+      reading.delivery === 'stale'
+        ? undefined
+        : (this.#roster.devices.get(reading.device) ?? this.#admit(reading.device, 1));
+    if (device) {
+      counters.readings++;
+      hearing.nearest = 0;
+      const strength = device.ingest(reading, nowMs);
+      this.#score.note(strength, counters.raised > raisedBefore, hearing.nearest, device.tracker.open.length > 0);
+      this.#dueMs = Math.min(this.#dueMs, device.dueMs);
+      if (this.#roster.noteReading(device)) this.#options.onDevice?.(device.name, 'established');
+    }
+    this.#finish();
+  }
+
+  /** Lets time pass, for silence and mutes. Call it about once a second when readings are live. */
+  tick(now: Instant): void {
+    this.#advanceTo(now);
+    this.#finish();
+  }
+
+  /** A message from the device had to be dropped, which still shows that it is alive. */
+  noteShed(device: string, now: Instant): void {
+    this.#roster.devices.get(device)?.vitals.excuse(this.#engineMs(now.steadyMs));
+  }
+
+  /** While a link is down its devices are not silent, and if that lasts there is one `gateway` alert. */
+  setLink(link: string, isUp: boolean, now: Instant, cause?: string): void {
+    this.#advanceTo(now);
+    if (!isUp) this.#gateway.linkWentDown(link, cause, this.#nowMs);
+    else if (this.#gateway.linkCameUp(link, now.timeMs)) {
+      for (const device of this.#roster.devices.values()) if (device.link === link) device.resume(this.#nowMs);
+    }
+    this.#finish(true);
+  }
+
+  /** Does nothing while an alert with this key is open. */
+  raiseGateway(key: string, alert: GatewayAlert, now: Instant): void {
+    this.#gateway.raise(key, alert, now.timeMs);
+    this.#finish();
+  }
+
+  clearGateway(key: string, summary: string, now: Instant): void {
+    this.#gateway.clear(key, summary, now.timeMs);
+    this.#finish();
+  }
+
+  command(given: EngineCommand, now: Instant): CommandResult {
+    const parsed = commandSchema.safeParse(given);
+    if (!parsed.success) return { ok: false, message: `not a command: ${parsed.error.issues[0].message}` };
+    this.#advanceTo(now);
+    const result = this.#obey(parsed.data, now);
+    this.#finish(true);
+    return result;
+  }
+
+  /** Keeps what was learned. Throws as the constructor does, and has then changed nothing. */
+  reconfigure(settings: EngineSettings, now: Instant): void {
+    const policies = new Policies(settings, this.#options);
+    this.#advanceTo(now);
+    this.#adopt(policies);
+    for (const device of [...this.#roster.devices.values()]) {
+      if (policies.forDevice(device.name).ignore) this.#forget(device, 'no longer watched');
+      else applyPolicies(device);
+    }
+    this.#finish(true);
+  }
+
+  deviceNames(): string[] {
+    return [...this.#roster.devices.keys()];
+  }
+
+  summarise(name: string): DeviceSummary | undefined {
+    const device = this.#roster.devices.get(name);
+    return device && summaryOf(device, this.#nowMs);
+  }
+
+  inspect(name: string): DeviceView | undefined {
+    const device = this.#roster.devices.get(name);
+    return device && viewOf(device, this.#nowMs);
+  }
+
+  /** What one detector has learned about a signal, or without one about the device. */
+  describe(name: string, detector: string, signal?: string): Details | undefined {
+    const device = this.#roster.devices.get(name);
+    const watch = device?.watchOf({ detector, signal: signal ?? null });
+    return device && watch?.detector.describe?.(device.labelsOf(watch));
+  }
+
+  /** The live instance, for a program that added the detector itself. */
+  detectorOf(name: string, detector: string, signal?: string): SignalDetector | DeviceDetector | undefined {
+    return this.#roster.devices.get(name)?.watchOf({ detector, signal: signal ?? null })?.detector;
+  }
+
+  /** The latest event of each. */
+  openIncidents(): AlertEvent[] {
+    const ofDevices = [...this.#roster.devices.values()].flatMap(({ openEvents }) => openEvents);
+    return structuredClone([...this.#gateway.notices.open.map(({ event }) => event), ...ofDevices]);
+  }
+
+  /** Of a device with this many signals that no rule names. */
+  cost(width: number): Cost {
+    return costOf(this.#context.policies.general, width, this.#context.counters.budgetBytes);
+  }
+
+  /** `readings` counts from the last `relearn`. `revision` changes whenever `saveDevice` would give something else. */
+  progress(name: string): { readings: number; revision: number } | undefined {
+    const device = this.#roster.devices.get(name);
+    return device && { readings: device.readings - device.relearnedAtReading, revision: device.revision };
+  }
+
+  saveDevice(name: string): saved.SavedDevice {
+    const device = this.#roster.devices.get(name);
+    if (!device) throw new RangeError(`there is no device named "${name}"`);
+    return saved.saveDevice(device, this.#wallOffsetMs);
+  }
+
+  /** Gives a warning for each part that has to start afresh. Restore all devices, and then the ledger. */
+  restoreDevice(state: saved.SavedDevice, now: Instant): string[] {
+    saved.checkVersion(state);
+    this.#advanceTo(now);
+    const present = this.#roster.devices.get(state.name);
+    if (present) this.#roster.remove(present);
+    if (this.#context.policies.forDevice(state.name).ignore) return [];
+    const device = this.#admit(state.name, 0);
+    if (!device) return [`${state.name}: no room in the memory budget`];
+    this.#dueMs = this.#nowMs;
+    try {
+      return saved.restoreDevice(device, state, this.#nowMs, now.timeMs);
+    } catch (error) {
+      this.#roster.remove(device);
+      return [`${state.name} starts afresh: ${messageOf(error)}`];
+    } finally {
+      this.#roster.noteReading(device);
+    }
+  }
+
+  /** Changes whenever the ledger does. */
+  get ledgerRevision(): number {
+    return this.#context.announcer.revision;
+  }
+
+  /** Open incidents, dismissals and mutes. It is small, and is to be stored together with the events. */
+  saveLedger(): saved.SavedLedger {
+    const { revision, serial } = this.#context.announcer;
+    return {
+      ...{ version: saved.SAVED_VERSION, timeMs: this.#nowMs + this.#wallOffsetMs, revision, serial },
+      gateway: structuredClone(this.#gateway.notices.open),
+      devices: [...this.#roster.devices.values()].flatMap((device) => saved.ledgerEntryOf(device, this.#nowMs) ?? []),
+    };
+  }
+
+  restoreLedger(ledger: saved.SavedLedger, now: Instant): void {
+    saved.checkVersion(ledger);
+    this.#advanceTo(now, false);
+    const { announcer, counters, policies } = this.#context;
+    announcer.revision = Math.max(announcer.revision, ledger.revision);
+    announcer.serial = ledger.serial;
+    this.#gateway.notices.open = structuredClone(ledger.gateway);
+    if (this.#gateway.notices.find(MEMORY_ALERT)) this.#roster.lastRefusalMs = this.#nowMs;
+    const entries = new Map(ledger.devices.map((entry) => [entry.name, entry]));
+    // An incident must be closed some day, so its device is let in even past the budget.
+    counters.budgetBytes = Infinity;
+    for (const name of entries.keys())
+      if (!this.#roster.devices.has(name)) this.#roster.admit(name, policies.forDevice(name), 0);
+    counters.budgetBytes = policies.settings.memory;
+    const savedAtMs = this.#nowMs - plausibleGapMs(ledger.timeMs, now.timeMs);
+    for (const device of [...this.#roster.devices.values()]) {
+      saved.restoreLedgerEntry(device, entries.get(device.name), savedAtMs);
+      if (device.policy.ignore) this.#forget(device, 'no longer watched');
+      else device.tracker.abandon('no longer watched', (source) => !policies.includes(device.name, source));
+    }
+    this.#finish(true);
+  }
+
+  get #nowMs(): number {
+    return this.#context.announcer.nowMs;
+  }
+
+  #adopt(policies: Policies): void {
+    const { gateway = 'driftgate', memory, timeZone } = policies.settings;
+    Object.assign(this.#context, { policies, localTimeMs: localTimeIn(timeZone) });
+    this.#context.announcer.gateway = gateway;
+    this.#context.counters.budgetBytes = memory;
+  }
+
+  #admit(name: string, signals: number): Device | undefined {
+    const policy = name.length <= LIMITS.nameLength ? this.#context.policies.forDevice(name) : undefined;
+    if (policy?.ignore) return undefined;
+    const device = policy && this.#roster.admit(name, policy, signals);
+    if (!device) this.#context.counters.refusedReadings++;
+    return device;
+  }
+
+  #forget(device: Device, cause: string): void {
+    abandonIncidents(device, cause);
+    this.#roster.remove(device);
+    this.#options.onDevice?.(device.name, 'forgotten');
+  }
+
+  #obey(command: EngineCommand, now: Instant): CommandResult {
+    const device = this.#roster.devices.get(command.device ?? '');
+    if (command.command === 'dismiss') {
+      let count = this.#gateway.dismiss(command.id, command.device, now.timeMs);
+      for (const each of command.device === undefined ? this.#roster.devices.values() : device ? [device] : []) {
+        count += dismiss(each, command.id);
+      }
+      if (count > 0) return { ok: true, message: `dismissed ${count} incident${count === 1 ? '' : 's'}` };
+      if (command.id !== undefined)
+        return { ok: false, message: `there is no open or recent incident "${command.id}"` };
+      if (device) return { ok: false, message: `${device.name} has no open or recent incident` };
+    }
+    if (!device) return { ok: false, message: `there is no device named "${command.device}"` };
+    if (command.command !== 'forget') return obey(device, command, this.#nowMs);
+    this.#forget(device, 'forgotten');
+    return { ok: true, message: `${device.name} is forgotten` };
+  }
+
+  #engineMs(steadyMs: number): number {
+    if (Number.isNaN(this.#steadyOffsetMs)) this.#steadyOffsetMs = steadyMs - this.#nowMs;
+    return steadyMs - this.#steadyOffsetMs;
+  }
+
+  /** Gives the reading's time on the engine's clock, which is in the past if it has waited in a queue. */
+  #advanceFor({ timeMs, steadyMs }: Reading): number {
+    if (steadyMs !== undefined && Number.isFinite(steadyMs)) {
+      const atMs = this.#engineMs(steadyMs);
+      this.#runUntil(atMs, timeMs);
+      return atMs;
+    }
+    const beforeMs = this.#fileClock.nowMs;
+    if (!this.#fileClock.follow(timeMs)) for (const device of this.#roster.devices.values()) device.isSuspended = true;
+    // A tick may already have let some of this time pass.
+    const stepMs = Math.min(this.#fileClock.nowMs - beforeMs, timeMs - this.#wallOffsetMs - this.#nowMs);
+    this.#runUntil(this.#nowMs + Math.max(0, stepMs), timeMs);
+    return this.#nowMs;
+  }
+
+  #advanceTo({ steadyMs, timeMs }: Instant, doesWhatIsDue = true): void {
+    const toMs = this.#engineMs(steadyMs);
+    if (!doesWhatIsDue) this.#dueMs = Infinity;
+    this.#runUntil(toMs, timeMs);
+    if (this.#fileClock.nowMs === 0) this.#fileClock.follow(timeMs);
+  }
+
+  /** Does what falls due, in order, each at its own time. */
+  #runUntil(toMs: number, timeMs: number): void {
+    const { announcer, policies } = this.#context;
+    if (toMs < announcer.nowMs) return;
+    this.#wallOffsetMs = timeMs - toMs;
+    while (this.#dueMs < toMs) {
+      const nowMs = Math.max(announcer.nowMs, this.#dueMs);
+      const wallMs = nowMs + this.#wallOffsetMs;
+      announcer.nowMs = nowMs;
+      this.#dueMs = this.#gateway.reportOutages(nowMs, wallMs, policies.settings.minSilence);
+      for (const device of this.#roster.devices.values()) {
+        if (this.#gateway.isDown(device.link) && device.mutedUntilMs === undefined) continue;
+        if (device.dueMs <= nowMs) device.tick(nowMs, wallMs);
+        this.#dueMs = Math.min(this.#dueMs, device.dueMs);
+      }
+    }
+    announcer.nowMs = toMs;
+  }
+
+  #finish(hasChangedDeadlines = false): void {
+    if (hasChangedDeadlines) this.#dueMs = this.#nowMs;
+    const roster = this.#roster;
+    if (roster.lastRefusalMs > -Infinity) {
+      const timeMs = this.#nowMs + this.#wallOffsetMs;
+      if (this.#nowMs - roster.lastRefusalMs >= SHORTAGE_LINGERS_MS) {
+        roster.lastRefusalMs = -Infinity;
+        this.#gateway.clear(MEMORY_ALERT, 'the memory budget has had room for everything for an hour', timeMs);
+      } else if (!this.#gateway.notices.find(MEMORY_ALERT)) {
+        this.#gateway.raise(MEMORY_ALERT, { severity: 'warning', ...roster.shortage }, timeMs);
+      }
+    }
+    this.#context.announcer.flush(this.#tell);
+  }
+
+  readonly #tell = (event: AlertEvent): void => this.#options.onEvent(event);
+}

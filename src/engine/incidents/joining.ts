@@ -1,0 +1,93 @@
+import type { AlertKind } from '../../core/alert.js';
+import { TUNING } from '../tuning.js';
+import type { Announced } from './announcer.js';
+import { isActive, kindOf, type Support } from './support.js';
+
+/** A fault that detectors have found. Plain data. */
+export interface Incident extends Announced {
+  supports: Support[];
+  /** Since it was raised, on the device's clock and in its readings. */
+  ageMs: number;
+  ageReadings: number;
+  /** Of the support that its latest event describes. */
+  leadRank: number;
+  /** Its detectors have been told to take the present as normal, though it stays open. */
+  hasRelearned: boolean;
+}
+
+const LEVEL_KINDS: readonly AlertKind[] = ['spike', 'level-shift', 'drift'];
+
+/** Whether evidence that appears on a signal long after another is still the same fault, seen another way. */
+function followsFrom(later: Support, earlier: Support): boolean {
+  if (!later.blamed.some((signal) => earlier.blamed.includes(signal)))
+    return later.signal === null && earlier.signal === null;
+  const [was, is] = [kindOf(earlier), later.traits.kind];
+  if (later.traits.transient) {
+    const isReturning =
+      earlier.traits.absolute !== undefined && (earlier.calmReadings > 0 || later.side !== earlier.side);
+    return isReturning || earlier.traits.transient === true || !LEVEL_KINDS.includes(was);
+  }
+  if (later.signal === null || earlier.signal === null || is === 'pattern' || was === is) return true;
+  if (LEVEL_KINDS.includes(is))
+    return !LEVEL_KINDS.includes(was) || earlier.traits.transient === true || later.side === earlier.side;
+  return was === 'pattern' || (was === 'stuck' && is === 'noise') || (was === 'noise' && is === 'stuck');
+}
+
+/** The open incident that new evidence belongs to, if any. */
+export function incidentFor(support: Support, open: readonly Incident[]): Incident | undefined {
+  // The user set the limit and must hear of it by that name.
+  if (support.traits.kind === 'limit') return undefined;
+  const reachReadings = TUNING.joinReadings + support.strangeReadings + (support.traits.lagReadings ?? 1);
+  const candidates = open.filter(({ event }) => event.kind !== 'limit');
+  return (
+    candidates.findLast(({ ageReadings }) => ageReadings <= reachReadings) ??
+    candidates.findLast(({ supports }) => supports.some((each) => isActive(each) && followsFrom(support, each)))
+  );
+}
+
+/** Whether an open `limit` incident already says what this evidence would. */
+export function isCoveredByLimit(support: Support, open: readonly Incident[]): boolean {
+  if (support.traits.kind === 'limit') return false;
+  return open.some(
+    ({ event, supports, ageReadings }) =>
+      event.kind === 'limit' &&
+      (ageReadings <= TUNING.joinReadings
+        ? support.blamed.includes(event.signals[0])
+        : support.blamed[0] === event.signals[0] &&
+          followsFrom(support, {
+            ...supports[0],
+            side: supports[0].channel === 'above' ? 1 : -1,
+            traits: { kind: 'level-shift', absolute: 'average', isVerdict: false },
+          })),
+  );
+}
+
+/** What explains a fault best comes last. */
+const RANKS: readonly AlertKind[] = [
+  'pattern',
+  'spike',
+  'noise',
+  'relation',
+  'new-mode',
+  'drift',
+  'level-shift',
+  'stuck',
+];
+
+export function rankOf(support: Support, { supports }: Pick<Incident, 'supports'>): number {
+  const { traits, isLasting, strangeReadings, joinedAtReading } = support;
+  if (traits.kind === 'limit') return RANKS.length + 3;
+  if (traits.absolute === 'reading' && isLasting) return RANKS.length + 2;
+  if (traits.transient) return 0;
+  // One large spike throws every average, so they count only once they have outlasted it.
+  const isEcho =
+    traits.absolute !== 'reading' &&
+    !traits.isVerdict &&
+    strangeReadings < TUNING.calmReadings + (traits.lagReadings ?? 1) &&
+    supports.some(
+      (each) => each.traits.absolute === 'reading' && Math.abs(each.joinedAtReading - joinedAtReading) <= 3,
+    );
+  if (isEcho) return 0;
+  const kind = kindOf(support);
+  return 1 + Math.max(0, RANKS.indexOf(kind === 'drift' ? 'level-shift' : kind));
+}

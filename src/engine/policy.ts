@@ -1,0 +1,181 @@
+import { InputError, messageOf, UnavailableError } from '../core/errors.js';
+import { matchesPattern } from '../core/pattern.js';
+import type { SignalKind } from '../core/reading.js';
+import { nearestWord } from '../core/text.js';
+import type { DetectorDefinition } from '../detectors/detector.js';
+import { DETECTORS } from '../detectors/registry.js';
+import { type DetectorChoices, type EngineSettings, type Settings, settingsSchemaWith } from './settings.js';
+
+/** A detector with settled options. All its instances share this. */
+export interface Fitting {
+  readonly definition: DetectorDefinition;
+  readonly options: unknown;
+  /** Equal exactly when the options are. */
+  readonly optionsKey: string;
+  readonly shared: unknown;
+  /** What it costs, by the number of signals that it watches. */
+  readonly bytesByWidth: Map<number, number>;
+  /** Working space, since only one instance runs at a time. */
+  readonly evidence: Float64Array;
+}
+
+/** The settings that hold for one device or one signal. */
+export interface Policy {
+  readonly ignore: boolean;
+  /** Multiplies every margin. */
+  readonly strictness: number;
+  readonly minSilenceMs: number;
+  readonly acceptAfterMs: number;
+  readonly kind?: SignalKind;
+  readonly unit?: string;
+  readonly missing?: readonly number[];
+  readonly onChange?: boolean;
+  /** Whether silence and failed reads are reported. */
+  readonly watchesHealth: boolean;
+  readonly signalDetectors: readonly Fitting[];
+  readonly deviceDetectors: readonly Fitting[];
+}
+
+export interface PolicyOptions {
+  /** Exactly these detectors, whatever the settings say. Limits that are set still hold. */
+  readonly only?: readonly string[];
+  /** A program's own detectors, and record-keepers, which have no channels. */
+  readonly extraDetectors?: readonly DetectorDefinition[];
+  /** Told of what goes wrong without stopping the engine, such as a detector that cannot run on this machine. */
+  onWarning?(message: string): void;
+}
+
+type Rule = NonNullable<Settings['rules']>[number];
+
+const MOST_CACHED_POLICIES = 1024;
+
+/** Checks the settings, loads what their detectors share, and works out which rules apply to whom. */
+export class Policies {
+  readonly settings: Settings;
+  readonly #written: EngineSettings;
+  readonly #options: PolicyOptions;
+  readonly #definitions: readonly DetectorDefinition[];
+  readonly #rules: readonly Rule[];
+  readonly #byRules = new Map<string, Policy>();
+  readonly #fittings = new Map<string, Fitting | undefined>();
+  #isStarting = true;
+
+  constructor(written: EngineSettings, options: PolicyOptions) {
+    this.#written = structuredClone(written);
+    this.#options = options;
+    this.#definitions = [...DETECTORS, ...(options.extraDetectors ?? [])];
+    this.#checkNames();
+    const parsed = settingsSchemaWith(options.extraDetectors ?? []).safeParse(written);
+    if (!parsed.success) {
+      throw new InputError(parsed.error.issues.map(({ path, message }) => `${path.join('.')}: ${message}`).join('\n'));
+    }
+    this.settings = parsed.data;
+    this.#rules = this.settings.rules ?? [];
+    // A bad model is to be refused now, not when the device that needs it appears.
+    this.#combine([]);
+    for (const index of this.#rules.keys()) this.#combine([index]);
+    this.#isStarting = false;
+  }
+
+  /** Of a device that no rule names. */
+  get general(): Policy {
+    return this.#matching((rule) => rule.device === undefined && rule.signal === undefined);
+  }
+
+  forDevice(device: string): Policy {
+    return this.#matching((rule) => rule.signal === undefined && matchesPattern(rule.device ?? '*', device));
+  }
+
+  forSignal(device: string, signal: string): Policy {
+    return this.#matching(
+      (rule) => matchesPattern(rule.device ?? '*', device) && matchesPattern(rule.signal ?? '*', signal),
+    );
+  }
+
+  /** Whether a detector is on for a signal, or with null for the device as a whole. */
+  includes(device: string, { signal, detector }: { signal: string | null; detector: string }): boolean {
+    const policy = signal === null ? this.forDevice(device) : this.forSignal(device, signal);
+    const fittings = signal === null ? policy.deviceDetectors : policy.signalDetectors;
+    return !policy.ignore && fittings.some(({ definition }) => definition.name === detector);
+  }
+
+  #checkNames(): void {
+    const names = this.#definitions.map(({ name }) => name);
+    const repeated = names.find((name, index) => names.indexOf(name) !== index);
+    if (repeated) throw new InputError(`there is already a detector named "${repeated}"`);
+    const unknown = this.#options.only?.find((name) => !names.includes(name));
+    if (unknown === undefined) return;
+    throw new InputError(
+      `unknown detector "${unknown}"; did you mean ${nearestWord(unknown, names)}? There are: ${names.join(', ')}`,
+    );
+  }
+
+  #matching(applies: (rule: Rule) => boolean): Policy {
+    const indices = this.#rules.flatMap((rule, index) => (applies(rule) ? [index] : []));
+    return this.#byRules.get(indices.join()) ?? this.#combine(indices);
+  }
+
+  #combine(indices: readonly number[]): Policy {
+    const rule: Rule = Object.assign({}, ...indices.map((index) => this.#rules[index]));
+    const layers = [
+      this.#written.detectors,
+      ...indices.flatMap((index) => {
+        const { detectors, limit } = this.#written.rules?.[index] ?? {};
+        return [detectors, { limit }];
+      }),
+    ];
+    const fittings = this.#definitions.flatMap((definition) => this.#choose(definition, layers) ?? []);
+    const policy: Policy = {
+      ignore: rule.ignore ?? false,
+      strictness: 2 ** ((5 - (rule.sensitivity ?? this.settings.sensitivity)) / 2),
+      minSilenceMs: rule.minSilence ?? this.settings.minSilence,
+      acceptAfterMs: rule.acceptAfter ?? this.settings.acceptAfter,
+      kind: rule.kind,
+      unit: rule.unit,
+      missing: rule.missing,
+      onChange: rule.onChange,
+      watchesHealth: fittings.some(({ definition }) => definition.name === 'health'),
+      signalDetectors: fittings.filter(({ definition }) => definition.scope === 'signal'),
+      deviceDetectors: fittings.filter(({ definition }) => definition.scope === 'device'),
+    };
+    if (this.#byRules.size >= MOST_CACHED_POLICIES) this.#byRules.clear();
+    this.#byRules.set(indices.join(), policy);
+    return policy;
+  }
+
+  #choose(definition: DetectorDefinition, layers: readonly (DetectorChoices | undefined)[]): Fitting | undefined {
+    const { name, channels } = definition;
+    let isOn = definition.onByDefault;
+    const written = {};
+    for (const layer of layers) {
+      const choice = layer?.[name];
+      if (choice !== undefined) isOn = choice !== false;
+      if (typeof choice === 'object') Object.assign(written, choice);
+    }
+    const { only } = this.#options;
+    if (only && channels.length > 0) isOn = only.includes(name) || (name === 'limit' && isOn);
+    if (!isOn) return undefined;
+    const key = `${name} ${JSON.stringify(written)}`;
+    if (!this.#fittings.has(key)) this.#fittings.set(key, this.#fit(definition, written));
+    return this.#fittings.get(key);
+  }
+
+  #fit(definition: DetectorDefinition, written: object): Fitting | undefined {
+    try {
+      const parsed = definition.options.safeParse(written);
+      if (!parsed.success) throw new InputError(`${definition.name}: ${parsed.error.issues[0].message}`);
+      return {
+        definition,
+        options: parsed.data,
+        optionsKey: JSON.stringify(parsed.data),
+        shared: definition.load?.(parsed.data),
+        bytesByWidth: new Map(),
+        evidence: new Float64Array(definition.channels.length),
+      };
+    } catch (error) {
+      if (this.#isStarting && !(error instanceof UnavailableError)) throw error;
+      this.#options.onWarning?.(`the ${definition.name} detector is off: ${messageOf(error)}`);
+      return undefined;
+    }
+  }
+}

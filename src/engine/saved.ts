@@ -1,0 +1,166 @@
+import { InputError } from '../core/errors.js';
+import { restore, type Snapshot, snapshot } from '../core/snapshot.js';
+import { plausibleGapMs } from './clocks.js';
+import type { Device } from './device.js';
+import type { Dismissal } from './incidents/dismissals.js';
+import type { Incident } from './incidents/joining.js';
+import type { Notice } from './incidents/notices.js';
+import { Joint } from './joint.js';
+import type { SavedSignal, Signal } from './signal.js';
+import { restoreWatches, type SavedWatches, saveWatches } from './watches.js';
+
+/** Of the layout of both kinds of saved state. Each detector has a version of its own besides. */
+export const SAVED_VERSION = 1;
+
+/** All that has been learned about a device. Plain data with typed arrays. */
+export interface SavedDevice {
+  readonly version: number;
+  readonly name: string;
+  readonly readings: number;
+  readonly relearnedAtReading: number;
+  readonly sample: number;
+  readonly format: string | null;
+  readonly link: string | null;
+  /** The wall clock when the device's own last moved. */
+  readonly syncedTimeMs: number;
+  readonly clock: Snapshot;
+  readonly rhythm: Snapshot;
+  readonly signals: SavedSignal[];
+  readonly joint: { readonly signals: string[]; readonly lastMs: number; readonly watches: SavedWatches };
+  /** How far its incidents had got. Whether they are open is for the ledger to say. */
+  readonly incidents: Incident[];
+  readonly recent: Incident[];
+}
+
+/** What has been said about a device, by the engine and by its user. */
+export interface LedgerEntry {
+  readonly name: string;
+  readonly readings: number;
+  readonly incidents: Incident[];
+  readonly notices: Notice[];
+  readonly dismissedNotices: string[];
+  readonly dismissals: Dismissal[];
+  readonly mutedForMs: number | null;
+}
+
+/** What must not be lost even for a moment. Plain data. */
+export interface SavedLedger {
+  readonly version: number;
+  readonly timeMs: number;
+  readonly revision: number;
+  readonly serial: number;
+  readonly gateway: Notice[];
+  readonly devices: LedgerEntry[];
+}
+
+export function checkVersion({ version }: { version: number }): void {
+  if (version === SAVED_VERSION) return;
+  throw new InputError(`the saved state has version ${version}, and this release reads version ${SAVED_VERSION}`);
+}
+
+/** `wallOffsetMs` turns a time on the engine's clock into one on the wall. */
+export function saveDevice(device: Device, wallOffsetMs: number): SavedDevice {
+  const { name, readings, sample, joint, tracker } = device;
+  return {
+    ...{ version: SAVED_VERSION, name, readings, sample, format: device.format ?? null, link: device.link ?? null },
+    relearnedAtReading: device.relearnedAtReading,
+    syncedTimeMs: device.syncedMs + wallOffsetMs,
+    clock: snapshot(device.clock),
+    rhythm: snapshot(device.vitals.rhythm),
+    signals: [...device.signals.values()].map((signal) => signal.save()),
+    joint: {
+      signals: joint.signals.map((each) => each.name),
+      lastMs: joint.lastMs,
+      watches: saveWatches(joint.watches),
+    },
+    incidents: structuredClone(tracker.open),
+    recent: structuredClone(tracker.recent),
+  };
+}
+
+/** Fills a new device. Gives a warning for each part that has to start afresh. */
+export function restoreDevice(device: Device, saved: SavedDevice, nowMs: number, timeMs: number): string[] {
+  const { name, context, policy } = device;
+  Object.assign(device, {
+    readings: saved.readings,
+    relearnedAtReading: saved.relearnedAtReading,
+    sample: saved.sample,
+  });
+  Object.assign(device, { format: saved.format ?? undefined, link: saved.link ?? undefined });
+  restore(device.clock, saved.clock);
+  restore(device.vitals.rhythm, saved.rhythm);
+  const warnings: string[] = [];
+  const restarted = new Set<Signal>();
+  for (const savedSignal of saved.signals) {
+    const signalPolicy = context.policies.forSignal(name, savedSignal.name);
+    if (signalPolicy.ignore) continue;
+    const signal = device.addSignal(savedSignal.name, signalPolicy, undefined);
+    warnings.push(...(signal?.restore(savedSignal, name) ?? [`${name}: no room for ${savedSignal.name}`]));
+    if (signal?.apply(signalPolicy)) restarted.add(signal);
+  }
+  const joint = saved.joint.signals
+    .flatMap((each) => device.signals.get(each) ?? [])
+    .filter((each) => !restarted.has(each));
+  const extraBytes = Joint.bytes(policy, joint.length) - Joint.bytes(policy, 0);
+  const fits = context.reserve(extraBytes, name);
+  if (fits) device.bytes += extraBytes;
+  device.refresh(fits ? joint : []);
+  if (fits && joint.length === saved.joint.signals.length) {
+    device.joint.lastMs = saved.joint.lastMs;
+    warnings.push(...restoreWatches(device.joint.watches, saved.joint.watches, name));
+  }
+  device.tracker.open = structuredClone(saved.incidents);
+  device.tracker.recent = structuredClone(saved.recent);
+  device.tracker.markWatches();
+
+  const downMs = plausibleGapMs(saved.syncedTimeMs, timeMs);
+  device.syncedMs = nowMs - downMs;
+  // After a stop of less than two readings the next one follows on; after a longer one, time has been lost.
+  if (downMs > 2 * device.clock.usualIntervalMs) device.resume(nowMs);
+  // A gateway without a clock of its own cannot tell how long it was off, and a rate must not be taken over that.
+  for (const { state } of device.signals.values()) if (state.conditioner.kind === 'counter') state.afterGap = true;
+  return warnings;
+}
+
+/** Undefined if there is nothing to keep. */
+export function ledgerEntryOf(device: Device, nowMs: number): LedgerEntry | undefined {
+  const { name, readings, tracker, vitals, mutedUntilMs } = device;
+  const count =
+    tracker.open.length + tracker.dismissals.list.length + vitals.notices.open.length + vitals.dismissed.length;
+  if (count === 0 && mutedUntilMs === undefined) return undefined;
+  return structuredClone({
+    ...{ name, readings, incidents: tracker.open, notices: vitals.notices.open },
+    dismissedNotices: vitals.dismissed,
+    dismissals: tracker.dismissals.list,
+    mutedForMs: mutedUntilMs === undefined ? null : mutedUntilMs - nowMs,
+  });
+}
+
+/** `savedAtMs` is when the ledger was saved, on the engine's present clock. */
+export function restoreLedgerEntry(device: Device, saved: LedgerEntry | undefined, savedAtMs: number): void {
+  const { tracker, vitals } = device;
+  const entry = structuredClone(saved);
+  // A checkpoint of the same revision of an incident was taken later, and knows better how far it has got.
+  tracker.open = (entry?.incidents ?? []).map(
+    (incident) =>
+      tracker.open.find(({ event, revision }) => event.id === incident.event.id && revision === incident.revision) ??
+      incident,
+  );
+  if (entry) {
+    vitals.notices.open = entry.notices;
+    vitals.dismissed = entry.dismissedNotices;
+    tracker.dismissals.list = entry.dismissals;
+    for (const dismissal of entry.dismissals) {
+      const isNewer = dismissal.atReading >= device.readings;
+      if (isNewer && dismissal.acceptedPeak !== null) tracker.accept(dismissal, dismissal.acceptedPeak);
+    }
+    // It stays failing until it has been seen to work.
+    const failing = entry.notices.flatMap(({ event }) => (event.kind === 'bad-reading' ? event.signals : []));
+    for (const { state } of failing.flatMap((name) => device.signals.get(name) ?? [])) {
+      if (!state.isFailing) Object.assign(state, { isFailing: true, goodRun: 0 });
+    }
+    device.readings = Math.max(device.readings, entry.readings);
+    if (entry.mutedForMs !== null) device.mutedUntilMs = savedAtMs + entry.mutedForMs;
+  }
+  tracker.markWatches();
+}

@@ -1,0 +1,261 @@
+import type { Band } from '../core/alert.js';
+import type { FieldValue, SignalHint, SignalKind } from '../core/reading.js';
+import { restore, type Snapshot, snapshot } from '../core/snapshot.js';
+import type { SignalLabel } from '../detectors/detector.js';
+import { Conditioner } from './conditioning/conditioner.js';
+import { kindFromName } from './conditioning/kinds.js';
+import { WarmUp } from './conditioning/warm-up.js';
+import type { Context } from './context.js';
+import type { Policy } from './policy.js';
+import { ESTABLISHED_READINGS } from './tuning.js';
+import type { SignalView } from './views.js';
+import { Watch } from './watch.js';
+import {
+  bytesOfWatches,
+  refit,
+  relearned,
+  restoreWatches,
+  runWatch,
+  type SavedWatches,
+  saveWatches,
+} from './watches.js';
+
+export interface SavedSignal {
+  readonly name: string;
+  readonly state: Snapshot;
+  readonly watches: SavedWatches;
+}
+
+/** `restarted`: it has a value, and turned out to be another kind of signal, so all its learning has begun again. */
+export type Outcome = 'value' | 'restarted' | 'nothing';
+
+const OWN_BYTES = 1400;
+const RATE_HISTORY_MS = 600_000;
+const FEWEST_BAD_READINGS = 5;
+const MOST_BAD_READINGS = 100;
+/** It used to work if it has given this many values, and works again after this many in a row. */
+const WORKED_READINGS = 10;
+const MENDED_READINGS = 3;
+
+class SignalState {
+  readonly conditioner = new Conditioner();
+  readonly warmUp = new WarmUp();
+  hintedUnit = '';
+  /** The device's messages say that it is sent only when it changes. */
+  isSentOnChange = false;
+  /** The latest value that was watched, and how many there have been. */
+  value = Number.NaN;
+  count = 0;
+  historyMs = 0;
+  /** On the device's clock: when it last had a good value, and when it was last in a message. */
+  lastMs = Number.NaN;
+  reportedMs = 0;
+  afterGap = false;
+  badReadings = 0;
+  badRun = 0;
+  goodRun = 0;
+  /** The longest run of bad readings that has ended by itself without an alert, or was dismissed. */
+  ordinaryBadRun = 0;
+  isFailing = false;
+}
+
+/** One field of a device: its conditioning, and the detectors that watch it alone. */
+export class Signal implements SignalLabel {
+  state = new SignalState();
+  watches: Watch[] = [];
+  /** Its place among the signals that the device's own detectors see, or -1. */
+  column = -1;
+  /** The watch and channel that judge the value itself. */
+  #gauge = -1;
+  #gaugeChannel = -1;
+
+  constructor(
+    readonly name: string,
+    public policy: Policy,
+    hint: SignalHint | undefined,
+  ) {
+    this.state.hintedUnit = hint?.unit?.slice(0, 32) ?? '';
+    const named = kindFromName(name, policy.unit ?? this.state.hintedUnit);
+    if (hint?.kind) this.#setKind(hint.kind, 'format');
+    else if (named) this.#setKind(named, 'name');
+    this.apply(policy);
+  }
+
+  static bytes(name: string, policy: Policy): number {
+    return OWN_BYTES + 2 * name.length + bytesOfWatches(policy.signalDetectors, 1);
+  }
+
+  get unit(): string {
+    const unit = this.policy.unit ?? this.state.hintedUnit;
+    if (this.state.conditioner.kind !== 'counter') return unit;
+    return /^[kM]?Wh$/.test(unit) ? unit.slice(0, -1) : unit ? `${unit}/h` : 'per hour';
+  }
+
+  /** Whether its last value stands until the next one comes. */
+  get isHeld(): boolean {
+    return this.policy.onChange ?? (this.state.isSentOnChange || this.state.conditioner.reportsOnlyChanges);
+  }
+
+  get mayAlert(): boolean {
+    const { count, conditioner, historyMs } = this.state;
+    return count >= ESTABLISHED_READINGS && (conditioner.kind !== 'counter' || historyMs >= RATE_HISTORY_MS);
+  }
+
+  get usual(): Band | undefined {
+    const calibration = this.watches[this.#gauge]?.calibration;
+    return calibration?.isMature(this.#gaugeChannel) ? calibration.usual(this.#gaugeChannel) : undefined;
+  }
+
+  /** Follows a new policy. Gives true if that changes what is watched, so that learning has begun again. */
+  apply(policy: Policy): boolean {
+    this.policy = policy;
+    this.watches = refit(this.watches, policy.signalDetectors, this.name, 1);
+    const isGauge = ({ absolute }: { absolute?: string }): boolean => absolute === 'reading';
+    this.#gauge = this.watches.findIndex(({ channels }) => channels.some(isGauge));
+    this.#gaugeChannel = this.watches[this.#gauge]?.channels.findIndex(isGauge) ?? -1;
+    const { kind, kindFrom } = this.state.conditioner;
+    if (policy.kind) return this.#setKind(policy.kind, 'config');
+    return kindFrom === 'config' && this.#setKind(kind, 'values');
+  }
+
+  /** Takes a value from a message, at a time on the device's clock. `context.sample` holds the moment. */
+  take(raw: FieldValue, clockMs: number, isCached: boolean, context: Context): Outcome {
+    const { state } = this;
+    const { conditioner } = state;
+    state.reportedMs = clockMs;
+    const value = conditioner.numberOf(raw, this.name, state.hintedUnit, this.policy);
+    if (Number.isNaN(value)) {
+      state.badReadings++;
+      context.counters.badValues++;
+      this.#noteBad();
+      return 'nothing';
+    }
+    const isRepeat = isCached && value === conditioner.previous && state.badRun === 0;
+    if (state.badRun > 0 || state.isFailing) this.#noteGood();
+    if (isRepeat) return 'nothing';
+    if (typeof raw === 'boolean' && conditioner.count === 0 && conditioner.kindFrom !== 'config') {
+      this.#setKind('switch', 'format');
+    }
+    conditioner.observe(value);
+    const betterKind = conditioner.betterKind();
+    // A flat signal that starts to climb under an alert is failing, not counting.
+    const isKindInDoubt = betterKind && !(betterKind === 'counter' && this.watches.some(({ holding }) => holding));
+    const restarted = isKindInDoubt && this.#setKind(betterKind, 'values');
+    const outcome = this.#watch(value, clockMs, context);
+    return restarted ? 'restarted' : outcome;
+  }
+
+  /** Time has passed with no message from a signal that reports only changes. */
+  hold(clockMs: number, context: Context): Outcome {
+    const { conditioner, badRun, isFailing } = this.state;
+    if (badRun > 0) this.#noteBad();
+    else if (isFailing) this.#noteGood();
+    // Whether a counter stood still or is yet to report is not known.
+    if (badRun > 0 || conditioner.count === 0 || conditioner.kind === 'counter') return 'nothing';
+    return this.#watch(conditioner.previous, clockMs, context);
+  }
+
+  /** Its present run of bad readings is no news. */
+  tolerateFailure(): void {
+    this.state.ordinaryBadRun = Math.max(this.state.ordinaryBadRun, this.state.badRun);
+  }
+
+  relearn(): void {
+    const { hintedUnit, conditioner, reportedMs } = this.state;
+    this.state = Object.assign(new SignalState(), { hintedUnit, reportedMs });
+    if (conditioner.kindFrom !== 'values') this.#setKind(conditioner.kind, conditioner.kindFrom);
+    this.watches = relearned(this.watches);
+  }
+
+  view(): SignalView {
+    const { conditioner, count, badReadings, value } = this.state;
+    const { usual } = this;
+    return {
+      name: this.name,
+      unit: this.unit,
+      kind: conditioner.count > 0 && conditioner.isSwitch ? 'switch' : conditioner.kind,
+      kindFrom: conditioner.kindFrom,
+      onChange: this.isHeld,
+      readings: count,
+      badReadings,
+      ...(count > 0 && { value }),
+      ...(usual && { usual }),
+      resolution: conditioner.resolution,
+      detectors: this.watches.filter(({ channels }) => channels.length > 0).map(({ name }) => name),
+    };
+  }
+
+  save(): SavedSignal {
+    return { name: this.name, state: snapshot(this.state), watches: saveWatches(this.watches) };
+  }
+
+  restore(saved: SavedSignal, device: string): string[] {
+    restore(this.state, saved.state);
+    return restoreWatches(this.watches, saved.watches, `${device}: ${this.name}`);
+  }
+
+  #setKind(kind: SignalKind, from: SignalView['kindFrom']): boolean {
+    const { state } = this;
+    const isCounted = (each: SignalKind): boolean => each === 'counter' || each === 'angle';
+    const restarts = kind !== state.conditioner.kind && (isCounted(kind) || isCounted(state.conditioner.kind));
+    state.conditioner.kind = kind;
+    state.conditioner.kindFrom = from;
+    if (!restarts || state.count === 0) return false;
+    // Even the record-keepers start again: what they hold is in another unit.
+    this.watches = this.watches.map(({ fitting }) => new Watch(fitting, this.name, 1));
+    Object.assign(state, { count: 0, historyMs: 0, value: Number.NaN, warmUp: new WarmUp() });
+    return true;
+  }
+
+  #noteBad(): void {
+    const { state } = this;
+    state.badRun++;
+    state.goodRun = 0;
+    const tooMany = Math.min(Math.max(FEWEST_BAD_READINGS, 3 * state.ordinaryBadRun), MOST_BAD_READINGS);
+    if (state.badRun >= tooMany && state.conditioner.count >= WORKED_READINGS) state.isFailing = true;
+  }
+
+  #noteGood(): void {
+    const { state } = this;
+    if (state.isFailing) state.afterGap = true;
+    else if (state.conditioner.count > 0) this.tolerateFailure();
+    state.badRun = 0;
+    if (++state.goodRun >= MENDED_READINGS) state.isFailing = false;
+  }
+
+  #watch(raw: number, clockMs: number, context: Context): Outcome {
+    const { state } = this;
+    const { conditioner } = state;
+    const { sample, hearing } = context;
+    const intervalMs = clockMs > state.lastMs ? clockMs - state.lastMs : 0;
+    const { afterGap } = state;
+    state.lastMs = clockMs;
+    state.afterGap = false;
+    state.historyMs += intervalMs;
+    const value = conditioner.watched(raw, intervalMs, afterGap);
+    if (Number.isNaN(value)) return 'nothing';
+
+    const verdict = state.warmUp.check(value);
+    if (verdict === 'restart') this.watches = relearned(this.watches);
+    const gauge = this.watches[this.#gauge]?.calibration;
+    const hasBand = gauge?.isMature(this.#gaugeChannel);
+    sample.value = value;
+    sample.intervalMs = conditioner.kind === 'counter' ? conditioner.counter.spanMs : intervalMs;
+    sample.resolution = hearing.resolution = conditioner.resolution;
+    sample.isSwitch = conditioner.isSwitch;
+    sample.isHeld = this.isHeld;
+    sample.afterGap = afterGap || (conditioner.kind === 'angle' && Math.abs(value - state.value) > 180);
+    sample.usualLow = hasBand ? -gauge.record(this.#gaugeChannel, -1) : Number.NaN;
+    sample.usualHigh = hasBand ? gauge.record(this.#gaugeChannel, 1) : Number.NaN;
+    state.count++;
+    hearing.mayAlert = this.mayAlert;
+    hearing.strictness = this.policy.strictness;
+    for (let index = 0; index < this.watches.length; index++) {
+      if (verdict === 'withhold' && this.watches[index].channels.some(({ kind }) => kind !== 'limit')) continue;
+      runWatch(this.watches, index, sample, context);
+    }
+    if (verdict === 'withhold') return 'nothing';
+    state.value = value;
+    return verdict === 'restart' ? 'restarted' : 'value';
+  }
+}

@@ -1,0 +1,118 @@
+import { formatDuration } from '../core/text.js';
+import { dismissalOf } from './incidents/account.js';
+import type { Announcer, Stamp } from './incidents/announcer.js';
+import { type Notice, Notices } from './incidents/notices.js';
+import { Rhythm } from './rhythm.js';
+import type { Signal } from './signal.js';
+
+const SILENT = 'silent';
+const BAD_READING = 'bad-reading';
+const MOST_NAMED = 5;
+
+/** The part of the `health` detector that needs no good reading: a silent device, and signals that give nonsense. */
+export class Vitals {
+  rhythm = new Rhythm();
+  readonly notices: Notices;
+  /** Keys of notices that the user has dismissed while their cause goes on. */
+  dismissed: string[] = [];
+  /** On the engine's clock: the last sign of life, or the end of a time in which none could have come. */
+  heardMs = 0;
+  /** Whether the time since then is all of the device's own making. */
+  #isGapOwn = false;
+
+  constructor(
+    private readonly device: string,
+    private readonly announcer: Announcer,
+  ) {
+    this.notices = new Notices(announcer);
+  }
+
+  get isSilent(): boolean {
+    return this.notices.find(SILENT) !== undefined || this.dismissed.includes(SILENT);
+  }
+
+  /** Starts the wait for a sign of life again, since none could have come until now. */
+  excuse(nowMs: number): void {
+    this.heardMs = nowMs;
+    this.#isGapOwn = false;
+  }
+
+  /** Gives true if that ends a silence. */
+  hear(nowMs: number, at: Stamp): boolean {
+    const gapMs = Math.max(0, nowMs - this.heardMs);
+    if (this.#isGapOwn) this.rhythm.note(gapMs);
+    this.heardMs += gapMs;
+    this.#isGapOwn = true;
+    if (!this.isSilent) return false;
+    if (this.#forget(SILENT)) this.rhythm.tolerate(gapMs);
+    const onset = this.notices.find(SILENT)?.event.onset ?? '';
+    const lastedMs = at.timeMs - Date.parse(onset);
+    const after = lastedMs >= gapMs && lastedMs < 1e11 ? ` after ${formatDuration(lastedMs)}` : '';
+    this.notices.clear(SILENT, 'recovered', { summary: `${this.device} is reporting again${after}` }, at);
+    return true;
+  }
+
+  raiseSilence(nowMs: number, at: Stamp): void {
+    const lastedMs = nowMs - this.heardMs;
+    const { usualGapMs } = this.rhythm;
+    const usually = usualGapMs >= 100 ? `, and usually reports every ${formatDuration(usualGapMs)}` : '';
+    const summary = `${this.device} has sent nothing for ${formatDuration(lastedMs)}${usually}`;
+    const account = {
+      kind: SILENT,
+      severity: 'warning',
+      signals: [] as string[],
+      detectors: ['health'] as string[],
+      summary,
+    } as const;
+    this.notices.raise(SILENT, this.device, account, at, { timeMs: at.timeMs - lastedMs, sample: at.sample });
+  }
+
+  /** Whether `reviewReadings` has something to end, even if no signal is failing. */
+  get hasBadReadings(): boolean {
+    return this.notices.find(BAD_READING) !== undefined || this.dismissed.includes(BAD_READING);
+  }
+
+  /** One incident covers all the signals that are failing, since they often share a sensor. */
+  reviewReadings(failing: readonly Signal[], clockMs: number, at: Stamp): void {
+    const notice = this.notices.find(BAD_READING);
+    if (failing.length === 0) {
+      this.#forget(BAD_READING);
+      const summary = `${notice?.event.signals.join(', ')} can be read again`;
+      this.notices.clear(BAD_READING, 'recovered', { summary }, at);
+      return;
+    }
+    if (this.dismissed.includes(BAD_READING)) {
+      for (const signal of failing) signal.tolerateFailure();
+      return;
+    }
+    const signals = failing.slice(0, MOST_NAMED).map(({ name }) => name);
+    if (notice && signals.every((name) => notice.event.signals.includes(name))) return;
+    const { badRun, lastMs } = failing[0].state;
+    const summary = `${signals.join(', ')} cannot be read: the last ${badRun} readings were failures or error codes`;
+    if (notice) {
+      this.announcer.update(notice, { signals, summary }, at);
+      return;
+    }
+    const account = {
+      kind: BAD_READING,
+      severity: 'warning',
+      signals,
+      detectors: ['health'] as string[],
+      summary,
+    } as const;
+    const onset = { timeMs: at.timeMs - ((clockMs - lastMs) * (badRun - 1)) / badRun, sample: at.sample - badRun + 1 };
+    this.notices.raise(BAD_READING, this.device, account, at, onset);
+  }
+
+  dismiss({ key, event }: Notice, cause: string, at: Stamp): void {
+    this.dismissed = [...this.dismissed, key];
+    this.notices.clear(key, 'dismissed', dismissalOf(event, cause), at);
+  }
+
+  #forget(key: string): boolean {
+    if (!this.dismissed.includes(key)) return false;
+    this.dismissed = this.dismissed.filter((each) => each !== key);
+    this.announcer.revision++;
+    return true;
+  }
+}

@@ -1,0 +1,74 @@
+import { messageOf } from '../core/errors.js';
+import type { Frame, Sample } from '../detectors/detector.js';
+import type { Context } from './context.js';
+import type { Fitting } from './policy.js';
+import { type Mutable, type SavedWatch, Watch } from './watch.js';
+
+/** By detector name, so that a change to one detector costs the others nothing. */
+export type SavedWatches = [name: string, watch: SavedWatch][];
+
+export function bytesOfWatches(fittings: readonly Fitting[], width: number): number {
+  return fittings.reduce((bytes, fitting) => bytes + Watch.bytes(fitting, width), 0);
+}
+
+/** Runs one of a list's watches. A detector that throws is started afresh, and the others never notice. */
+export function runWatch(watches: Watch[], index: number, input: Mutable<Sample | Frame>, context: Context): void {
+  const watch = watches[index];
+  try {
+    watch.update(input, context.hearing);
+  } catch (error) {
+    context.detectorFailed(watch.name, error);
+    watches[index] = new Watch(watch.fitting, watch.signal, watch.width);
+  }
+}
+
+/** Watches for these detectors, which go on from the earlier ones wherever their state still fits. */
+export function refit(
+  earlier: readonly Watch[],
+  fittings: readonly Fitting[],
+  signal: string | null,
+  width: number,
+): Watch[] {
+  return fittings.map((fitting) => {
+    const old = earlier.find(({ name }) => name === fitting.definition.name);
+    const isSameSize = old?.width === width;
+    if (old && isSameSize && old.fitting.optionsKey === fitting.optionsKey && old.fitting.shared === fitting.shared) {
+      old.fitting = fitting;
+      return old;
+    }
+    const watch = new Watch(fitting, signal, width);
+    try {
+      if (old && isSameSize) watch.restore(old.save());
+      else if (old) watch.detector.inherit?.(old.detector);
+      return watch;
+    } catch {
+      // Options that change a detector's shape start it afresh.
+      return new Watch(fitting, signal, width);
+    }
+  });
+}
+
+/** Starts again all but the record-keepers. */
+export function relearned(watches: readonly Watch[]): Watch[] {
+  return watches.map((old) => (old.channels.length === 0 ? old : new Watch(old.fitting, old.signal, old.width)));
+}
+
+export function saveWatches(watches: readonly Watch[]): SavedWatches {
+  return watches.map((watch) => [watch.name, watch.save()]);
+}
+
+/** Gives a warning for each detector that has to start afresh. */
+export function restoreWatches(watches: Watch[], saved: SavedWatches, place: string): string[] {
+  return saved.flatMap(([name, state]) => {
+    const index = watches.findIndex((watch) => watch.name === name);
+    if (index < 0) return [];
+    const { fitting, signal, width } = watches[index];
+    try {
+      watches[index].restore(state);
+      return [];
+    } catch (error) {
+      watches[index] = new Watch(fitting, signal, width);
+      return [`${place}: the ${name} detector starts afresh: ${messageOf(error)}`];
+    }
+  });
+}
