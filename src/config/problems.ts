@@ -96,6 +96,8 @@ export function problemsOf(issues: readonly z.core.$ZodIssue[], parent: Path = [
 
 /** `inputs[0].baud`. */
 export function pathText(path: Path): string {
-  const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step).slice(0, 64)}`));
+  // Without a space after its colon, a secret is part of its key.
+  const keyText = (key: string): string => key.replace(/(password|token)[:=\s].*/is, '$1:...').slice(0, 64);
+  const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${keyText(String(step))}`));
   return steps.join('').replace(/^\./, '');
 }

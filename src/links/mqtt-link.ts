@@ -2,7 +2,7 @@ import { messageOf } from '../core/errors.js';
 import { Backoff } from './backoff.js';
 import type { BrokerOptions } from './broker-options.js';
 import type { Identity, MqttSession } from './mqtt-session.js';
-import { covers, OWN_PREFIX, specificity, topicMatcher } from './topics.js';
+import { joinOverlapping, OWN_PREFIX, specificity, topicMatcher } from './topics.js';
 
 const FIRST_RETRY_MS = 250;
 const LONGEST_RETRY_MS = 10_000;
@@ -67,7 +67,7 @@ export class MqttLink {
     this.routes = [...this.routes, ...added].sort((one, other) => specificity(other.filter) - specificity(one.filter));
     // Subscribing again makes the broker repeat its retained messages, which the newcomer has not seen.
     for (const filter of this.granted.keys()) {
-      if (subscription.filters.some((wanted) => covers(filter, wanted))) this.granted.set(filter, -1);
+      if (subscription.filters.some((wanted) => joinOverlapping(filter, wanted))) this.granted.set(filter, -1);
     }
     this.synchroniseIn(0);
     return () => {
@@ -155,14 +155,26 @@ export class MqttLink {
     }, delayMs);
   }
 
-  /** The filters to ask for. One that another covers is left out, since a broker may send a copy for each. */
+  /** The filters to ask for. Those that overlap are joined, since a broker may send a copy for each. */
   private wantedFilters(): Map<string, 0 | 1> {
-    const wanted = new Map<string, 0 | 1>();
-    for (const { filter, subscription } of this.routes) {
-      const isCovered = this.routes.some((other) => other.filter !== filter && covers(other.filter, filter));
-      if (!isCovered) wanted.set(filter, subscription.qos || wanted.get(filter) || 0);
-    }
-    return wanted;
+    const filters = new Set<string>();
+    const add = (filter: string): unknown => {
+      for (const other of filters) {
+        const joined = joinOverlapping(filter, other);
+        if (joined !== undefined) return filters.delete(other) && add(joined);
+      }
+      return filters.add(filter);
+    };
+    for (const { filter } of this.routes) add(filter);
+    // A feed is not made to pay for the QoS of a command topic that it happens to include.
+    const qosOf = (filter: string): 0 | 1 => {
+      const users = this.routes
+        .filter((route) => joinOverlapping(filter, route.filter))
+        .map((route) => route.subscription);
+      const feeds = users.filter(({ isFeed }) => isFeed);
+      return (feeds.length > 0 ? feeds : users).some(({ qos }) => qos) ? 1 : 0;
+    };
+    return new Map([...filters].map((filter) => [filter, qosOf(filter)]));
   }
 
   private async synchronise(): Promise<void> {
@@ -182,7 +194,9 @@ export class MqttLink {
     for (const filter of refused) granted.delete(filter);
     if (refused.length > 0) this.synchroniseIn(REFUSED_RETRY_MS);
     const refusal = `the broker refused the subscription to ${refused.join(', ')}`;
-    const isDeaf = this.routes.some(({ filter, subscription }) => subscription.isFeed && refused.includes(filter));
+    const isDeaf = this.routes.some(
+      ({ filter, subscription }) => subscription.isFeed && refused.some((asked) => joinOverlapping(asked, filter)),
+    );
     if (refused.length > 0 && !isDeaf) this.observer.warn(refusal);
     this.observer.changed(!isDeaf, isDeaf ? refusal : undefined);
   }

@@ -53,16 +53,19 @@ export function topicMatcher(subscription: string): (topic: string) => boolean {
   return (topic) => expression.test(topic);
 }
 
-/** Whether every topic that fits `narrow` also fits `wide`. */
-export function covers(wide: string, narrow: string): boolean {
-  if (narrow.startsWith('$') && /^[+#]/.test(wide)) return false;
-  const [wideLevels, narrowLevels] = [wide.split('/'), narrow.split('/')];
-  for (const [index, level] of wideLevels.entries()) {
-    if (level === '#') return true;
-    const other = narrowLevels[index];
-    if (other === undefined || other === '#' || (level !== '+' && level !== other)) return false;
+/** The narrowest filter that fits all the topics of two filters, or undefined if they have no topic in common. */
+export function joinOverlapping(one: string, other: string): string | undefined {
+  if (one.startsWith('$') !== other.startsWith('$')) return undefined;
+  const [levels, otherLevels] = [one.split('/'), other.split('/')];
+  const joined: string[] = [];
+  for (let index = 0; index < Math.max(levels.length, otherLevels.length); index++) {
+    const pair = [levels[index], otherLevels[index]];
+    if (pair.includes('#')) return [...joined, '#'].join('/');
+    if (pair[0] === pair[1]) joined.push(pair[0]);
+    else if (pair.includes('+') && index < Math.min(levels.length, otherLevels.length)) joined.push('+');
+    else return undefined;
   }
-  return wideLevels.length === narrowLevels.length;
+  return joined.join('/');
 }
 
 /** Larger for a filter that says more about its topics. */

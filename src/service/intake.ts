@@ -1,0 +1,187 @@
+import type { Instant } from '../core/reading.js';
+import type { Arrival } from '../inputs/input.js';
+import { ByteQueue } from './byte-queue.js';
+
+export const INTAKE_BYTES = 8 * 1024 * 1024;
+
+/** Messages skip the queue until they have taken a quarter of a window; reading the socket then comes first. */
+const WINDOW_MS = 20;
+const DIRECT_MS_PER_WINDOW = 5;
+const SLICE_MS = 10;
+const MOST_ESTABLISHED_TOPICS = 65_536;
+/** Roughly what a topic's entry costs on the heap, beside its name. */
+const TOPIC_BYTES = 160;
+
+// A record: time, steady time, topic's slot, retained flag, payload.
+const STEADY_AT = 8;
+const SLOT_AT = 16;
+const RETAINED_AT = 20;
+const PAYLOAD_AT = 21;
+
+type Decode = (arrival: Arrival) => void;
+
+interface Topic {
+  readonly name: string;
+  decode: Decode;
+  /** In `slots`, while it has messages waiting. */
+  slot: number;
+  waitingBytes: number;
+  /** The established device that it has carried, if any. */
+  device: string | undefined;
+  /** Whether it was established when its wait began, and so is counted among those that are. */
+  hasPriority: boolean;
+}
+
+export interface IntakeHooks {
+  now(): Instant;
+  /** The device of the latest reading since the previous call, if there was one. */
+  takeDevice(): string | undefined;
+  isEstablished(device: string): boolean;
+  /** From 1, when there is time for everything, down to 0. */
+  setEffort(effort: number): void;
+  /** Names the topic's device if that is known, and else the topic. */
+  shed(device: string): void;
+  /** Decoding or judging a message threw. */
+  failed(topic: string, error: unknown): void;
+}
+
+/**
+ * The queue between the brokers and the engine. Messages keep their order and their time of arrival. From a quarter
+ * full the engine's effort falls, to 0 at half full. Past half, a topic that has more than its share of that half
+ * waiting is shed, and the last quarter is kept for established devices.
+ */
+export class Intake {
+  shedCount = 0;
+  waitingBytes = 0;
+  private readonly queue: ByteQueue;
+  /** Those that are established or have messages waiting. */
+  private readonly topics = new Map<string, Topic>();
+  private readonly slots: (Topic | undefined)[] = [];
+  private readonly freeSlots: number[] = [];
+  private waitingWithPriority = 0;
+  private establishedCount = 0;
+  private windowStartMs = Number.NEGATIVE_INFINITY;
+  private directMs = 0;
+  private scheduled: NodeJS.Immediate | undefined;
+
+  constructor(
+    private readonly hooks: IntakeHooks,
+    private readonly capacityBytes: number = INTAKE_BYTES,
+  ) {
+    this.queue = new ByteQueue(capacityBytes);
+  }
+
+  get waiting(): number {
+    return this.queue.length;
+  }
+
+  admit(name: string, payload: Buffer, retained: boolean, decode: Decode): void {
+    const { timeMs, steadyMs } = this.hooks.now();
+    if (steadyMs - this.windowStartMs > WINDOW_MS) {
+      this.windowStartMs = steadyMs;
+      this.directMs = 0;
+    }
+    const known = this.topics.get(name);
+    if (this.queue.length === 0 && this.directMs < DIRECT_MS_PER_WINDOW) {
+      this.deliver({ topic: name, payload, retained, timeMs, steadyMs }, decode, known);
+      this.directMs += this.hooks.now().steadyMs - steadyMs;
+      return;
+    }
+    const start = this.hasRoomFor(known) ? this.queue.push(PAYLOAD_AT + payload.length) : -1;
+    if (start < 0) {
+      this.shedCount++;
+      this.hooks.shed(known?.device ?? name);
+      return;
+    }
+    const topic = known ?? this.addTopic(name, decode);
+    if (topic.waitingBytes === 0) this.beginWait(topic);
+    topic.decode = decode;
+    topic.waitingBytes += PAYLOAD_AT + payload.length;
+    this.waitingBytes += PAYLOAD_AT + payload.length;
+    const { buffer } = this.queue;
+    buffer.writeDoubleLE(timeMs, start);
+    buffer.writeDoubleLE(steadyMs, start + STEADY_AT);
+    buffer.writeUInt32LE(topic.slot, start + SLOT_AT);
+    buffer[start + RETAINED_AT] = Number(retained);
+    buffer.set(payload, start + PAYLOAD_AT);
+    this.scheduled ??= setImmediate(() => this.work(SLICE_MS));
+  }
+
+  /** Works through the queue for up to this long, and goes on with the rest after the sockets have been read. */
+  work(durationMs: number): void {
+    clearImmediate(this.scheduled);
+    this.hooks.setEffort(Math.min(1, Math.max(0, 2 - (4 * this.waitingBytes) / this.capacityBytes)));
+    const untilMs = this.hooks.now().steadyMs + durationMs;
+    while (this.queue.length > 0 && this.hooks.now().steadyMs < untilMs) this.deliverOldest();
+    if (this.queue.length === 0) this.hooks.setEffort(1);
+    this.scheduled = this.queue.length > 0 ? setImmediate(() => this.work(SLICE_MS)) : undefined;
+  }
+
+  private hasRoomFor(topic: Topic | undefined): boolean {
+    const halfBytes = this.capacityBytes / 2;
+    if (this.waitingBytes < halfBytes) return true;
+    if (topic?.device) return topic.waitingBytes * this.waitingWithPriority < halfBytes;
+    const waitingTopics = this.slots.length - this.freeSlots.length;
+    return this.waitingBytes < 1.5 * halfBytes && (topic?.waitingBytes ?? 0) * waitingTopics < halfBytes;
+  }
+
+  private addTopic(name: string, decode: Decode): Topic {
+    const topic = { name, decode, slot: 0, waitingBytes: 0, device: undefined, hasPriority: false };
+    this.topics.set(name, topic);
+    return topic;
+  }
+
+  private beginWait(topic: Topic): void {
+    topic.slot = this.freeSlots.pop() ?? this.slots.length;
+    this.slots[topic.slot] = topic;
+    topic.hasPriority = topic.device !== undefined;
+    if (topic.hasPriority) this.waitingWithPriority++;
+    else this.waitingBytes += TOPIC_BYTES + topic.name.length;
+  }
+
+  private endWait(topic: Topic): void {
+    this.slots[topic.slot] = undefined;
+    this.freeSlots.push(topic.slot);
+    if (topic.hasPriority) this.waitingWithPriority--;
+    else this.waitingBytes -= TOPIC_BYTES + topic.name.length;
+    if (!topic.device) this.topics.delete(topic.name);
+  }
+
+  private deliverOldest(): void {
+    const record = this.queue.shift();
+    const topic = this.slots[record.readUInt32LE(SLOT_AT)] as Topic;
+    const arrival = {
+      topic: topic.name,
+      payload: record.subarray(PAYLOAD_AT),
+      retained: record[RETAINED_AT] === 1,
+      timeMs: record.readDoubleLE(0),
+      steadyMs: record.readDoubleLE(STEADY_AT),
+    };
+    this.deliver(arrival, topic.decode, topic);
+    topic.waitingBytes -= record.length;
+    this.waitingBytes -= record.length;
+    if (topic.waitingBytes === 0) this.endWait(topic);
+  }
+
+  private deliver(arrival: Arrival, decode: Decode, topic: Topic | undefined): void {
+    try {
+      decode(arrival);
+    } catch (error) {
+      this.hooks.failed(arrival.topic, error);
+    }
+    const device = this.hooks.takeDevice();
+    if (topic?.device || !device || !this.hooks.isEstablished(device)) return;
+    if (this.establishedCount >= MOST_ESTABLISHED_TOPICS) this.forgetEstablished();
+    (topic ?? this.addTopic(arrival.topic, decode)).device = device;
+    this.establishedCount++;
+  }
+
+  /** Topics that are still in use regain their standing with their next message. */
+  private forgetEstablished(): void {
+    this.establishedCount = 0;
+    for (const topic of this.topics.values()) {
+      topic.device = undefined;
+      if (topic.waitingBytes === 0) this.topics.delete(topic.name);
+    }
+  }
+}

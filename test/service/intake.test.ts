@@ -1,0 +1,87 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { ByteQueue } from '../../src/service/byte-queue.js';
+import { Intake } from '../../src/service/intake.js';
+
+const CAPACITY = 64 * 1024;
+
+/** An intake on a simulated clock, on which every message takes a millisecond. */
+function bench() {
+  const state = { nowMs: 0, effort: 1, latest: undefined, got: [], shed: [], failed: [] };
+  const intake = new Intake(
+    {
+      now: () => ({ timeMs: 1e12 + state.nowMs, steadyMs: state.nowMs }),
+      takeDevice: () => state.latest,
+      isEstablished: (device) => device.startsWith('device of known'),
+      setEffort: (effort) => Object.assign(state, { effort }),
+      shed: (device) => state.shed.push(device),
+      failed: (topic) => state.failed.push(topic),
+    },
+    CAPACITY,
+  );
+  const decode = ({ topic, payload, steadyMs }) => {
+    state.nowMs++;
+    state.latest = `device of ${topic}`;
+    if (topic === 'poison') throw new Error('bad');
+    state.got.push({ topic, text: String(payload), steadyMs });
+  };
+  const send = (topic, text) => intake.admit(topic, Buffer.from(String(text)), false, decode);
+  const textsOf = (wanted) => state.got.filter(({ topic }) => topic === wanted).map(({ text }) => text);
+  return { state, intake, send, textsOf };
+}
+
+it('keeps the order and arrival times of a burst, and gets past a message that throws', () => {
+  const { state, intake, send, textsOf } = bench();
+  const numbers = Array.from({ length: 200 }, (_, index) => String(index));
+  for (const number of numbers) send(number === '50' ? 'poison' : 'a', number);
+  intake.work(Number.POSITIVE_INFINITY);
+  expect(textsOf('a')).toEqual(numbers.filter((number) => number !== '50'));
+  expect(state.got.at(-1).steadyMs).toBeLessThan(10);
+  expect(state).toMatchObject({ failed: ['poison'], shed: [], effort: 1 });
+});
+
+it.each([
+  ['one known topic', () => 'known-loud'],
+  ['ever new topics', (count) => `passer-by/${count}`],
+])('under five times its rate from %s, sheds and counts those and nothing of a quiet device', (_name, topicOf) => {
+  const { state, intake, send, textsOf } = bench();
+  send('known-quiet', 'hello');
+  let count = 0;
+  let leastEffort = 1;
+  for (let round = 0; round < 400; round++) {
+    for (let index = 0; index < 50; index++) send(topicOf(count++), '{"value":1}');
+    send('known-quiet', round);
+    intake.work(10);
+    leastEffort = Math.min(leastEffort, state.effort);
+    expect(intake.waitingBytes).toBeLessThanOrEqual(CAPACITY);
+  }
+  intake.work(Number.POSITIVE_INFINITY);
+  expect(textsOf('known-quiet')).toHaveLength(401);
+  expect(state.got.length + intake.shedCount).toBe(count + 401);
+  expect(state.shed.length).toBeGreaterThan(count / 2);
+  expect([leastEffort, state.effort, intake.waitingBytes]).toEqual([0, 1, 0]);
+});
+
+it('names the device, not the topic, of what it sheds', () => {
+  const { state, intake, send } = bench();
+  for (let count = 0; count < 5000; count++) send('known-loud', count);
+  intake.work(Number.POSITIVE_INFINITY);
+  expect(new Set(state.shed)).toEqual(new Set(['device of known-loud']));
+});
+
+it('the byte queue gives back what an array would', () => {
+  fc.assert(
+    fc.property(fc.array(fc.option(fc.uint8Array({ maxLength: 40 }), { freq: 2 }), { size: 'large' }), (steps) => {
+      const queue = new ByteQueue(128);
+      const oracle = [];
+      for (const record of steps) {
+        if (record) {
+          const start = queue.push(record.length);
+          if (start < 0) expect(oracle.length).toBeGreaterThan(0);
+          else oracle.push([...record]) && queue.buffer.set(record, start);
+        } else if (oracle.length > 0) expect([...queue.shift()]).toEqual(oracle.shift());
+      }
+    }),
+    { seed: 1, numRuns: 40 },
+  );
+});
