@@ -1,0 +1,237 @@
+import { randomBytes } from 'node:crypto';
+import type { AlertEvent } from '../core/alert.js';
+import type { Log } from '../core/log.js';
+import type { CommandResult, EngineCommand } from '../engine/commands.js';
+import { Engine, type EngineOptions } from '../engine/engine.js';
+import type { EngineSettings } from '../engine/settings.js';
+import type { Output } from '../outputs/output.js';
+import { Checkpoints } from '../store/checkpoints.js';
+import type { Disk } from '../store/disk.js';
+import type { QueueLimits } from '../store/event-queue.js';
+import { Journal } from '../store/journal.js';
+import { Outbox } from '../store/outbox.js';
+import { StateFolder } from '../store/state-folder.js';
+import { CheckpointWriter } from './core/checkpoint-writer.js';
+import { type Clock, systemClock } from './core/clock.js';
+import { Courier } from './core/courier.js';
+import { type JournalRecord, JournalWriter } from './core/journal-writer.js';
+import { recover } from './core/recover.js';
+import { Schedule } from './core/schedule.js';
+import { Troubles } from './core/troubles.js';
+
+const LAST_SENDS_MS = 2000;
+const LAST_SENDS_POLL_MS = 10;
+
+export interface CoreOptions {
+  settings: EngineSettings;
+  disk: Disk;
+  log: Log;
+  /** Events wait for these outputs from the first moment, before they are opened. */
+  outputNames: string[];
+  engine?: Pick<EngineOptions, 'onMode' | 'onDevice' | 'extraDetectors' | 'only'>;
+  /** Called at once, before the event is durable: for looking, not for delivery. */
+  onEvent?(event: AlertEvent): void;
+  clock?: Clock;
+  randomBytes?(count: number): Buffer;
+  queueLimits?: QueueLimits;
+}
+
+export interface OutputStats {
+  waiting: number;
+  sent: number;
+  failures: number;
+  dropped: number;
+  lastError?: string;
+}
+
+export interface CoreStats {
+  outbox: { waiting: number; bytes: number; dropped: number; outputs: Record<string, OutputStats> };
+  disk: { isWritable: boolean; error?: string; bytesWritten: number; checkpoints: number; damagedFiles: number };
+}
+
+/** The engine, its state and its outbox, joined. It has no timers, sockets or files of its own. */
+export class Core {
+  readonly engine: Engine;
+  /** Unique to the state folder, and short enough for any broker. */
+  clientId: string;
+  private readonly log: Log;
+  private readonly clock: Clock;
+  private readonly folder: StateFolder;
+  private readonly outbox: Outbox;
+  private readonly journal: Journal<JournalRecord>;
+  private readonly checkpoints: Checkpoints;
+  private readonly schedule: Schedule;
+  private readonly journalWriter: JournalWriter;
+  private readonly checkpointWriter: CheckpointWriter;
+  private readonly troubles: Troubles;
+  private readonly couriers = new Map<string, Courier>();
+  private damagedFileCount = 0;
+  private isRunning = false;
+  private closing: Promise<void> | undefined;
+
+  /** Throws `InputError` for bad settings, a folder in use, or state from a newer release; never for a bad disk. */
+  static async open(options: CoreOptions): Promise<Core> {
+    const core = new Core(options);
+    try {
+      await core.start(options.outputNames);
+    } catch (error) {
+      await options.disk.release();
+      throw error;
+    }
+    return core;
+  }
+
+  private constructor(options: CoreOptions) {
+    const { log, clock = systemClock, randomBytes: random = randomBytes } = options;
+    const folder = new StateFolder(options.disk);
+    const outbox = new Outbox(options.queueLimits);
+    const journal = new Journal<JournalRecord>(folder);
+    const checkpoints = new Checkpoints(folder);
+    const engine = new Engine(options.settings, {
+      ...options.engine,
+      idPrefix: random(5).readUIntBE(0, 5).toString(36),
+      onWarning: (message) => log.warn(message),
+      onEvent: (event) => {
+        outbox.add(event);
+        if (this.isRunning) void this.journalWriter.flush();
+        options.onEvent?.(event);
+      },
+      onDevice: (device, change) => {
+        if (change === 'forgotten') this.schedule.forgotten(device);
+        options.engine?.onDevice?.(device, change);
+      },
+    });
+    const schedule = new Schedule(engine, clock.now().steadyMs);
+    this.engine = engine;
+    this.clientId = `driftgate${random(7).toString('hex')}`;
+    this.log = log;
+    this.clock = clock;
+    this.folder = folder;
+    this.outbox = outbox;
+    this.journal = journal;
+    this.checkpoints = checkpoints;
+    this.schedule = schedule;
+    this.troubles = new Troubles(engine, folder, log);
+    const [clientId, released] = [() => this.clientId, () => this.wakeCouriers()];
+    this.journalWriter = new JournalWriter({ engine, outbox, journal, folder, clock, clientId, released });
+    const flushJournal = (): Promise<void> => this.journalWriter.flush();
+    this.checkpointWriter = new CheckpointWriter({ engine, schedule, checkpoints, folder, clock, flushJournal });
+  }
+
+  /** A name keeps its queue; a new name starts from now; a name that is gone loses its queue. */
+  setOutputs(outputs: ReadonlyMap<string, Output>): void {
+    this.setOutputNames([...outputs.keys()]);
+    for (const [name, output] of outputs) this.couriers.get(name)?.setOutput(output);
+  }
+
+  retryNow(name?: string): void {
+    for (const [other, courier] of this.couriers) if (name === undefined || name === other) courier.retryNow();
+  }
+
+  /** Call about once a second. */
+  tick(): void {
+    if (!this.isRunning) return;
+    const now = this.clock.now();
+    this.engine.tick(now);
+    this.troubles.checkDisk(this.diskError, now);
+    this.troubles.checkOutbox(this.outbox, now);
+    this.journalWriter.tick(now.steadyMs);
+    this.checkpointWriter.tick(now.steadyMs);
+    this.wakeCouriers();
+  }
+
+  /** Answers once the command's effect is durable. */
+  async command(command: EngineCommand): Promise<CommandResult> {
+    if (!this.isRunning) return { ok: false, message: 'the service is stopping' };
+    const { ok, message } = this.engine.command(command, this.clock.now());
+    if (!ok) return { ok, message };
+    const changesLearning = command.command === 'relearn' || command.command === 'forget';
+    if (changesLearning) this.schedule.hurry(command.device);
+    await this.journalWriter.flush();
+    if (changesLearning) await this.checkpointWriter.flush();
+    const error = this.journalWriter.health.error ?? (changesLearning ? this.diskError : undefined);
+    return { ok, message: error === undefined ? message : `${message} (not yet saved: ${error})` };
+  }
+
+  /** Saves everything, gives the outputs a moment to catch up, and unlocks the folder. */
+  close(): Promise<void> {
+    this.closing ??= this.stop();
+    return this.closing;
+  }
+
+  get stats(): CoreStats {
+    const outputs: [string, OutputStats][] = [];
+    const outbox = { waiting: 0, bytes: 0, dropped: 0 };
+    for (const [name, { events, bytes, droppedCount: dropped }] of this.outbox.queues) {
+      const { sentCount: sent, failureCount: failures, lastError } = this.couriers.get(name) as Courier;
+      outputs.push([name, { waiting: events.length, sent, failures, dropped, lastError }]);
+      // The queues mostly hold the same events.
+      outbox.waiting = Math.max(outbox.waiting, events.length);
+      outbox.bytes = Math.max(outbox.bytes, bytes);
+      outbox.dropped += dropped;
+    }
+    return {
+      outbox: { ...outbox, outputs: Object.fromEntries(outputs) },
+      disk: {
+        isWritable: this.diskError === undefined,
+        error: this.diskError,
+        bytesWritten: this.folder.bytesWritten,
+        checkpoints: this.checkpointWriter.savedCount,
+        damagedFiles: this.damagedFileCount,
+      },
+    };
+  }
+
+  private get diskError(): string | undefined {
+    return this.journalWriter.health.error ?? this.checkpointWriter.health.error;
+  }
+
+  private async start(outputNames: string[]): Promise<void> {
+    const { engine, folder, journal, checkpoints, outbox, schedule, clock, log } = this;
+    const recovery = await recover({ engine, folder, journal, checkpoints, outbox, schedule, clock, log }, outputNames);
+    this.clientId = recovery.clientId ?? this.clientId;
+    this.setOutputNames(outputNames);
+    this.damagedFileCount = folder.damaged.size;
+    if (folder.damaged.size > 0) schedule.hurry();
+    this.troubles.reportDamage(recovery, clock.now());
+    await this.journalWriter.flush();
+    this.isRunning = true;
+    if (this.diskError !== undefined) this.troubles.checkDisk(this.diskError, clock.now());
+  }
+
+  private async stop(): Promise<void> {
+    this.isRunning = false;
+    await this.journalWriter.flush();
+    if (this.schedule.hasChanges) this.schedule.hurry();
+    await this.checkpointWriter.flush();
+    this.retryNow();
+    const couriers = [...this.couriers.values()];
+    const untilMs = this.clock.now().steadyMs + LAST_SENDS_MS;
+    while (couriers.some(({ isSending }) => isSending) && this.clock.now().steadyMs < untilMs) {
+      await this.clock.sleep(LAST_SENDS_POLL_MS);
+    }
+    for (const courier of couriers) courier.setOutput(undefined);
+    await this.journalWriter.close();
+    if (this.diskError !== undefined) this.log.warn(`the state could not be saved: ${this.diskError}`);
+    await this.folder.disk.release();
+  }
+
+  private setOutputNames(names: string[]): void {
+    const { outbox, clock, log } = this;
+    const caughtUp = (): void => {
+      if (this.isRunning) void this.journalWriter.flush();
+    };
+    for (const name of names) {
+      if (!this.couriers.has(name)) this.couriers.set(name, new Courier(name, { outbox, clock, log, caughtUp }));
+    }
+    for (const [name, queue] of outbox.setOutputs(names)) {
+      this.couriers.get(name)?.setOutput(undefined);
+      this.couriers.delete(name);
+      this.troubles.outputRemoved(name, queue.events.length, clock.now());
+    }
+  }
+
+  private wakeCouriers(): void {
+    for (const courier of this.couriers.values()) courier.wake();
+  }
+}

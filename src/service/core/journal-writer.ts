@@ -1,0 +1,112 @@
+import type { Engine, SavedLedger } from '../../engine/engine.js';
+import type { Journal } from '../../store/journal.js';
+import type { Outbox, OutboxRecord } from '../../store/outbox.js';
+import type { StateFolder } from '../../store/state-folder.js';
+import type { Clock } from './clock.js';
+import { WriteHealth } from './write-health.js';
+
+/** A write that takes longer is a failure, so that a hung disk does not hold alerts back. */
+const LONGEST_WRITE_MS = 20_000;
+
+export interface JournalRecord extends OutboxRecord {
+  clientId: string;
+  /** Whole, whenever it has changed. */
+  ledger?: SavedLedger;
+}
+
+export interface JournalContext {
+  readonly engine: Engine;
+  readonly outbox: Outbox;
+  readonly journal: Journal<JournalRecord>;
+  readonly folder: StateFolder;
+  readonly clock: Clock;
+  clientId(): string;
+  /** More events may be sent. */
+  released(): void;
+}
+
+/**
+ * Makes events durable in the same record as the ledger that they left behind, and only then lets them be sent. So after
+ * any cut, the engine believes exactly what the outputs have been or will be told. While the disk fails, events are
+ * sent from memory, since a repeated alert is better than none.
+ */
+export class JournalWriter {
+  readonly health = new WriteHealth();
+  private savedRevision: number | undefined;
+  private isRewriteWanted = true;
+  private writing: { sinceMs: number; done: Promise<void> } | undefined;
+  private queued: Promise<void> | undefined;
+
+  constructor(private readonly context: JournalContext) {}
+
+  /** Resolves when all that has happened so far is durable, or the disk has failed to take it. Never rejects. */
+  flush(): Promise<void> {
+    // Never at once: the engine may be in the middle of a change. All that happens during one write shares the next.
+    this.queued ??= Promise.resolve(this.writing?.done).then(() => {
+      this.queued = undefined;
+      return this.start();
+    });
+    if (this.health.error === undefined) return this.queued;
+    this.release(this.context.outbox.end);
+    return Promise.resolve();
+  }
+
+  tick(steadyMs: number): void {
+    if (this.writing && steadyMs - this.writing.sinceMs >= LONGEST_WRITE_MS) {
+      this.health.failed('the disk does not answer', 0, steadyMs);
+    }
+    if (this.hasChanges || this.writing) void this.flush();
+  }
+
+  /** Leaves files in which any loss can be told from a write that was cut off. */
+  async close(): Promise<void> {
+    await this.queued;
+    await this.writing?.done;
+    this.isRewriteWanted = true;
+    this.health.hurry();
+    await this.start();
+  }
+
+  private get hasChanges(): boolean {
+    const { outbox, engine } = this.context;
+    return this.isRewriteWanted || outbox.hasChanges || engine.ledgerRevision !== this.savedRevision;
+  }
+
+  private async start(): Promise<void> {
+    const { steadyMs } = this.context.clock.now();
+    if (this.writing || !this.hasChanges) return this.writing?.done;
+    if (!this.health.mayTry(steadyMs)) return this.release(this.context.outbox.end);
+    const done = this.write().finally(() => {
+      this.writing = undefined;
+    });
+    this.writing = { sinceMs: steadyMs, done };
+    return done;
+  }
+
+  private async write(): Promise<void> {
+    const { engine, outbox, journal, folder, clock, clientId } = this.context;
+    const { end } = outbox;
+    const bytesBefore = folder.bytesWritten;
+    try {
+      const isRewrite = this.isRewriteWanted || outbox.needsRewrite || !journal.canAppend;
+      const parts = isRewrite ? outbox.takeAll() : [outbox.takeChanges()];
+      const records: JournalRecord[] = parts.map((part) => ({ ...part, clientId: clientId() }));
+      if (isRewrite || engine.ledgerRevision !== this.savedRevision) records[0].ledger = engine.saveLedger();
+      this.savedRevision = engine.ledgerRevision;
+      this.isRewriteWanted = false;
+      await (isRewrite ? journal.rewrite(records) : journal.append(records[0]));
+      this.health.succeeded();
+    } catch (error) {
+      this.isRewriteWanted = true;
+      this.health.failed(error, folder.bytesWritten - bytesBefore, clock.now().steadyMs);
+    }
+    this.release(end);
+  }
+
+  private release(end: number): void {
+    const { outbox, released } = this.context;
+    if (end <= outbox.sendableBelow) return;
+    outbox.sendableBelow = end;
+    released();
+  }
+}
