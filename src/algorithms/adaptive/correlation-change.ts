@@ -11,6 +11,8 @@ export interface CorrelationChangeOptions extends ForgettingOptions {
 
 /** One spike would otherwise decide the correlation. */
 const CLIP_DEVIATIONS = 5;
+/** So many clipped samples in a row are left out altogether: a spike is a step up and a step down. */
+const SPIKE_SAMPLES = 2;
 const MIN_WEIGHT = 3.5;
 const pair = new Float64Array(2);
 
@@ -23,6 +25,7 @@ export class CorrelationChange {
   private readonly reference = { count: 0, meanX: 0, meanY: 0, xx: 0, xy: 0, yy: 0 };
   private previousX = Number.NaN;
   private previousY = Number.NaN;
+  private clippedInARow = 0;
   private stuck = false;
   private score = 0;
   readonly #critical: number;
@@ -70,6 +73,8 @@ export class CorrelationChange {
     const { recent, reference } = this;
     pair[0] = this.clip(stepX, 0, reference.xx, resolutionX);
     pair[1] = this.clip(stepY, 1, reference.yy, resolutionY);
+    this.clippedInARow = pair[0] === stepX && pair[1] === stepY ? 0 : this.clippedInARow + 1;
+    if (this.clippedInARow > 0 && this.clippedInARow <= SPIKE_SAMPLES) return Math.abs(this.score) > this.#critical;
     recent.update(pair);
     if (!this.holding) this.learnReference(pair[0], pair[1]);
     this.stuck = recent.covariance(0, 0) <= resolutionX ** 2 / 12 || recent.covariance(1, 1) <= resolutionY ** 2 / 12;
