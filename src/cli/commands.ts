@@ -1,7 +1,22 @@
+import type { EngineCommand } from '../engine/commands.js';
 import type { Command } from './command.js';
+
+function control(name: EngineCommand['command']): () => Promise<Command> {
+  return async () => (await import('./control.js')).controlCommand(name);
+}
 
 /** Each command's code is loaded only when it is called. */
 export const COMMANDS: Readonly<Record<string, { summary: string; load(): Promise<Command> }>> = {
+  run: { summary: 'Watch serial and MQTT feeds, and publish alerts.', load: () => import('./run.js') },
+  demo: { summary: 'Watch a simulated plant that develops faults.', load: () => import('./demo.js') },
+  check: { summary: 'Check a config, and say how many devices fit in memory.', load: () => import('./check.js') },
+  record: { summary: 'Save a live feed to a file.', load: () => import('./record.js') },
   replay: { summary: 'Print the alerts that a file of readings would have raised.', load: () => import('./replay.js') },
   analyze: { summary: 'Report on the history in a file.', load: () => import('./analyze.js') },
+  status: { summary: 'Ask a running service what it watches and what is open.', load: () => import('./status.js') },
+  dismiss: { summary: 'Tell it that an incident is normal.', load: control('dismiss') },
+  mute: { summary: "Tell it to hold back a device's alerts for a while.", load: control('mute') },
+  unmute: { summary: 'Tell it to end a mute.', load: control('unmute') },
+  relearn: { summary: 'Tell it to learn a device afresh.', load: control('relearn') },
+  forget: { summary: 'Tell it that a device is gone for good.', load: control('forget') },
 };

@@ -6,6 +6,7 @@ import { brokerSchema } from '../links/broker-options.js';
 import { pathSchema } from '../links/config-values.js';
 import { OUTPUTS } from '../outputs/registry.js';
 import type { Routing } from '../outputs/routing.js';
+import { EXTENSIONS } from '../service/extensions/registry.js';
 import { httpSchema } from './http.js';
 import { shardSchema } from './shard.js';
 
@@ -39,4 +40,8 @@ export const serviceShape = {
   shard: shardSchema.optional().describe('`i/n`: watch the i-th of n shares of the devices that arrive over MQTT.'),
 };
 
-export const configSchema = z.strictObject({ ...settingsShape, ...serviceShape });
+const extensionShape: Record<never, never> = Object.fromEntries(
+  Object.entries(EXTENSIONS).flatMap(([key, { options }]) => (options ? [[key, options]] : [])),
+);
+
+export const configSchema = z.strictObject({ ...settingsShape, ...serviceShape, ...extensionShape });

@@ -1,6 +1,7 @@
 import { INPUTS } from '../inputs/registry.js';
 import { resolvePath } from '../links/config-values.js';
 import { OUTPUTS } from '../outputs/registry.js';
+import { EXTENSIONS } from '../service/extensions/registry.js';
 import type { Problem } from './problems.js';
 
 type Entry = Record<string, unknown>;
@@ -28,6 +29,10 @@ export function wiringProblems(config: Entry): Problem[] {
     ports.add(resolvePath(path));
   }
   const names = new Set<unknown>();
+  for (const [key, { usesBroker, hasOutput }] of Object.entries(EXTENSIONS)) {
+    if (config[key] && usesBroker && !mqtt) problems.push({ path: [key], message: 'needs a broker: set `mqtt`' });
+    if (config[key] && hasOutput) names.add(key);
+  }
   for (const [index, { type, broker, name = type }] of entriesOf(outputs)) {
     const path = ['outputs', index];
     if (OUTPUTS[type as string]?.usesBroker && !broker && !mqtt) problems.push({ path, message: needsBroker });

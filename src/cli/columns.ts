@@ -1,0 +1,23 @@
+import { printable } from '../core/text.js';
+
+/** Rows as lines with their cells aligned. The cells may be a device's own text. */
+export function columns(rows: readonly (readonly string[])[], indent: string = '  '): string[] {
+  const safeRows = rows.map((row) => row.map(printable));
+  const widths: number[] = [];
+  for (const row of safeRows) {
+    for (const [index, cell] of row.entries()) widths[index] = Math.max(widths[index] ?? 0, Math.min(48, cell.length));
+  }
+  return safeRows.map(
+    (row) =>
+      indent +
+      row
+        .map((cell, index) => cell.padEnd(widths[index]))
+        .join('  ')
+        .trimEnd(),
+  );
+}
+
+/** `1 device`, `1,200 devices`. */
+export function counted(count: number, noun: string): string {
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
+}

@@ -1,0 +1,122 @@
+import { InputError } from '../core/errors.js';
+import { formatBytes, formatDuration, printable, roundForPeople } from '../core/text.js';
+import type { DeviceSummary, DeviceView, SignalView } from '../engine/views.js';
+import type { Health } from '../service/health.js';
+import type { Status } from '../service/requests.js';
+import { askService, WHERE_FLAGS } from './ask-service.js';
+import { columns, counted } from './columns.js';
+import { parseCall } from './command.js';
+
+const SYNTAX = {
+  usage: 'status [DEVICE] [options]',
+  description: `Asks a running service what it watches, what it has guessed about each signal, and what is open.
+DEVICE is a name or a pattern with *, + or #.`,
+  flags: { ...WHERE_FLAGS, format: { value: 'text|json', help: 'Default: text.' } },
+  operands: [0, 1],
+  examples: ['status', "status 'plant/#' --format json"],
+} as const;
+
+const KIND_SOURCES = {
+  config: 'set in the config',
+  format: 'by its format',
+  name: 'by its name',
+  values: 'by its values',
+};
+
+function gatewayRows({ links, input, engine, outbox, disk, process }: Health): string[][] {
+  const losses = Object.entries({
+    'shed under overload': input.shed,
+    'retained or repeated': engine.staleReadings,
+    'without room in memory': engine.refusedReadings + engine.refusedValues,
+    'of other shards': input.otherShards,
+    failed: input.failed,
+    ...input.refused,
+  }).flatMap(([reason, count]) => (count > 0 ? [`${count} ${reason}`] : []));
+  return [
+    ...links.map(({ name, isUp, cause }) => ['Link', `${name}: ${isUp ? 'up' : `DOWN, ${cause}`}`]),
+    ['Input', `${counted(input.readings, 'reading')}${losses.length > 0 ? `; not used: ${losses.join(', ')}` : ''}`],
+    ...Object.entries(outbox.outputs).map(([name, { sent, waiting, dropped, lastError }]) => {
+      const trouble = `${dropped > 0 ? `, ${dropped} DROPPED` : ''}${waiting > 0 && lastError ? ` (${lastError})` : ''}`;
+      return ['Output', `${name}: ${sent} sent, ${waiting} waiting${trouble}`];
+    }),
+    [
+      'Memory',
+      `${formatBytes(engine.usedBytes)} of ${formatBytes(engine.budgetBytes)} for learning; the process has ${formatBytes(process.rssBytes)}`,
+    ],
+    ['Disk', disk.isWritable ? `${formatBytes(disk.bytesWritten)} written` : `NOT WRITABLE: ${disk.error}`],
+  ];
+}
+
+function signalRow({ name, value, unit, usual, kind, kindFrom, onChange, badReadings }: SignalView): string[] {
+  const scale = (usual && usual.high - usual.low) || undefined;
+  const guesses = [`${kind} ${KIND_SOURCES[kindFrom]}`];
+  if (kind === 'counter') guesses.push('watched as a rate');
+  if (onChange) guesses.push('sent on change');
+  if (badReadings > 0) guesses.push(counted(badReadings, 'failed read'));
+  return [
+    name,
+    value === undefined ? 'no value' : `${roundForPeople(value, scale)} ${unit}`.trimEnd(),
+    usual ? `usually ${roundForPeople(usual.low, scale)} to ${roundForPeople(usual.high, scale)}` : '',
+    guesses.join(', '),
+  ];
+}
+
+function deviceLines(device: DeviceSummary | DeviceView, nowMs: number): string[] {
+  const { name, state, readings, lastTimeMs, format, mode, mutedForMs } = device;
+  const facts = [
+    mutedForMs ? `muted for ${formatDuration(mutedForMs)}` : state,
+    mode && `mode ${mode.name ?? mode.id}`,
+    counted(readings, 'reading'),
+    readings > 0 && `the last ${formatDuration(Math.max(0, nowMs - lastTimeMs))} ago`,
+  ];
+  const heading = printable(`  ${name}: ${facts.filter(Boolean).join(', ')}`);
+  if (!('signals' in device)) return [`${heading}, ${counted(device.signalCount, 'signal')}`];
+  const guesses = [
+    `read as ${format ?? 'given'}`,
+    device.usualIntervalMs > 0 && `every ${formatDuration(device.usualIntervalMs)}`,
+    device.usesOwnClock ? 'timed by its own clock' : 'timed by arrival',
+    device.silentAfterMs && `silent after ${formatDuration(device.silentAfterMs)}`,
+  ];
+  return [
+    heading,
+    printable(`    ${guesses.filter(Boolean).join(', ')}`),
+    ...columns(device.signals.map(signalRow), '    '),
+  ];
+}
+
+export function statusText({ health, incidents, devices, notes }: Status): string {
+  const { gateway, version, uptimeSeconds, engine } = health;
+  const incidentRows = incidents.map(({ id, severity, device, summary, onset }) => [
+    id,
+    severity,
+    device,
+    `${summary} (since ${onset})`,
+  ]);
+  const sections = [
+    [
+      printable(`${gateway}: driftgate ${version}, up ${formatDuration(uptimeSeconds * 1000)}`),
+      ...columns(gatewayRows(health)),
+    ],
+    [counted(incidents.length, 'open incident'), ...columns(incidentRows)],
+    [
+      engine.devices > 0
+        ? `${counted(engine.devices, 'device')}, ${counted(engine.signals, 'signal')}`
+        : 'No readings yet',
+      ...devices.flatMap((device) => deviceLines(device, Date.parse(health.time))),
+    ],
+  ];
+  if (devices.some((device) => !('signals' in device))) sections.push(['Name a device to see its signals.']);
+  if (notes.length > 0) sections.push(['Lately', ...columns(notes.map((note) => [note]))]);
+  return `${sections.map((lines) => lines.join('\n')).join('\n\n')}\n`;
+}
+
+export async function run(args: string[]): Promise<void> {
+  const call = parseCall(SYNTAX, args);
+  if (!call) return;
+  const { format = 'text' } = call.flags;
+  const [devices] = call.operands;
+  if (format !== 'text' && format !== 'json') throw new InputError('--format: expected text or json');
+  const status = await askService<Status>(call.flags, { request: 'status', devices });
+  if (devices !== undefined && status.devices.length === 0) throw new InputError(`no device fits "${devices}"`);
+  process.stdout.write(format === 'json' ? `${JSON.stringify(status)}\n` : statusText(status));
+}

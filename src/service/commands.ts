@@ -1,0 +1,77 @@
+import { pathText, plainMessage, problemsOf } from '../config/problems.js';
+import { messageOf } from '../core/errors.js';
+import type { Log } from '../core/log.js';
+import { type CommandResult, commandSchema, type EngineCommand } from '../engine/commands.js';
+import type { MqttLink } from '../links/mqtt-link.js';
+import { gatewayTopic } from '../links/topics.js';
+
+export const LARGEST_REQUEST_BYTES = 4096;
+/** Each command is a write to the card, so a looping automation must not set the pace. */
+const MOST_IN_A_BURST = 200;
+const REFILL_MS = 1000;
+
+/** The one door through which commands reach the engine, wherever they come from. */
+export class CommandDesk {
+  readonly counters = { done: 0, refused: 0 };
+  private allowance = MOST_IN_A_BURST;
+  private countedAtMs = 0;
+
+  constructor(
+    private readonly obey: (command: EngineCommand) => Promise<CommandResult>,
+    private readonly log: Log,
+    private readonly nowMs: () => number,
+  ) {}
+
+  /** Never rejects. */
+  async submit(request: unknown, origin: string): Promise<CommandResult> {
+    const result = await this.decide(request).catch((error) => ({ ok: false, message: messageOf(error) }));
+    this.counters[result.ok ? 'done' : 'refused']++;
+    if (result.ok) this.log.info(`command from ${origin}: ${result.message}`);
+    else this.log.warnSometimes('command', `refused a command from ${origin}: ${result.message}`);
+    return result;
+  }
+
+  /** Obeys what is published to the gateway's command topic. Gives the function that stops that. */
+  listen(link: MqttLink, gateway: string): () => void {
+    const answer = async (request: unknown): Promise<void> => {
+      const { requestId, ...command } = Object(request);
+      const result = await this.submit(command, 'MQTT');
+      await link.publish(gatewayTopic(gateway, 'command-result'), JSON.stringify({ requestId, ...result }));
+    };
+    return link.subscribe({
+      filters: [gatewayTopic(gateway, 'command')],
+      qos: 1,
+      message: (_topic, payload, retained) => {
+        // A retained command would be obeyed again after every reconnection.
+        if (retained) this.log.warnSometimes('retained command', 'ignored a retained command');
+        else if (payload.length > 0) answer(parseRequest(payload)).catch(() => {});
+      },
+    });
+  }
+
+  private async decide(request: unknown): Promise<CommandResult> {
+    const { data, error } = commandSchema.safeParse(request, { error: plainMessage });
+    if (error) {
+      const problems = problemsOf(error.issues).map(
+        ({ path, message }) => `${pathText(path) || 'command'}: ${message}`,
+      );
+      const example = 'A command is JSON, such as {"command":"dismiss","device":"plant/pump"}';
+      return { ok: false, message: `${problems.slice(0, 3).join('. ')}. ${example}` };
+    }
+    const nowMs = this.nowMs();
+    this.allowance = Math.min(MOST_IN_A_BURST, this.allowance + (nowMs - this.countedAtMs) / REFILL_MS);
+    this.countedAtMs = nowMs;
+    if (this.allowance < 1) return { ok: false, message: 'too many commands; wait a second' };
+    this.allowance--;
+    return this.obey(data);
+  }
+}
+
+/** Gives undefined for anything but JSON of a modest size. */
+export function parseRequest(bytes: Buffer): unknown {
+  try {
+    return bytes.length > LARGEST_REQUEST_BYTES ? undefined : JSON.parse(bytes.toString());
+  } catch {
+    return undefined;
+  }
+}

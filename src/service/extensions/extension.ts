@@ -1,0 +1,51 @@
+import type * as z from 'zod';
+import type { AlertEvent, Details } from '../../core/alert.js';
+import type { Log } from '../../core/log.js';
+import type { Instant } from '../../core/reading.js';
+import type { DetectorDefinition, Mode } from '../../detectors/detector.js';
+import type { CommandResult } from '../../engine/commands.js';
+import type { Engine } from '../../engine/engine.js';
+import type { Output, OutputContext } from '../../outputs/output.js';
+import type { Health } from '../health.js';
+
+export interface ExtensionContext extends OutputContext {
+  readonly engine: Engine;
+  readonly log: Log;
+  now(): Instant;
+  health(): Health;
+  /** Checks a command from outside, obeys it, and answers once it is durable. `origin` is for the log. */
+  command(request: unknown, origin: string): Promise<CommandResult>;
+}
+
+/** A running extension. What its hooks throw is logged, and stops nothing. */
+export interface Extension {
+  /** The outbox feeds it durably and in order, in a queue named after the extension's key. */
+  readonly output?: Output;
+  /** At once, before the event is durable. */
+  event?(event: AlertEvent): void;
+  mode?(device: string, mode: Mode | undefined): void;
+  device?(device: string, change: 'established' | 'forgotten'): void;
+  /** About once a second. */
+  tick?(now: Instant): void;
+  /** JSON data for the health topic. */
+  counters?(): Details;
+  close(): Promise<void>;
+}
+
+export interface ExtensionModule<Options = unknown> {
+  /** Joins the engine's detectors. Asked once, when the service starts. */
+  detectors?(options: Options): DetectorDefinition[];
+  /** Must not wait for the outside world. If it throws, that is logged and the service runs without it. */
+  start(options: Options, context: ExtensionContext): Promise<Extension>;
+}
+
+export interface ExtensionDefinition {
+  /** Of its key in the config, unless the service itself defines that. It runs unless this gives undefined or false. */
+  readonly options?: z.ZodType;
+  /** Whether it needs the broker under `mqtt`. */
+  readonly usesBroker?: boolean;
+  /** Whether it has an `output`, for which events must queue from the first moment. */
+  readonly hasOutput?: boolean;
+  /** Its `start` gets what `options` gives. */
+  load(): Promise<ExtensionModule>;
+}

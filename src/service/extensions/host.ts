@@ -1,0 +1,67 @@
+import type { Config } from '../../config/load.js';
+import type { Details } from '../../core/alert.js';
+import { messageOf } from '../../core/errors.js';
+import type { DetectorDefinition } from '../../detectors/detector.js';
+import { fingerprint } from '../../links/config-values.js';
+import type { Output } from '../../outputs/output.js';
+import type { Lease } from '../brokers.js';
+import { type Closable, Parts, type WantedPart } from '../parts.js';
+import type { Extension, ExtensionContext, ExtensionDefinition } from './extension.js';
+import { EXTENSIONS } from './registry.js';
+
+interface Running extends Closable {
+  readonly name: string;
+  readonly extension: Extension;
+}
+
+function turnedOn(config: Config): { name: string; options: unknown; definition: ExtensionDefinition }[] {
+  return Object.entries(EXTENSIONS)
+    .map(([name, definition]) => ({ name, definition, options: config[name as keyof Config] as unknown }))
+    .filter(({ options }) => options !== undefined && options !== false);
+}
+
+export async function extraDetectorsOf(config: Config): Promise<DetectorDefinition[]> {
+  const lists = turnedOn(config).map(async ({ definition, options }) => (await definition.load()).detectors?.(options));
+  return (await Promise.all(lists)).flatMap((list) => list ?? []);
+}
+
+/** The names of the extensions' queues in the outbox. */
+export function extensionQueuesOf(config: Config): string[] {
+  return turnedOn(config).flatMap(({ name, definition }) => (definition.hasOutput ? [name] : []));
+}
+
+/** Runs the extensions that the config turns on, and keeps their faults from the rest of the service. */
+export class ExtensionHost extends Parts<Running> {
+  wantedBy(config: Config, contextFor: (name: string, lease: Lease) => ExtensionContext): WantedPart<Running>[] {
+    return turnedOn(config).map(({ name, options, definition }) => ({
+      name,
+      key: fingerprint([name, options, definition.usesBroker && config.mqtt]),
+      async open(lease): Promise<Running> {
+        const extension = await (await definition.load()).start(options, contextFor(name, lease));
+        return { name, extension, close: () => extension.close() };
+      },
+    }));
+  }
+
+  each(call: (extension: Extension, name: string) => void): void {
+    for (const { name, extension } of this.list()) {
+      try {
+        call(extension, name);
+      } catch (error) {
+        this.log.warnSometimes(`extension ${name}`, `${name}: ${messageOf(error)}`);
+      }
+    }
+  }
+
+  outputs(): [name: string, output: Output][] {
+    return this.list().flatMap(({ name, extension: { output } }) => (output ? [[name, output]] : []));
+  }
+
+  counters(): Record<string, Details> {
+    const counters: Record<string, Details> = {};
+    this.each((extension, name) => {
+      if (extension.counters) counters[name] = extension.counters();
+    });
+    return counters;
+  }
+}

@@ -1,0 +1,49 @@
+import * as z from 'zod';
+import type { AlertEvent } from '../core/alert.js';
+import { matchesPattern } from '../core/pattern.js';
+import type { DeviceSummary, DeviceView } from '../engine/views.js';
+import type { Health } from './health.js';
+import type { Service } from './service.js';
+
+/** More would hold up the readings while the answer is put together. */
+const MOST_DETAILED_DEVICES = 200;
+
+const requestSchema = z.discriminatedUnion('request', [
+  z.object({ request: z.literal('status'), devices: z.string().optional() }),
+  z.object({ request: z.literal('command'), command: z.unknown() }),
+  z.object({ request: z.literal('describe'), device: z.string(), detector: z.string(), signal: z.string().optional() }),
+]);
+
+/** What the control socket can be asked. */
+export type Request = z.input<typeof requestSchema>;
+
+export interface Status {
+  readonly health: Health;
+  readonly incidents: AlertEvent[];
+  /** Those that fit the request's pattern, by name; the first ones in full. */
+  readonly devices: (DeviceSummary | DeviceView)[];
+  /** The latest hints and refusals. */
+  readonly notes: string[];
+}
+
+function statusOf(service: Service, pattern: string): Status {
+  const { engine } = service;
+  const fits = (device: string): boolean => matchesPattern(pattern, device);
+  const names = engine.deviceNames().filter(fits).sort();
+  return {
+    health: service.health(),
+    incidents: engine.openIncidents().filter(({ kind, device }) => kind === 'gateway' || fits(device)),
+    devices: names.flatMap(
+      (name, index) => (index < MOST_DETAILED_DEVICES ? engine.inspect(name) : engine.summarise(name)) ?? [],
+    ),
+    notes: [...service.feeds.notes.values()],
+  };
+}
+
+export async function answerRequest(service: Service, given: unknown): Promise<unknown> {
+  const { data } = requestSchema.safeParse(given);
+  if (!data) throw new Error('the service does not understand the request; it may be of another release');
+  if (data.request === 'status') return statusOf(service, data.devices ?? '*');
+  if (data.request === 'command') return service.commands.submit(data.command, 'the command line');
+  return service.engine.describe(data.device, data.detector, data.signal) ?? null;
+}

@@ -1,0 +1,268 @@
+import type { Config } from '../config/load.js';
+import { defaultStateFolder } from '../config/state-folder.js';
+import type { AlertEvent } from '../core/alert.js';
+import { InputError, messageOf } from '../core/errors.js';
+import type { Instant } from '../core/reading.js';
+import { VERSION } from '../core/version.js';
+import type { Mode } from '../detectors/detector.js';
+import type { Engine } from '../engine/engine.js';
+import type { EngineSettings } from '../engine/settings.js';
+import { fingerprint } from '../links/config-values.js';
+import { gatewayTopic } from '../links/topics.js';
+import { NodeDisk } from '../store/node-disk.js';
+import { Brokers, type Lease } from './brokers.js';
+import { CommandDesk } from './commands.js';
+import { listenForControl } from './control-socket.js';
+import { systemClock } from './core/clock.js';
+import { Core } from './core.js';
+import type { ExtensionContext } from './extensions/extension.js';
+import { ExtensionHost, extensionQueuesOf, extraDetectorsOf } from './extensions/host.js';
+import { Feeds } from './feeds.js';
+import { type Health, processHealth } from './health.js';
+import { LinkStates } from './link-states.js';
+import type { ServiceLog } from './log.js';
+import { ModeTopics } from './modes.js';
+import { type NamedOutput, outputNamesOf, UNOPENED_OUTPUT, wantedOutputs } from './outputs.js';
+import { OverloadAlarm } from './overload.js';
+import { type Closable, Parts } from './parts.js';
+import { type Presence, wantedPresence } from './presence.js';
+import { answerRequest } from './requests.js';
+
+const ESTABLISHED_READINGS = 50;
+/** A tick this late means that the process was held up, and that the sockets have a backlog to be read first. */
+const STALL_MS = 5000;
+const KEYS_NEEDING_RESTART = ['gateway', 'state'] as const;
+
+const now = (): Instant => systemClock.now();
+
+function settingsOf({ engineSettings, gateway }: Config): EngineSettings {
+  return { ...engineSettings, gateway };
+}
+
+function queuesOf(config: Config): string[] {
+  return [...outputNamesOf(config), ...extensionQueuesOf(config)];
+}
+
+/** The engine and its store, wired to real inputs, outputs and extensions. Its owner calls `tick` once a second. */
+export class Service {
+  readonly engine: Engine;
+  readonly feeds: Feeds;
+  readonly commands: CommandDesk;
+  private readonly links: LinkStates;
+  private readonly brokers: Brokers;
+  private readonly outputs: Parts<NamedOutput>;
+  private readonly presence: Parts<Presence>;
+  private readonly extensions: ExtensionHost;
+  private readonly modes: ModeTopics;
+  private readonly overload: OverloadAlarm;
+  private readonly reloads = { done: 0, refused: 0 };
+  private control: Closable | undefined;
+  private lastTickMs = now().steadyMs;
+
+  /** Throws InputError for what the user must put right. A broker, port or disk that fails is no such thing. */
+  static async start(config: Config, log: ServiceLog, onEvent?: (event: AlertEvent) => void): Promise<Service> {
+    const folder = config.state ?? defaultStateFolder();
+    const extraDetectors = await extraDetectorsOf(config);
+    // The engine speaks while it is being restored, before there is a service to listen.
+    let service: Service | undefined;
+    const core = await Core.open({
+      settings: settingsOf(config),
+      disk: new NodeDisk(folder),
+      log,
+      outputNames: queuesOf(config),
+      engine: {
+        extraDetectors,
+        onMode: (device, mode) => service?.modeChanged(device, mode),
+        onDevice: (device, change) => service?.deviceChanged(device, change),
+      },
+      onEvent(event) {
+        onEvent?.(event);
+        service?.extensions.each((extension) => extension.event?.(event));
+      },
+    });
+    service = new Service(
+      config,
+      core,
+      log,
+      extraDetectors.map(({ name }) => name),
+    );
+    log.info(
+      `driftgate ${VERSION} is gateway ${config.gateway}, with ${core.engine.deviceNames().length} devices known in ${folder}`,
+    );
+    await service.wire();
+    await service.openControl(folder);
+    return service;
+  }
+
+  private constructor(
+    public config: Config,
+    private readonly core: Core,
+    private readonly log: ServiceLog,
+    private readonly extraDetectorNames: readonly string[],
+  ) {
+    const { engine, clientId } = core;
+    this.engine = engine;
+    this.links = new LinkStates(log, (name, isUp, cause) => engine.setLink(name, isUp, now(), cause));
+    this.brokers = new Brokers({
+      clientId,
+      statusTopic: gatewayTopic(config.gateway, 'status'),
+      links: this.links,
+      warn: (message) => log.warnSometimes('broker', message),
+    });
+    this.feeds = new Feeds({
+      brokers: this.brokers,
+      links: this.links,
+      log,
+      now,
+      consumer: {
+        ingest: (reading) => engine.ingest(reading),
+        isEstablished: (device) => (engine.progress(device)?.readings ?? 0) >= ESTABLISHED_READINGS,
+        shed: (device) => engine.noteShed(device, now()),
+        setEffort(effort) {
+          engine.effort = effort;
+        },
+      },
+    });
+    this.commands = new CommandDesk(
+      (command) => core.command(command),
+      log,
+      () => now().steadyMs,
+    );
+    this.outputs = new Parts(this.brokers, log);
+    this.presence = new Parts(this.brokers, log);
+    this.extensions = new ExtensionHost(this.brokers, log);
+    this.modes = new ModeTopics(config.gateway);
+    for (const device of engine.deviceNames()) this.modes.set(device, engine.summarise(device)?.mode, now().timeMs);
+    this.overload = new OverloadAlarm(engine, now().steadyMs);
+  }
+
+  tick(): void {
+    const moment = now();
+    const wasStalled = moment.steadyMs - this.lastTickMs > STALL_MS;
+    this.lastTickMs = moment.steadyMs;
+    if (wasStalled) return;
+    this.core.tick();
+    this.overload.tick(this.feeds.shedCount, moment);
+    for (const presence of this.presence.list()) presence.tick(moment.steadyMs);
+    this.extensions.each((extension) => extension.tick?.(moment));
+    this.log.tick();
+  }
+
+  health(): Health {
+    return {
+      schema: 1,
+      gateway: this.config.gateway,
+      version: VERSION,
+      time: new Date(now().timeMs).toISOString(),
+      ...processHealth(),
+      links: this.links.list(),
+      input: this.feeds.counters(),
+      engine: this.engine.counters,
+      ...this.core.stats,
+      commands: { ...this.commands.counters },
+      reloads: { ...this.reloads },
+      extensions: this.extensions.counters(),
+    };
+  }
+
+  /** Applies the config that `load` gives. If it is refused, that is logged and nothing changes. */
+  async reload(load: () => Config): Promise<void> {
+    try {
+      const config = load();
+      const changed = KEYS_NEEDING_RESTART.find((key) => config[key] !== this.config[key]);
+      if (changed) throw new InputError(`${changed} can be changed only by a restart`);
+      const lacking = (await extraDetectorsOf(config)).find(({ name }) => !this.extraDetectorNames.includes(name));
+      this.engine.reconfigure(settingsOf(config), now());
+      if (lacking) this.log.warn(`${lacking.name} will be kept from the next restart on`);
+      this.config = config;
+    } catch (error) {
+      this.reloads.refused++;
+      this.log.warn('the new config was refused, and the old one stays:');
+      for (const line of messageOf(error).split('\n')) this.log.warn(line);
+      return;
+    }
+    await this.wire();
+    this.reloads.done++;
+    this.log.info('reloaded the config');
+  }
+
+  /** Judges what has arrived, saves what was learned, and says goodbye. */
+  async stop(): Promise<void> {
+    await this.control?.close();
+    await this.presence.closeExcept([]);
+    await this.feeds.close();
+    await this.core.close();
+    await Promise.all([this.extensions.closeExcept([]), this.outputs.closeExcept([])]);
+    await this.brokers.closeUnused();
+  }
+
+  /** Makes the parts match the config. Those that already do are not touched. */
+  private async wire(): Promise<void> {
+    const { config, commands, modes, log } = this;
+    const contextFor = (name: string, lease: Lease): ExtensionContext => this.contextFor(name, lease);
+    const outputs = wantedOutputs(config, contextFor);
+    const extensions = this.extensions.wantedBy(config, contextFor);
+    const presence = wantedPresence(config, {
+      gateway: config.gateway,
+      commands,
+      modes,
+      log,
+      health: () => this.health(),
+    });
+    const brokerKeys = [config.mqtt, ...[...config.inputs, ...config.outputs].map(({ broker }) => broker)].map(
+      fingerprint,
+    );
+
+    // A connection with old options must have said `offline` before its successor says `online`.
+    await this.feeds.makeWayFor(config, brokerKeys);
+    await Promise.all([
+      this.outputs.closeExcept(outputs),
+      this.extensions.closeExcept(extensions),
+      this.presence.closeExcept(presence),
+    ]);
+    await this.brokers.closeUnused(brokerKeys);
+
+    this.brokers.main = config.mqtt;
+    await this.feeds.open(config);
+    await this.presence.open(presence);
+    await this.outputs.open(outputs);
+    await this.extensions.open(extensions);
+    const opened = new Map([
+      ...this.outputs.list().map((output) => [output.name, output] as const),
+      ...this.extensions.outputs(),
+    ]);
+    this.core.setOutputs(new Map(queuesOf(config).map((name) => [name, opened.get(name) ?? UNOPENED_OUTPUT])));
+    await this.brokers.closeUnused();
+  }
+
+  private contextFor(name: string, lease: Lease): ExtensionContext {
+    return {
+      gateway: this.config.gateway,
+      log: this.log,
+      engine: this.engine,
+      broker: lease.broker,
+      now,
+      retryNow: () => this.core.retryNow(name),
+      health: () => this.health(),
+      command: (request, origin) => this.commands.submit(request, origin),
+    };
+  }
+
+  private async openControl(folder: string): Promise<void> {
+    try {
+      this.control = await listenForControl(folder, (request) => answerRequest(this, request));
+    } catch (error) {
+      this.log.warn(`\`driftgate status\` and the other commands cannot reach this service: ${messageOf(error)}`);
+    }
+  }
+
+  private modeChanged(device: string, mode: Mode | undefined): void {
+    this.modes.set(device, mode, now().timeMs);
+    this.extensions.each((extension) => extension.mode?.(device, mode));
+  }
+
+  private deviceChanged(device: string, change: 'established' | 'forgotten'): void {
+    if (change === 'forgotten') this.modes.set(device, undefined, now().timeMs);
+    this.extensions.each((extension) => extension.device?.(device, change));
+  }
+}
