@@ -4,6 +4,7 @@ import { forecast } from './forecast.js';
 import { health } from './health.js';
 import { level } from './level.js';
 import { limit } from './limit.js';
+import { neighbours } from './neighbours.js';
 import { quantile } from './quantile.js';
 import { rate } from './rate.js';
 
@@ -16,6 +17,7 @@ export const DETECTORS: readonly DetectorDefinition[] = [
   quantile,
   rate,
   forecast,
+  neighbours,
   // A whole device.
   correlation,
 ];

@@ -1,0 +1,42 @@
+// Precision and speed of the nearest-neighbour indexes, and their automatic configuration, on 20,000 synthetic vectors.
+import { tuneIndex } from '../../src/algorithms/neighbours/index.js';
+import { DATA, flatten, quality } from '../../test/algorithms/neighbours/data.js';
+
+function check(text: string, passes: boolean): void {
+  console.log(`${text}${passes ? '' : ' MISSED'}`);
+  if (!passes) process.exitCode = 1;
+}
+
+function cpuOf(work: () => void): number {
+  work();
+  const start = process.cpuUsage();
+  work();
+  return process.cpuUsage(start).user;
+}
+
+const latent = DATA.latent(20_000, 1000);
+for (const index of ['kd-forest', 'kmeans-tree']) {
+  const { precision, evaluations, library } = quality(latent, { index });
+  const [tree, scan] = [false, true].map((exact) =>
+    cpuOf(() => latent.queries.map((query) => library.search(query, { exact }))),
+  );
+  const figures = `precision ${precision}, ${evaluations.toFixed(0)} distances, ${(scan / tree).toFixed(1)} × a scan`;
+  check(`${index}: ${figures}`, precision >= 0.92 && evaluations <= 800 && scan / tree >= 5);
+}
+
+const uniform = DATA.uniform(20_000, 300);
+const [four, one] = [4, 1].map((trees) => quality(uniform, { index: 'kd-forest', trees, checks: 512 }).precision);
+check(`kd-forest on uniform data: ${four.toFixed(2)} with 4 trees, ${one.toFixed(2)} with 1`, four - one >= 0.1);
+
+const bits = DATA.bits(20_000, 300);
+const [many, single] = [4, 1].map((trees) => quality(bits, { index: 'bit-trees', trees }));
+check(
+  `bit-trees: precision ${many.precision.toFixed(2)}, ${many.evaluations.toFixed(0)} distances; ${single.precision.toFixed(2)} with 1 tree`,
+  many.precision >= 0.9 && many.evaluations <= 700 && many.precision - single.precision >= 0.15,
+);
+
+for (const target of [0.6, 0.9]) {
+  const { config } = tuneIndex(flatten(latent.rows), 32, { precision: target });
+  const { precision } = quality(latent, config);
+  check(`tuned for ${target}: ${JSON.stringify(config)}, precision ${precision}`, precision >= target - 0.06);
+}
