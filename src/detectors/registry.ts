@@ -1,3 +1,4 @@
+import { clusters } from './clusters.js';
 import { correlation } from './correlation.js';
 import type { DetectorDefinition } from './detector.js';
 import { forecast } from './forecast.js';
@@ -20,4 +21,5 @@ export const DETECTORS: readonly DetectorDefinition[] = [
   neighbours,
   // A whole device.
   correlation,
+  clusters,
 ];

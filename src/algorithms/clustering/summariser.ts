@@ -15,6 +15,8 @@ export interface SummariserOptions {
 /** A stream of points in, a bounded set of weighted micro-clusters out. Distances are Euclidean, so scale the axes first. */
 export interface Summariser {
   update(point: ArrayLike<number>): void;
+  /** Takes in a whole micro-cluster, if the method can. */
+  absorb?(clusters: WeightedClusters, row: number): void;
   /** A new list of the present micro-clusters, weighted in points. It must not change any state. */
   summarise(): Summary;
   /** From 0 to 1, if the method can trade quality for time. It never drops a point. */

@@ -1,0 +1,41 @@
+import * as z from 'zod';
+import { NAMER_NAMES, SUMMARISER_NAMES } from './clusters/methods.js';
+import { type ClustersOptions, ModeDetector } from './clusters/mode-detector.js';
+import type { DeviceDetectorDefinition } from './detector.js';
+
+export const clusters: DeviceDetectorDefinition<ClustersOptions> = {
+  name: 'clusters',
+  summary: "Learns a device's operating modes, and reports a state never seen before.",
+  version: 1,
+  scope: 'device',
+  minSignals: 2,
+  onByDefault: true,
+  channels: [
+    { name: 'new-mode', kind: 'new-mode', judgement: 'verdict' },
+    { name: 'mode-change', kind: 'new-mode', judgement: 'verdict', severity: 'info' },
+  ],
+  options: z.strictObject({
+    summariser: z.enum(SUMMARISER_NAMES).default('birch').describe('The method that keeps the micro-clusters.'),
+    namer: z
+      .enum(NAMER_NAMES)
+      .default('auto')
+      .describe("The method that groups them into modes. `auto` is the summariser's own grouping, or else CLUBS."),
+    capacity: z
+      .int()
+      .min(16)
+      .max(2048)
+      .optional()
+      .describe('The most micro-clusters, or points of a window, to keep. The default suits the summariser.'),
+    halfLife: z
+      .number()
+      .min(1000)
+      .default(500_000)
+      .describe('The number of readings after which the past counts half. An unused mode lasts about ten of these.'),
+    names: z
+      .record(z.string().regex(/^[1-9]\d*$/, 'a mode id is a whole number from 1'), z.string().min(1).max(64))
+      .default({})
+      .describe('Names for modes, by id, such as `{1: idle, 2: running}`.'),
+    notices: z.boolean().default(false).describe('Whether modes that merge, split or vanish are `info` events.'),
+  }),
+  create: (options, { width, seed }) => new ModeDetector(options, width, seed),
+};

@@ -1,0 +1,252 @@
+import type { Details } from '../../core/alert.js';
+import type { DeviceDetector, Evidence, Explanation, Frame, Mode, SignalLabel } from '../detector.js';
+import { type NamerName, SUMMARISERS, type SummariserName } from './methods.js';
+import { MAX_MODES, ModeTable, NO_MODE } from './mode-table.js';
+import { BLOCK_READINGS, Motion } from './motion.js';
+import { type ModeChange, reconcile } from './reconcile.js';
+import { APART, MOVED } from './separation.js';
+import { StateMap } from './state-map.js';
+import { isSurprising } from './surprise.js';
+import { describeModes, explainChange, explainNewMode, type ModeNames } from './wording.js';
+
+export interface ClustersOptions {
+  readonly summariser: SummariserName;
+  readonly namer: NamerName;
+  readonly capacity?: number | undefined;
+  readonly halfLife: number;
+  readonly names: ModeNames;
+  readonly notices: boolean;
+}
+
+const NEW_MODE_CHANNEL = 0;
+const NOTICE_CHANNEL = 1;
+/** A wider device is mapped by its first signals. */
+const MAX_WIDTH = 64;
+/** Readings in a row inside another mode that make it the current one, and readings that make the stay a visit. */
+const SWITCH_READINGS = 4;
+const VISIT_READINGS = 24;
+/** How long after an ordinary transition other evidence stays excused, for as long as readings fit the mode. */
+const SETTLING_READINGS = 64;
+const MAX_TRANSIT_READINGS = 256;
+const MIN_REFIT_READINGS = 256;
+const MAX_REFIT_READINGS = 4096;
+/** No signal spans more than about this many of the map's units, or one large swing would hide all others. */
+const MAX_SPAN = 10;
+
+/** Follows a device from mode to mode, and says when it comes to rest where it has never been. */
+export class ModeDetector implements DeviceDetector {
+  inOrdinaryTransition = false;
+  /** Modes are held by id, and 0 is none. */
+  private currentId = 0;
+  private candidateId = 0;
+  private candidateReadings = 0;
+  private stayReadings = 0;
+  /** Readings in a row outside the current mode, and the most that a change of mode has lately taken. */
+  private awayReadings = 0;
+  private transitReadings = 0;
+  private settlingReadings = 0;
+  /** The first mode of the open alert. It lasts until the device is back in an older one. */
+  private alertId = 0;
+  private sinceRefit = 0;
+  private refitCredit = 0;
+  private readonly change: { -readonly [Key in keyof ModeChange]: ModeChange[Key] } = {
+    kind: 'split',
+    id: 0,
+    other: 0,
+  };
+  private readonly motion: Motion;
+  private readonly modes: ModeTable;
+  private readonly map: StateMap;
+  /** By signal: the unit of distance from a mode, which covers both noise and slow wandering. */
+  private readonly units: Float64Array;
+  private readonly scratch: Float64Array;
+  private readonly options: ClustersOptions;
+  readonly #seed: number;
+
+  constructor(options: ClustersOptions, signalCount: number, seed: number) {
+    const width = Math.min(signalCount, MAX_WIDTH);
+    const method = SUMMARISERS[options.summariser];
+    const { halfLife, capacity = method.capacity } = options;
+    this.options = options;
+    this.#seed = seed;
+    this.motion = new Motion(width);
+    this.modes = new ModeTable(width);
+    this.map = new StateMap(width, () =>
+      method.create({ dimensions: width, seed, radius: Math.sqrt(2 * width), capacity, halfLife }),
+    );
+    this.units = new Float64Array(width);
+    this.scratch = new Float64Array(width);
+  }
+
+  get mode(): Mode | undefined {
+    if (this.currentId === 0) return undefined;
+    const name = this.options.names[this.currentId];
+    return name === undefined ? { id: this.currentId } : { id: this.currentId, name };
+  }
+
+  update({ values, fresh, resolutions, effort }: Frame, evidence: Evidence): void {
+    const phase = this.motion.update(values, fresh, resolutions);
+    this.change.id = 0;
+    if (this.motion.isWarm) {
+      if (phase !== 'filling') this.measureUnits();
+      if (this.currentId > 0) this.follow(values);
+      if (phase === 'arrived' || phase === 'strayed') this.comeToRest(phase === 'arrived');
+      if (phase !== 'filling' && phase !== 'moving') this.learnBlock(effort);
+    }
+    evidence[NEW_MODE_CHANNEL] = this.alertId > 0 ? 1 : 0;
+    if (this.options.notices) evidence[NOTICE_CHANNEL] = this.change.id > 0 ? 1 : 0;
+  }
+
+  explain(channel: number, signals: readonly SignalLabel[]): Explanation {
+    const { modes, units, options } = this;
+    if (channel === NOTICE_CHANNEL) return explainChange(this.change, options.names);
+    return explainNewMode({ modes, units, signals, names: options.names }, this.currentId, this.alertId);
+  }
+
+  accept(): void {
+    this.alertId = 0;
+  }
+
+  describe(signals: readonly SignalLabel[]): Details {
+    const { modes, units, options } = this;
+    return {
+      summariser: options.summariser,
+      namer: options.namer,
+      current: this.mode ?? null,
+      ...describeModes({ modes, units, signals, names: options.names }, this.map.microClusters()),
+    };
+  }
+
+  /** The modes and their ids carry over. The micro-clusters and the units are learned again, with the new signals. */
+  inherit(narrower: this): void {
+    this.modes.inherit(narrower.modes);
+    this.units.set(narrower.units);
+    this.currentId = narrower.currentId;
+    this.stayReadings = narrower.stayReadings;
+    this.transitReadings = narrower.transitReadings;
+    this.alertId = narrower.alertId;
+  }
+
+  private measureUnits(): void {
+    const { units, motion, modes } = this;
+    for (let axis = 0; axis < units.length; axis++) units[axis] = Math.max(motion.unit(axis), modes.spreadWithin(axis));
+  }
+
+  /** Reading by reading: is the device still in its mode, in another, or on the way? */
+  private follow(values: Float64Array): void {
+    const { modes, units } = this;
+    const current = modes.rowOf(this.currentId);
+    if (++this.stayReadings === VISIT_READINGS) modes.setVisits(current, modes.visits(current) + 1);
+    if (this.settlingReadings > 0) this.settlingReadings--;
+    const separation = modes.separation(current, values, units);
+    this.awayReadings = separation < MOVED ? 0 : this.awayReadings + 1;
+    this.inOrdinaryTransition = this.settlingReadings > 0 && separation < APART;
+    if (separation < MOVED && this.alertId === 0) {
+      this.candidateReadings = 0;
+      return;
+    }
+
+    const nearest = modes.nearest(values, units, this.alertId || Number.POSITIVE_INFINITY);
+    const isInAnother = nearest !== NO_MODE && nearest !== current && modes.separation(nearest, values, units) < MOVED;
+    if (this.alertId === 0 && this.awayReadings <= 1.5 * this.transitReadings + SWITCH_READINGS) {
+      const isDeparture = this.awayReadings > 1 || this.transitReadings > 2 * SWITCH_READINGS || nearest !== current;
+      this.inOrdinaryTransition ||= isDeparture && modes.isOnTheWay(current, values, units);
+    }
+    if (!isInAnother) {
+      this.candidateReadings = 0;
+      return;
+    }
+    this.candidateReadings = modes.id(nearest) === this.candidateId ? this.candidateReadings + 1 : 1;
+    this.candidateId = modes.id(nearest);
+    if (this.candidateReadings >= SWITCH_READINGS) this.enter(nearest);
+  }
+
+  private enter(row: number): void {
+    const id = this.modes.id(row);
+    if (id === this.currentId) return;
+    const isOrdinary = this.modes.isFamiliar(row);
+    if (isOrdinary && this.alertId === 0 && this.awayReadings < MAX_TRANSIT_READINGS) {
+      this.transitReadings = Math.max(0.95 * this.transitReadings, this.awayReadings);
+    }
+    if (id < this.alertId) this.alertId = 0;
+    this.currentId = id;
+    this.stayReadings = this.awayReadings = this.candidateReadings = 0;
+    this.settlingReadings = isOrdinary ? SETTLING_READINGS : 0;
+    this.inOrdinaryTransition = isOrdinary;
+  }
+
+  /** Decides whether the place where the device has stopped is a known mode or a new one. */
+  private comeToRest(isAfterJump: boolean): void {
+    const { modes, motion } = this;
+    const position = this.units.map((_, axis) => motion.position(axis));
+    const units = this.units.map((unit, axis) => {
+      // A signal that wanders by itself, such as the weather, is no part of a change that it did not join in.
+      const isBystander = isAfterJump && unit > 1.5 * motion.unit(axis) && motion.jump(axis) < MOVED;
+      return isBystander ? Number.POSITIVE_INFINITY : Math.max(unit, motion.positionUnit(axis));
+    });
+    const jump = position.reduce((sum, _, axis) => sum + motion.jump(axis), 0);
+    if (isAfterJump && jump < APART && this.currentId > 0) return;
+    const nearest = modes.nearest(position, units);
+    if (
+      nearest !== NO_MODE &&
+      (modes.separation(nearest, position, units) < APART || this.map.covers(position, units))
+    ) {
+      this.enter(nearest);
+      return;
+    }
+    const isNews = isAfterJump && isSurprising(modes, position, units);
+    if (modes.count === MAX_MODES) {
+      const forgotten = modes.leastUsed();
+      Object.assign(this.change, { kind: 'vanished', id: modes.id(forgotten), other: 0 });
+      modes.remove(forgotten);
+    }
+    this.enter(modes.found(position));
+    // It has been here for as long as a visit takes.
+    this.stayReadings = VISIT_READINGS - 1;
+    if (isNews && this.alertId === 0) this.alertId = this.currentId;
+    this.rescaleMap();
+  }
+
+  private learnBlock(effort: number): void {
+    const { modes, scratch: point } = this;
+    const current = modes.rowOf(this.currentId);
+    if (this.refitCredit === 0) this.rescaleMap();
+    for (let index = 0; index < BLOCK_READINGS; index++) {
+      if (!this.motion.reading(index, point)) continue;
+      // Readings that are about to make another mode the current one are not this one's.
+      if (this.candidateReadings === 0) modes.learn(current, point);
+      this.map.learn(point, effort);
+    }
+    // While an alert is open nothing is forgotten or regrouped, so that the way back stays known.
+    if (this.alertId > 0) return;
+    this.sinceRefit += BLOCK_READINGS;
+    this.refitCredit += BLOCK_READINGS * Math.max(effort, 0.05);
+    const interval = Math.min(MAX_REFIT_READINGS, Math.max(MIN_REFIT_READINGS, modes.shapes.totalWeight / 4));
+    if (this.refitCredit >= interval && this.change.id === 0) this.refit();
+  }
+
+  private refit(): void {
+    const { modes, motion, options } = this;
+    const factor = 2 ** (-this.sinceRefit / options.halfLife);
+    for (let row = 0; row < modes.count; row++) modes.shapes.fade(row, factor);
+    this.sinceRefit = this.refitCredit = 0;
+    const steps = this.units.map((_, axis) => motion.resolution(axis));
+    const noise = this.units.map((_, axis) => motion.unit(axis));
+    const change = reconcile(modes, this.map.grouped(options.namer, this.#seed, steps), noise);
+    if (!change) return;
+    Object.assign(this.change, change);
+    if (change.id === this.currentId && change.kind !== 'split') this.currentId = change.other;
+    if (this.currentId === 0) this.comeToRest(false);
+  }
+
+  private rescaleMap(): void {
+    const { modes, motion } = this;
+    const labels = Array.from({ length: modes.count }, (_, row) => (modes.width(row) === this.units.length ? 0 : -1));
+    const whole = modes.shapes.pooled(labels);
+    const spread = (axis: number): number => (whole.count > 0 ? Math.sqrt(whole.variance(0, axis)) : 0);
+    this.map.rescale(
+      this.units.map((_, axis) => motion.position(axis)),
+      this.units.map((_, axis) => Math.max(motion.unit(axis), spread(axis) / MAX_SPAN)),
+    );
+  }
+}

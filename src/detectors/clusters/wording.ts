@@ -1,0 +1,84 @@
+import type { WeightedClusters } from '../../algorithms/clustering/weighted-clusters.js';
+import type { Details } from '../../core/alert.js';
+import { roundForPeople } from '../../core/text.js';
+import type { Explanation, SignalLabel } from '../detector.js';
+import { type ModeTable, NO_MODE } from './mode-table.js';
+import { type ModeChange, ownersOf } from './reconcile.js';
+
+/** The user's names, by mode id. */
+export type ModeNames = Readonly<Record<string, string>>;
+
+interface Subject {
+  readonly modes: ModeTable;
+  readonly units: Float64Array;
+  readonly signals: readonly SignalLabel[];
+  readonly names: ModeNames;
+}
+
+const MAX_BLAMED = 3;
+
+function title(id: number, names: ModeNames): string {
+  return names[id] === undefined ? `mode ${id}` : `mode ${id} (${names[id]})`;
+}
+
+/** How the current mode differs from the nearest of those that were known before the alert. */
+export function explainNewMode({ modes, units, signals, names }: Subject, id: number, alertId: number): Explanation {
+  const row = modes.rowOf(id);
+  const known = row === NO_MODE ? NO_MODE : modes.nearest(modes.shapes.centre(row), units, alertId || id);
+  if (known === NO_MODE) return { summary: 'in a state never seen before' };
+  const centre = modes.shapes.centre(row);
+  const differences = Array.from(centre, (value, axis) => {
+    const usual = modes.shapes.mean(known, axis);
+    const reach = Math.max(2 * Math.sqrt(modes.shapes.variance(known, axis)), units[axis]);
+    const round = (number: number): number => roundForPeople(number, reach || Math.abs(value - usual));
+    const expected = { low: round(usual - reach), high: round(usual + reach) };
+    const excess = modes.excess(known, axis, value, units[axis]);
+    return { axis, excess, observed: round(value), usual: round(usual), expected };
+  }).sort((first, second) => second.excess - first.excess);
+  const blamed = differences.slice(0, MAX_BLAMED).filter(({ excess }, rank) => rank === 0 || excess >= 1);
+  const phrases = blamed.map(({ axis, observed, usual }) => {
+    const { name, unit } = signals[axis];
+    return `${name} is ${observed}${unit && ` ${unit}`} instead of ${usual}`;
+  });
+  const nearest = title(modes.id(known), names);
+  return {
+    summary: `in a state never seen before: nearest to ${nearest}, but ${phrases.join(', ')}`,
+    blame: blamed.map(({ axis }) => axis),
+    observed: blamed[0].observed,
+    expected: blamed[0].expected,
+    details: { mode: id, nearestMode: modes.id(known) },
+  };
+}
+
+export function explainChange({ kind, id, other }: ModeChange, names: ModeNames): Explanation {
+  const summaries = {
+    merged: `${title(id, names)} has merged into ${title(other, names)}`,
+    split: `${title(other, names)} has split off from ${title(id, names)}`,
+    vanished: `${title(id, names)} has not been seen for a long time, and is forgotten`,
+  };
+  return { summary: summaries[kind], blame: [], details: { change: kind, mode: id, ...(other ? { other } : {}) } };
+}
+
+/** `centre` and `spread` (a standard deviation) are in the sensors' units and in the order of `signals`. */
+export function describeModes({ modes, units, signals, names }: Subject, microClusters: WeightedClusters): Details {
+  const shapeOf = (clusters: WeightedClusters, row: number, width: number): Details => ({
+    weight: clusters.weight(row),
+    centre: Array.from(units, (_, axis) => (axis < width ? clusters.mean(row, axis) : null)),
+    spread: Array.from(units, (_, axis) => (axis < width ? Math.sqrt(clusters.variance(row, axis)) : null)),
+  });
+  return {
+    signals: signals.slice(0, units.length).map(({ name }) => name),
+    noise: Array.from(units),
+    modes: Array.from({ length: modes.count }, (_, row) => ({
+      id: modes.id(row),
+      ...(names[modes.id(row)] === undefined ? {} : { name: names[modes.id(row)] }),
+      share: modes.shapes.weight(row) / modes.shapes.totalWeight,
+      visits: modes.visits(row),
+      ...shapeOf(modes.shapes, row, modes.width(row)),
+    })).sort((first, second) => first.id - second.id),
+    microClusters: Array.from(ownersOf(microClusters, modes, units), (owner, row) => ({
+      mode: modes.id(owner),
+      ...shapeOf(microClusters, row, units.length),
+    })),
+  };
+}
