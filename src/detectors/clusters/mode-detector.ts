@@ -26,7 +26,7 @@ const MAX_WIDTH = 64;
 const SWITCH_READINGS = 4;
 const VISIT_READINGS = 24;
 /** How long after an ordinary transition other evidence stays excused, for as long as readings fit the mode. */
-const SETTLING_READINGS = 64;
+const SETTLING_READINGS = 128;
 const MAX_TRANSIT_READINGS = 256;
 const MIN_REFIT_READINGS = 256;
 const MAX_REFIT_READINGS = 4096;
