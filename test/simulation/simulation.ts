@@ -1,0 +1,331 @@
+// The production core, engine, store and outbox in a hostile world. Everything follows from the seed.
+import assert from 'node:assert/strict';
+import { Random } from '../../src/algorithms/common/random.js';
+import type { EngineCommand } from '../../src/engine/commands.js';
+import { Core } from '../../src/service/core.js';
+import { Auditor } from './auditor.js';
+import { FakeDisk } from './fake-disk.js';
+import { FREEZER_RULE, LINK, Plant } from './plant.js';
+import { FakeReceiver, World } from './world.js';
+
+const MINUTE_MS = 60_000;
+const DAY_MS = 86_400_000;
+const OUTPUTS = ['mqtt', 'webhook'];
+const CLOCK_ERRORS_MS = [0, 0, 5000, -5000, 3_600_000, -3_600_000, 400 * DAY_MS, -55 * 365 * DAY_MS];
+const FEW_DETECTORS = ['health', 'limit', 'level', 'rate'];
+const CALM_STEPS = 80;
+const MOST_FILES = 40;
+
+export interface SimulationOptions {
+  seed: number;
+  /** Default: from two days to four months, by the seed. */
+  days?: number;
+  /** Is given every event, log line and fault. */
+  trace?(line: string): void;
+}
+
+export type Tally = Record<string, number>;
+
+class Simulation {
+  readonly tally: Tally = {};
+  private readonly random: Random;
+  private readonly world: World;
+  private readonly plant: Plant;
+  private readonly disk = new FakeDisk();
+  private readonly auditor = new Auditor(OUTPUTS);
+  private readonly receivers: Map<string, FakeReceiver>;
+  private readonly steps: number;
+  private readonly stepMs: number;
+  private readonly only: string[] | undefined;
+  private readonly queueLimits: { events: number; bytes: number };
+  /** The chance of each kind of trouble in a step. Each seed leaves some kinds out, so that the rest go deeper. */
+  private readonly odds: Record<string, number>;
+  private core!: Core;
+  private clientId: string | undefined;
+  private isLinkUp = true;
+  /** From a failure of the disk until the core has caught up with it. */
+  private isDiskSuspect = false;
+  private isDamageUnrepaired = false;
+  private hotSteps = 0;
+  private isMuted: boolean | undefined = false;
+
+  constructor(private readonly options: SimulationOptions) {
+    const random = new Random(options.seed);
+    this.random = random;
+    this.world = new World(random);
+    this.plant = new Plant(random);
+    const receiver = (name) => new FakeReceiver(this.world, random, (json) => this.auditor.hear(name, json));
+    this.receivers = new Map(OUTPUTS.map((name) => [name, receiver(name)]));
+    const isLong = random.below(25) === 0;
+    const daysBySeed = isLong ? 60 + random.below(60) : 2 + random.below(4);
+    const days = options.days ?? daysBySeed;
+    this.stepMs = (days > 10 ? 15 : this.pick([3, 5, 10])) * MINUTE_MS;
+    this.steps = Math.ceil((days * DAY_MS) / this.stepMs);
+    this.only = random.below(5) === 0 ? undefined : FEW_DETECTORS;
+    this.queueLimits = { events: random.below(6) === 0 ? 10 : 10_000, bytes: 4e6 };
+    const kinds = ['crash', 'stop', 'disk', 'damage', 'network', 'link', 'clock', 'command'];
+    this.odds = Object.fromEntries(
+      kinds.map((kind) => [kind, (this.pick([0, 3, 10, 20]) * (days > 10 ? 3 : 1)) / this.steps]),
+    );
+    this.odds.crash += 4 / this.steps;
+  }
+
+  async run() {
+    await this.boot();
+    const newcomerStep = this.random.below(this.steps);
+    for (let step = 0; step < this.steps; step++) {
+      this.plant.hasNewcomer = step >= newcomerStep;
+      this.plant.step();
+      await this.makeTrouble();
+      await this.step();
+    }
+    await this.calmDown();
+    const open = this.core.engine.openIncidents();
+    const dropped = this.auditor.checkDeliveries(open);
+    const stuck = open.find(({ kind }) => ['gateway', 'limit', 'silent', 'bad-reading'].includes(kind));
+    assert(!stuck, `an incident outlived its cause: ${JSON.stringify(stuck)}`);
+    const { events, repeats, chanceAlerts } = this.auditor;
+    const days = Math.round((this.steps * this.stepMs) / DAY_MS);
+    return { ...this.tally, days, events, repeats, dropped, chanceAlerts };
+  }
+
+  private async step() {
+    const { world, core } = this;
+    world.trueMs += this.stepMs;
+    const eventsBefore = core.engine.ledgerRevision;
+    for (const message of this.isLinkUp ? this.plant.messages() : []) {
+      const arrive = () => core.engine.ingest(message(world.clock.now()));
+      // Some arrive in the middle of a checkpoint.
+      if (this.random.below(4) === 0) world.later(arrive);
+      else arrive();
+    }
+    core.tick();
+    const readings = new Map(core.engine.deviceNames().map((device) => [device, this.readingsOf(device)]));
+    // Crashes are aimed at the moments when there is something to lose.
+    const crashOdds = this.odds.crash * (core.engine.ledgerRevision === eventsBefore ? 1 : 20);
+    const isDoomed = this.random.uniform() < Math.min(0.5, crashOdds);
+    const failuresBefore = this.disk.failures;
+    const hasSettled = await world.settle(isDoomed ? this.random.below(this.pick([8, 30])) : undefined);
+    this.isDiskSuspect ||= this.disk.failures > failuresBefore;
+    assert(!this.auditor.violation, this.auditor.violation);
+    if (isDoomed) return this.crash();
+    assert(hasSettled, 'the core never comes to rest');
+    this.checkAtRest(readings);
+  }
+
+  private checkAtRest(readings: Map<string, number>) {
+    const { outbox, disk } = this.core.stats;
+    assert(disk.isWritable || this.isDiskSuspect, `a sound disk is said to fail: ${disk.error}`);
+    this.isDiskSuspect = !disk.isWritable;
+    if (disk.isWritable) {
+      this.auditor.saved(this.world.trueMs, readings);
+      this.isDamageUnrepaired = false;
+    } else this.auditor.excuseLearning();
+    assert(outbox.waiting <= this.queueLimits.events, 'the outbox is over its limit');
+    assert(this.disk.entries.size <= MOST_FILES, `files pile up: ${this.disk.names}`);
+    for (const [name, receiver] of this.receivers) {
+      receiver.stepsUp = receiver.state === 'up' ? receiver.stepsUp + 1 : 0;
+      assert(receiver.stepsUp < 3 || outbox.outputs[name].waiting === 0, `${name} is up, but its events wait`);
+    }
+    this.hotSteps = this.plant.faults.freezer === 'hot' && this.isLinkUp ? this.hotSteps + 1 : 0;
+    if (this.hotSteps === 10) {
+      const isReported = this.core.engine.openIncidents().some(({ device }) => device === 'freezer');
+      assert(isReported, 'the freezer is thawing, and no incident is open');
+    }
+  }
+
+  private async makeTrouble() {
+    const { disk, random } = this;
+    if (this.happens('network', 3)) {
+      this.pick([...this.receivers.values()]).state = this.pick(['up', 'up', 'refusing', 'swallowing', 'flaky']);
+    }
+    if (this.happens('clock')) this.world.wallErrorMs = this.pick(CLOCK_ERRORS_MS);
+    if (this.isLinkUp ? this.happens('link') : random.below(20) === 0) await this.setLink(!this.isLinkUp);
+    if (this.happens('disk')) {
+      if (random.below(2)) disk.isReadOnly = true;
+      else disk.capacityBytes = disk.usedBytes + random.below(20_000);
+    } else if (random.below(12) === 0) this.mendDisk();
+    if (this.happens('command')) await this.command();
+    if (this.happens('stop')) await this.stop();
+  }
+
+  private async command() {
+    const device = this.pick(['pump', 'newcomer']);
+    const command = this.pick<EngineCommand>([
+      { command: 'dismiss', device: 'pump' },
+      { command: 'mute', device: 'pump', for: '52w' },
+      { command: 'unmute', device: 'pump' },
+      { command: 'relearn', device },
+      { command: 'forget', device },
+    ]);
+    this.trace(JSON.stringify(command));
+    const discardsLearning = command.command === 'relearn' || command.command === 'forget';
+    if (discardsLearning) this.auditor.excuseLearning(device);
+    const wasSound = !this.isDiskSuspect;
+    let hasAnswered = false;
+    const failuresBefore = this.disk.failures;
+    void this.core.command(command).then(() => {
+      hasAnswered = true;
+    });
+    // The power goes at the very moment of the answer, or not at all.
+    while (!hasAnswered) assert(!(await this.world.settle(1)) || hasAnswered, 'a command is never answered');
+    this.isDiskSuspect ||= this.disk.failures > failuresBefore;
+    const isDurable = wasSound && !this.isDiskSuspect;
+    const [isMuted, readings] = [this.isPumpMuted(), this.readingsOf(device)];
+    this.isMuted = isDurable ? isMuted : undefined;
+    if (this.random.below(2)) return this.settle();
+    await this.crash();
+    if (isDurable && discardsLearning && !this.isDamageUnrepaired) {
+      assert.equal(this.readingsOf(device), readings, `${command.command} did not last`);
+    }
+  }
+
+  private async stop() {
+    const { engine } = this.core;
+    const readings = new Map(engine.deviceNames().map((device) => [device, this.readingsOf(device)]));
+    const closed = this.core.close();
+    await this.settle();
+    await closed;
+    const isSaved = !this.isDiskSuspect;
+    await this.crash();
+    if (!isSaved || this.isDamageUnrepaired) return;
+    for (const [device, count] of readings)
+      assert.equal(this.readingsOf(device), count, `a stop cost ${device} readings`);
+  }
+
+  private async crash() {
+    this.endProcess();
+    if (!this.isDamageUnrepaired && !this.isDiskSuspect && this.happens('damage', this.steps / 40)) this.damageAFile();
+    await this.boot();
+  }
+
+  private endProcess() {
+    const isPowerCut = this.random.below(3) > 0;
+    this.count(isPowerCut ? 'powerCuts' : 'kills');
+    this.auditor.crashed(this.isDiskSuspect);
+    if (this.isDiskSuspect) this.auditor.excuseLearning();
+    if (isPowerCut) this.disk.cutPower(this.random);
+    else this.disk.kill();
+    this.world.endProcess(this.pick([1000, 1000, MINUTE_MS, 600 * MINUTE_MS]));
+    if (isPowerCut && this.odds.clock > 0) this.world.wallErrorMs = this.pick(CLOCK_ERRORS_MS);
+  }
+
+  private damageAFile() {
+    const { disk, random } = this;
+    const name = this.pick(disk.names.filter((other) => /^(journal-.|checkpoint-\d+)$/.test(other)));
+    if (name === undefined) return;
+    const offset = random.below(disk.bytesOf(name).length);
+    this.trace(`damage to ${name} at ${offset}`);
+    if (random.below(2)) disk.flipByte(name, offset);
+    else disk.put(name, disk.bytesOf(name).subarray(0, random.below(2) * offset));
+    this.isDamageUnrepaired = true;
+    if (name.startsWith('checkpoint')) this.auditor.excuseLearning();
+  }
+
+  private async boot(): Promise<void> {
+    const { world, random } = this;
+    const failuresBefore = this.disk.failures;
+    const opening = Core.open({
+      settings: { gateway: 'sim', timeZone: 'UTC', rules: [FREEZER_RULE] },
+      engine: { only: this.only },
+      disk: this.disk.mount(world.turn),
+      clock: world.clock,
+      log: { info: this.trace, warn: this.trace, warnSometimes: (_, line) => this.trace(line) },
+      outputNames: OUTPUTS,
+      queueLimits: this.queueLimits,
+      randomBytes: (count) => Buffer.from(Array.from({ length: count }, () => random.below(256))),
+      onEvent: (event) => {
+        this.trace(JSON.stringify(event));
+        this.auditor.emit(event);
+      },
+    });
+    opening.catch(() => {});
+    const hasStarted = await world.settle(random.below(8) === 0 ? random.below(120) : undefined);
+    this.isDiskSuspect = this.disk.failures > failuresBefore;
+    if (!hasStarted) {
+      this.count('crashesWhileStarting');
+      this.endProcess();
+      return this.boot();
+    }
+    this.core = await opening;
+    this.checkRestored();
+    this.core.setOutputs(this.receivers);
+    await this.setLink(this.isLinkUp);
+  }
+
+  private checkRestored() {
+    const { clientId, stats } = this.core;
+    this.clientId ??= clientId;
+    assert.equal(clientId, this.clientId, 'the client id changed');
+    assert(stats.disk.damagedFiles === 0 || this.tally.damage > 0, 'a crash was taken for damage');
+    this.auditor.checkLearning((device) => this.readingsOf(device));
+    if (this.isMuted !== undefined && this.readingsOf('pump') > 0) {
+      assert.equal(this.isPumpMuted(), this.isMuted, 'a mute or its end did not last');
+    }
+    this.isMuted = undefined;
+    this.hotSteps = 0;
+  }
+
+  private async calmDown() {
+    for (const kind of Object.keys(this.odds)) this.odds[kind] = 0;
+    for (const receiver of this.receivers.values()) receiver.state = 'up';
+    Object.assign(this.plant.faults, { freezer: 'none', pump: 'none' });
+    this.mendDisk();
+    await this.setLink(true);
+    for (let step = 0; step < CALM_STEPS; step++) await this.step();
+  }
+
+  private async settle() {
+    const failuresBefore = this.disk.failures;
+    assert(await this.world.settle(), 'the core never comes to rest');
+    this.isDiskSuspect ||= this.disk.failures > failuresBefore;
+  }
+
+  private mendDisk() {
+    this.disk.isReadOnly = false;
+    this.disk.capacityBytes = Number.POSITIVE_INFINITY;
+  }
+
+  private async setLink(isUp: boolean) {
+    this.isLinkUp = isUp;
+    this.core.engine.setLink(LINK, isUp, this.world.clock.now());
+    await this.settle();
+  }
+
+  private isPumpMuted() {
+    return this.core.engine.summarise('pump')?.mutedForMs !== undefined;
+  }
+
+  private readingsOf(device: string) {
+    return this.core.engine.progress(device)?.readings ?? 0;
+  }
+
+  private happens(kind: string, factor = 1) {
+    const happens = this.random.uniform() < factor * this.odds[kind];
+    if (happens) this.count(kind);
+    return happens;
+  }
+
+  private count(what: string) {
+    this.trace(what);
+    this.tally[what] = (this.tally[what] ?? 0) + 1;
+  }
+
+  private pick<Item>(items: Item[]) {
+    return items[this.random.below(items.length)];
+  }
+
+  private readonly trace = (line: string) =>
+    this.options.trace?.(`${new Date(this.world.trueMs).toISOString()} ${line}`);
+}
+
+/** Gives a count of what happened. Throws, with the seed, if a guarantee is broken. */
+export async function simulate(options: SimulationOptions): Promise<Tally> {
+  try {
+    return await new Simulation(options).run();
+  } catch (error) {
+    const days = options.days === undefined ? '' : ` --days ${options.days}`;
+    const again = `npx tsx scripts/simulate.ts --seed ${options.seed}${days} --trace`;
+    throw new Error(`seed ${options.seed}: ${(error as Error).message}\nRepeat with: ${again}`, { cause: error });
+  }
+}
