@@ -38,6 +38,7 @@ await rig.run(1);
 const expected = {
   timeMs: rig.timeMs,
   clientId,
+  // Of each device's first signal, as last checkpointed.
   readings: { freezer: 700, pump: 700, young: 8 },
   muted: ['pump'],
   openIncidents: engine.openIncidents().map(({ id }) => id),

@@ -20,7 +20,9 @@ test.each(readdirSync(FIXTURES))('%s opens whole', async (folder) => {
   expect({
     timeMs: rig.timeMs,
     clientId,
-    readings: Object.fromEntries(engine.deviceNames().map((device) => [device, rig.readingsOf(device)])),
+    readings: Object.fromEntries(
+      engine.deviceNames().map((device) => [device, engine.inspect(device)?.signals[0].readings]),
+    ),
     muted: engine.deviceNames().filter((device) => engine.summarise(device)?.state === 'muted'),
     openIncidents: engine.openIncidents().map(({ id }) => id),
     waiting: rig.sent,
