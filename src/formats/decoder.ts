@@ -1,5 +1,6 @@
 import type { Instant } from '../core/reading.js';
 import type { ReadingSink } from '../core/source.js';
+import type { Publish } from './format.js';
 import type { DecodingOptions } from './options.js';
 import { Pipeline } from './pipeline.js';
 import { StreamDecoder } from './stream.js';
@@ -18,9 +19,13 @@ export interface MessageDecoder {
   decode(message: Message): void;
 }
 
-/** For inputs that deliver whole messages. */
-export function createMessageDecoder(options: DecodingOptions, sink: ReadingSink): MessageDecoder {
-  const pipeline = new Pipeline(options, sink);
+/** For inputs that deliver whole messages. With `requestRebirth`, Sparkplug nodes are asked for missed births. */
+export function createMessageDecoder(
+  options: DecodingOptions,
+  sink: ReadingSink,
+  requestRebirth?: Publish,
+): MessageDecoder {
+  const pipeline = new Pipeline(options, sink, requestRebirth);
   return {
     decode(message): void {
       // What gateways publish is never a sensor, or alerts would feed on alerts.

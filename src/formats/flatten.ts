@@ -1,5 +1,5 @@
 import { LIMITS } from '../core/limits.js';
-import type { SignalHint } from '../core/reading.js';
+import type { FieldValue, SignalHint } from '../core/reading.js';
 import { Fields, Refused, unitHint } from './fields.js';
 import { meaningOf } from './names.js';
 import { parseScalar, parseTimeMs, type Timezone } from './scalars.js';
@@ -65,6 +65,13 @@ export function addField(
   const isHousekeeping = known ? known === 'housekeeping' : meaning.role === 'housekeeping';
   if (isHousekeeping && !rules.wants?.(path)) return;
   fields.add(path, value, typeof known === 'object' ? known : meaning.hint);
+}
+
+/** Adds a value that came with its own unit or kind. The last part of its name may still mark it as housekeeping. */
+export function addHinted(fields: Fields, name: string, value: FieldValue, rules: FieldRules, hint?: SignalHint): void {
+  const meaning = meaningOf(name.slice(name.lastIndexOf('/') + 1));
+  if ((meaning.role === 'housekeeping' || meaning.role === 'time') && !rules.wants?.(name)) return;
+  fields.add(name, value, meaning.hint && hint ? { ...meaning.hint, ...hint } : (hint ?? meaning.hint));
 }
 
 /**

@@ -21,7 +21,7 @@ export class Envelope {
     readonly bytes: Uint8Array,
     readonly instant: Instant,
     readonly rules: ReadRules,
-    /** `cut`: the first line of a stream, whose start may be missing. */
+    /** `cut`: a line of a stream whose start may be missing. */
     readonly origin: 'live' | 'retained' | 'stream' | 'cut',
   ) {}
 
@@ -64,10 +64,14 @@ export class Envelope {
 
 export type Reader = (envelope: Envelope) => void;
 
+export type Publish = (topic: string, payload: Uint8Array) => void;
+
 export interface FormatOutput {
   /** Fields that are empty are dropped. */
   emit(envelope: Envelope, device: string, fields: Fields): void;
   hint(message: string): void;
+  /** Present only if the user allows the one message that a format may send. */
+  readonly requestRebirth?: Publish;
 }
 
 /** Cuts a stream into the messages of a format that is not made of text lines. */

@@ -4,6 +4,7 @@ import { emptyRecord, Fields, Refused } from './fields.js';
 import { valueAt } from './flatten.js';
 import type { Envelope, ReadRules } from './format.js';
 import type { DecodingOptions, Mapping } from './options.js';
+import { convert } from './scalars.js';
 
 /** All that the user's options say about one topic. */
 export type Route = Mapping & ReadRules;
@@ -79,9 +80,4 @@ export function mapSignals(route: Route, envelope: Envelope, fields: Fields): Fi
     );
   }
   return mapped;
-}
-
-/** Rounds away the binary error of scaling, so that 215 tenths is exactly the 21.5 that a sentinel or limit names. */
-export function convert(value: number, scale: number, offset: number): number {
-  return scale === 1 && offset === 0 ? value : Number((value * scale + offset).toPrecision(15));
 }

@@ -20,7 +20,7 @@ export const signalShape = {
 
 const readingShape = {
   format: z
-    .enum(['auto', ...FORMATS.map((format) => format.name)])
+    .enum(['auto', ...FORMATS.map((format) => format.name).filter((name) => name !== 'housekeeping')])
     .optional()
     .describe('Forces a format. By default each message is recognised by its topic and content.'),
   housekeeping: z

@@ -2,7 +2,7 @@ import { LIMITS } from '../core/limits.js';
 import type { Instant, Reading } from '../core/reading.js';
 import type { ReadingSink } from '../core/source.js';
 import { checkName, type Fields, Refused } from './fields.js';
-import { Envelope, type Format, type Reader } from './format.js';
+import { Envelope, type Format, type Publish, type Reader } from './format.js';
 import { createRouter, fillTemplate, mapSignals, type Route } from './mapping.js';
 import type { DecodingOptions } from './options.js';
 import { FORMATS } from './registry.js';
@@ -16,6 +16,7 @@ export class Pipeline {
   constructor(
     options: DecodingOptions,
     private readonly sink: ReadingSink,
+    requestRebirth?: Publish,
   ) {
     this.routeOf = createRouter(options);
     this.#readers = FORMATS.map((format) => ({
@@ -23,6 +24,7 @@ export class Pipeline {
       read: format.createReader({
         emit: (envelope, device, fields) => this.#emit(format.name, envelope, device, fields),
         hint: (message) => sink.hint(message),
+        requestRebirth,
       }),
     }));
   }

@@ -42,3 +42,17 @@ export function parseTimeMs(given: unknown, timezone?: Timezone): number | undef
   const timeMs = Date.parse(`${match[1]}T${match[2]}${match[3] ?? (timezone === 'utc' ? 'Z' : '')}`);
   return Number.isNaN(timeMs) ? undefined : timeMs;
 }
+
+/** Rounds away the binary error of scaling, so that 215 tenths is exactly the 21.5 that a sentinel or limit names. */
+export function convert(value: number, scale: number, offset: number): number {
+  return scale === 1 && offset === 0 ? value : Number((value * scale + offset).toPrecision(15));
+}
+
+/** The shortest decimal that is this 32-bit float: 12.9 rather than 12.899999618530273. */
+export function shortestFloat32(value: number): number {
+  for (let digits = 6; digits < 10; digits++) {
+    const short = Number(value.toPrecision(digits));
+    if (Math.fround(short) === value) return short;
+  }
+  return value;
+}

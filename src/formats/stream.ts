@@ -24,6 +24,8 @@ export class StreamDecoder {
   #line = Buffer.alloc(256);
   #lineLength = 0;
   #isFirstLine = true;
+  /** The last line gave nothing and ended in a bare line feed. */
+  #mayBeBroken = false;
   #fruitless = { bytes: 0, binaryBytes: 0, chunks: 0, sinceMs: 0 };
   #hasHinted = false;
 
@@ -71,7 +73,7 @@ export class StreamDecoder {
 
   #splitLines(chunk: Uint8Array, instant: Instant): void {
     for (const byte of chunk) {
-      if (byte === LINE_FEED || byte === CARRIAGE_RETURN) this.#endLine(instant);
+      if (byte === LINE_FEED || byte === CARRIAGE_RETURN) this.#endLine(byte, instant);
       else if (this.#lineLength < LIMITS.lineBytes) {
         if (this.#lineLength === this.#line.length) this.#line = Buffer.concat([this.#line], this.#line.length * 2);
         this.#line[this.#lineLength++] = byte;
@@ -82,13 +84,16 @@ export class StreamDecoder {
     }
   }
 
-  #endLine(instant: Instant): void {
+  #endLine(ending: number, instant: Instant): void {
     const length = this.#lineLength;
-    const origin = this.#isFirstLine ? 'cut' : 'stream';
+    // Where lines end in CRLF, noise or an interruption that holds a line feed leaves the tail of a line.
+    const origin = this.#isFirstLine || (this.#mayBeBroken && ending === CARRIAGE_RETURN) ? 'cut' : 'stream';
     this.#lineLength = 0;
     this.#isFirstLine = false;
     if (length === 0 || length > LIMITS.lineBytes) return;
+    const countBefore = this.#pipeline.readingCount;
     this.#pipeline.push(this.device, Buffer.from(this.#line.subarray(0, length)), instant, origin);
+    this.#mayBeBroken = ending === LINE_FEED && this.#pipeline.readingCount === countBefore;
   }
 
   #noteFruitless(chunk: Uint8Array, { steadyMs }: Instant): void {

@@ -1,4 +1,5 @@
 import type { InputDefinition } from './input.js';
+import { modbusInput } from './modbus/index.js';
 import { mqttInput } from './mqtt.js';
 import { serialInput } from './serial.js';
 
@@ -6,4 +7,5 @@ import { serialInput } from './serial.js';
 export const INPUTS: Readonly<Record<string, InputDefinition>> = {
   mqtt: mqttInput,
   serial: serialInput,
+  modbus: modbusInput,
 };
