@@ -8,6 +8,7 @@ import { limit } from './limit.js';
 import { neighbours } from './neighbours.js';
 import { quantile } from './quantile.js';
 import { rate } from './rate.js';
+import { subspace } from './subspace.js';
 
 /** Every built-in detector, in the order in which they run. */
 export const DETECTORS: readonly DetectorDefinition[] = [
@@ -21,5 +22,6 @@ export const DETECTORS: readonly DetectorDefinition[] = [
   neighbours,
   // A whole device.
   correlation,
+  subspace,
   clusters,
 ];

@@ -48,6 +48,11 @@ export class WeightedCovariance {
     }
   }
 
+  /** Makes all that it has seen count as at most this many samples. */
+  limitWeight(weight: number): void {
+    this.seen = Math.min(this.seen, weight);
+  }
+
   update(x: ArrayLike<number>): void {
     if (!isFiniteVector(x)) return;
     const { centre, triangle } = this;

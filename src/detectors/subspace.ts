@@ -1,0 +1,141 @@
+import { largestIndices } from '../algorithms/sparse-pca/shrinkage.js';
+import type { Band, Details } from '../core/alert.js';
+import type {
+  DeviceDetector,
+  DeviceDetectorDefinition,
+  Evidence,
+  Explanation,
+  Frame,
+  SignalLabel,
+} from './detector.js';
+import { findCulprits, MOST_CULPRITS } from './subspace/culprits.js';
+import { SMOOTHING } from './subspace/gauges.js';
+import { BIAS, DRIFT, HOTELLING, Monitor, RECENT_ROUNDS, SPE } from './subspace/monitor.js';
+import { type SubspaceOptions, subspaceOptions } from './subspace/options.js';
+import { DRIFT_SMOOTHING } from './subspace/reference.js';
+import { bandText, quantityText, scaleOf } from './wording.js';
+
+const BAND_DEVIATIONS = 3;
+
+function around(centre: number, deviation: number): Band {
+  return { low: centre - BAND_DEVIATIONS * deviation, high: centre + BAND_DEVIATIONS * deviation };
+}
+
+/** The few signals whose sizes are at least half the largest. */
+function foremost(sizes: Float64Array): number[] {
+  const ranked = largestIndices(sizes, MOST_CULPRITS);
+  return ranked.filter((signal) => Math.abs(sizes[signal]) >= Math.abs(sizes[ranked[0]]) / 2);
+}
+
+function namesOf(chosen: readonly number[], signals: readonly SignalLabel[]): string {
+  const names = chosen.map((signal) => signals[signal].name);
+  return [names.slice(0, -1).join(', '), names.at(-1)].filter(Boolean).join(' and ');
+}
+
+class SubspaceDetector implements DeviceDetector {
+  private readonly monitor: Monitor;
+  /** The engine's own array, from the latest update. */
+  #resolutions: Float64Array = new Float64Array(0);
+
+  constructor(options: SubspaceOptions, width: number, seed: number) {
+    this.monitor = new Monitor(options, width, seed);
+  }
+
+  update(frame: Frame, evidence: Evidence): void {
+    this.#resolutions = frame.resolutions;
+    this.monitor.update(frame, evidence);
+  }
+
+  accept(): void {
+    this.monitor.accept();
+  }
+
+  describe(signals: readonly SignalLabel[]): Details {
+    const { monitor } = this;
+    const related = signals.filter((_, signal) => monitor.isRelated(signal)).map(({ name }) => name);
+    return { factors: monitor.model.rank, related };
+  }
+
+  explain(channel: number, signals: readonly SignalLabel[]): Explanation {
+    if (channel === SPE || channel === BIAS) return this.#explainRelation(signals);
+    if (channel !== DRIFT) return this.#explainLevels(signals, channel === HOTELLING);
+    const blame = foremost(this.monitor.reference.energies);
+    return {
+      summary: `the way that ${namesOf(blame, signals)} ${blame.length > 1 ? 'follow' : 'follows'} the other signals has slowly changed`,
+      blame,
+    };
+  }
+
+  #explainRelation(signals: readonly SignalLabel[]): Explanation {
+    const { monitor } = this;
+    const deviations = this.#resolutions.map((resolution, signal) => monitor.residuals.deviation(signal, resolution));
+    const weights = deviations.map((deviation, signal) =>
+      monitor.isRelated(signal) && deviation > 0 ? 1 / deviation : 0,
+    );
+    const culprits = findCulprits(monitor.model, monitor.recentRounds, weights);
+    const [first, ...others] = culprits;
+    const { name, unit } = signals[first.signal];
+    const expected = around(first.implied, deviations[first.signal]);
+    const scale = scaleOf(first.observed, expected);
+    const witnesses = signals.filter((_, signal) => weights[signal] > 0 && signal !== first.signal);
+    const [whom, imply] =
+      witnesses.length === 1 ? [witnesses[0].name, 'which implies'] : ['the other signals', 'which imply'];
+    const reads = `it read ${quantityText(first.observed, unit, scale)}`;
+    const also =
+      others.length > 0
+        ? `; ${namesOf(
+            others.map(({ signal }) => signal),
+            signals,
+          )} ${others.length > 1 ? 'are' : 'is'} also off`
+        : '';
+    return {
+      summary: `${name} disagrees with ${whom}, ${imply} ${bandText(expected, unit, scale)}: ${reads}${also}`,
+      blame: culprits.map(({ signal }) => signal),
+      observed: first.observed,
+      expected,
+      details: { culprits: culprits.map((culprit) => ({ ...culprit, signal: signals[culprit.signal].name })) },
+    };
+  }
+
+  #explainLevels(signals: readonly SignalLabel[], isSwing: boolean): Explanation {
+    const { model, levels, recentRounds, rounds } = this.monitor;
+    const sizes = this.#resolutions.map((resolution, signal) => {
+      if (rounds.isMissing[signal]) return 0;
+      if (!isSwing) return levels.lean(signal, resolution);
+      return Math.hypot(...recentRounds.map((z) => z[signal])) / levels.doubt(signal);
+    });
+    const blame = foremost(sizes);
+    const [first, ...others] = blame;
+    const { name, unit } = signals[first];
+    const centre = model.centre[first];
+    const deviation = levels.deviation(first, this.#resolutions[first]);
+    const recent = Float64Array.from(recentRounds, (z) => z[first]);
+    const size = isSwing ? recent[largestIndices(recent, 1)[0]] : recent.reduce((sum, z) => sum + z) / recent.length;
+    const observed = model.scale[first] > 0 ? centre + model.scale[first] * size : rounds.values[first];
+    const expected = around(centre, isSwing ? deviation : deviation * levels.averageDeviation(first));
+    const scale = scaleOf(observed, expected);
+    const verb = isSwing ? 'swung to' : 'is averaging';
+    const also = others.length > 0 ? `; ${namesOf(others, signals)} moved too` : '';
+    const summary = `${name} ${verb} ${quantityText(observed, unit, scale)}, usually ${bandText(expected, unit, scale)}${also}`;
+    return { summary, blame, observed, expected };
+  }
+}
+
+export const subspace: DeviceDetectorDefinition<SubspaceOptions> = {
+  name: 'subspace',
+  summary: 'Signals that stop agreeing with each other, and which of them are to blame.',
+  scope: 'device',
+  minSignals: 2,
+  version: 1,
+  onByDefault: true,
+  // Each is a mean square of deviations, but for `shift`, which is the largest square.
+  channels: [
+    { name: 'spe', kind: 'relation', judgement: 'high', floor: 3, lagReadings: RECENT_ROUNDS },
+    { name: 'bias', kind: 'relation', judgement: 'high', floor: 3, lagReadings: SMOOTHING },
+    { name: 't2', kind: 'pattern', judgement: 'high', floor: 5, lagReadings: RECENT_ROUNDS },
+    { name: 'shift', kind: 'level-shift', judgement: 'high', floor: 30, lagReadings: SMOOTHING },
+    { name: 'drift', kind: 'relation', judgement: 'high', floor: 3, lagReadings: DRIFT_SMOOTHING },
+  ],
+  options: subspaceOptions,
+  create: (options, { width, seed }) => new SubspaceDetector(options, width, seed),
+};

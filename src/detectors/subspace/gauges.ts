@@ -1,0 +1,87 @@
+/** The length of the averages, in rounds. */
+export const SMOOTHING = 12;
+/** Beyond this many deviations a departure counts by its logarithm, so that a glitch is soon forgotten. */
+const KNEE = 3;
+/** A signal must have crossed its range about this often before the range is believed. */
+const CROSSINGS = 40;
+const MOST_DOUBT = 10;
+/** A fault that builds up must not widen its own limits, so an average this far out is learned at a slower pace. */
+const SUSPECT_LEAN = 2;
+const SUSPECT_PACE = 0.1;
+const SUSPECTS_FROM_WEIGHT = 64;
+/** A lasting change of one step of the resolution leans at most this far. */
+const STEP_LEAN = 3;
+
+// The cells of one signal. All but the first are in its own deviations.
+const VARIANCE = 0;
+const AVERAGE = 1;
+const AVERAGE_VARIANCE = 2;
+/** The variance about the average. */
+const ROUGHNESS = 3;
+const DOUBT = 4;
+const CELLS = 5;
+
+export function compress(deviations: number): number {
+  const size = Math.abs(deviations);
+  return size <= KNEE ? deviations : Math.sign(deviations) * (KNEE + Math.log(size - KNEE + 1));
+}
+
+/**
+ * For each signal, how large a departure from a model usually is, at once and on average. The sizes are learned from
+ * departures that the model had not yet seen, so they include its own errors.
+ */
+export class Gauges {
+  private readonly cells: Float64Array;
+
+  constructor(width: number) {
+    this.cells = new Float64Array(CELLS * width);
+  }
+
+  variance(signal: number): number {
+    return this.cells[CELLS * signal + VARIANCE];
+  }
+
+  /** At least 1: widens the deviation of a signal that wanders too slowly for its history to have shown its range. */
+  doubt(signal: number): number {
+    return this.cells[CELLS * signal + DOUBT] || 1;
+  }
+
+  /** A flicker of one step of the resolution is at most two of these. */
+  deviation(signal: number, resolution: number): number {
+    return Math.sqrt(Math.max(this.variance(signal), resolution ** 2 / 4));
+  }
+
+  /** Of the recent average, as a share of `deviation`. */
+  averageDeviation(signal: number): number {
+    return Math.sqrt(Math.max(this.cells[CELLS * signal + AVERAGE_VARIANCE], 1 / (2 * SMOOTHING)));
+  }
+
+  /** The recent average departure, in its own usual deviations. */
+  lean(signal: number, resolution: number): number {
+    const { cells } = this;
+    const at = CELLS * signal;
+    const step = resolution > 0 ? resolution / this.deviation(signal, resolution) : 0;
+    return cells[at + AVERAGE] / (Math.max(this.averageDeviation(signal), step / STEP_LEAN) * this.doubt(signal));
+  }
+
+  /** Gives the departure in deviations, doubt included. With a `weight` of 0 it learns nothing. */
+  update(signal: number, departure: number, resolution: number, weight: number): number {
+    const { cells } = this;
+    const at = CELLS * signal;
+    const deviation = this.deviation(signal, resolution);
+    const isKnown = deviation > 0 && (weight === 0 || weight > SMOOTHING / 2);
+    const size = isKnown ? compress(departure / deviation) : 0;
+    const rough = size - cells[at + AVERAGE];
+    cells[at + AVERAGE] += rough / SMOOTHING;
+    if (weight > 0) {
+      const isSuspect = weight > SUSPECTS_FROM_WEIGHT && Math.abs(this.lean(signal, resolution)) > SUSPECT_LEAN;
+      const share = (isSuspect ? SUSPECT_PACE : 1) / weight;
+      cells[at + VARIANCE] += share * ((isKnown ? size * deviation : departure) ** 2 - cells[at + VARIANCE]);
+      cells[at + AVERAGE_VARIANCE] += share * (cells[at + AVERAGE] ** 2 - cells[at + AVERAGE_VARIANCE]);
+      cells[at + ROUGHNESS] += share * (rough ** 2 - cells[at + ROUGHNESS]);
+      const crossingRounds = (SMOOTHING * cells[at + AVERAGE_VARIANCE]) / (cells[at + ROUGHNESS] || 1);
+      cells[at + DOUBT] = Math.min(MOST_DOUBT, Math.sqrt(1 + ((CROSSINGS * crossingRounds) / weight) ** 2));
+    }
+    return isKnown ? departure / (deviation * this.doubt(signal)) : 0;
+  }
+}

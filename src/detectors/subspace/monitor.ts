@@ -1,0 +1,187 @@
+import type { Evidence, Frame } from '../detector.js';
+import { compress, Gauges, SMOOTHING } from './gauges.js';
+import { createLearner, type Learner, PHASE_BINS } from './learners.js';
+import { Model } from './model.js';
+import type { SubspaceOptions } from './options.js';
+import { Reference } from './reference.js';
+import { Rounds } from './rounds.js';
+
+export const [SPE, BIAS, HOTELLING, SHIFT, DRIFT] = [0, 1, 2, 3, 4];
+/** The length of the averages of SPE and T², and how many rounds are kept to find the culprits in. */
+export const RECENT_ROUNDS = 8;
+
+/** The others must explain at least half of a signal's variance for it to have a relation to break. */
+const RELATED_RESIDUAL_SHARE = 0.5;
+/** A reading is learned as at most this many deviations out. */
+const FARTHEST_LEARNED = 8;
+/** What was learned before a change was accepted counts as this many rounds. */
+const WEIGHT_AFTER_ACCEPTING = 32;
+/** The rounds that the gauges need: for single readings, and for averages. */
+const SETTLING_ROUNDS = 32;
+const AVERAGES_FROM_ROUND = 256;
+/** Averages that lean less are all alike, so that an incident ends without waiting for one to decay in full. */
+const ORDINARY_LEAN = 4;
+const REACH = 2;
+const REFITS_PER_BIN = 4;
+const REFERENCE_WEIGHT = 2000;
+
+/** Scores each round against the model, and then learns from it. */
+export class Monitor {
+  readonly rounds: Rounds;
+  readonly model: Model;
+  /** Of each signal's distance from its centre, and from the value that the others imply. */
+  readonly levels: Gauges;
+  readonly residuals: Gauges;
+  readonly reference: Reference;
+  /** The rounds that the model and the gauges count as having learned from. */
+  weight = 0;
+  private gaugeWeight = 0;
+  private readonly learner: Learner;
+  private isFitted = false;
+  private sinceFit = 0;
+  private fitPhase = 0;
+  private spe = 1;
+  private hotelling = 1;
+  /** A ring of standardised rounds. */
+  private readonly recent: Float32Array;
+  private latest = 0;
+  private readonly scratch: { readonly z: Float64Array; readonly work: Float64Array };
+  readonly #firstFitWeight: number;
+
+  constructor(
+    private readonly options: SubspaceOptions,
+    width: number,
+    seed: number,
+  ) {
+    this.rounds = new Rounds(width);
+    this.learner = createLearner(options, width, seed);
+    this.model = new Model(width, this.learner.components);
+    this.levels = new Gauges(width);
+    this.residuals = new Gauges(width);
+    this.reference = new Reference(width);
+    this.recent = new Float32Array(RECENT_ROUNDS * width);
+    this.scratch = { z: new Float64Array(width), work: new Float64Array(width) };
+    this.#firstFitWeight = Math.min(24 + 2 * width, 128);
+  }
+
+  /** Standardised, the latest first. */
+  get recentRounds(): Float64Array[] {
+    const width = this.rounds.values.length;
+    return Array.from({ length: RECENT_ROUNDS }, (_, age) => {
+      const start = ((this.latest + RECENT_ROUNDS - age) % RECENT_ROUNDS) * width;
+      return Float64Array.from(this.recent.subarray(start, start + width));
+    });
+  }
+
+  isRelated(signal: number): boolean {
+    return (
+      this.model.scale[signal] > 0 &&
+      this.residuals.variance(signal) < RELATED_RESIDUAL_SHARE * this.levels.variance(signal)
+    );
+  }
+
+  update(frame: Frame, evidence: Evidence): void {
+    const { rounds, options } = this;
+    if (!rounds.add(frame)) return;
+    const cycles = options.tracker === 'dynamic' ? frame.localTimeMs / options.cycle : 0;
+    const phase = cycles - Math.floor(cycles);
+    if (this.isRefitDue(phase, frame.effort)) this.refit(phase);
+    if (this.isFitted) this.score(frame, evidence);
+    if (frame.holding) return;
+    if (this.isFitted) this.restrain(frame.resolutions);
+    this.weight = Math.min(this.weight + 1, options.memory);
+    this.learner.learn(rounds.values, this.weight, phase);
+    this.sinceFit++;
+  }
+
+  /** Makes room for the present beside what was known, and says nothing until both have been learned. */
+  accept(): void {
+    this.weight = Math.min(this.weight, WEIGHT_AFTER_ACCEPTING, this.#firstFitWeight);
+    this.sinceFit = this.gaugeWeight = 0;
+    this.spe = this.hotelling = 1;
+    this.isFitted = false;
+    this.reference.clear();
+  }
+
+  private isRefitDue(phase: number, effort: number): boolean {
+    if (Math.abs(phase - this.fitPhase) * PHASE_BINS * REFITS_PER_BIN >= 1) return true;
+    if (!this.isFitted) return this.sinceFit >= this.#firstFitWeight;
+    return this.sinceFit * effort >= Math.max(8, this.weight / 16);
+  }
+
+  private refit(phase: number): void {
+    const { model, weight } = this;
+    const noise = this.learner.fit(model, weight, phase);
+    this.sinceFit = 0;
+    this.fitPhase = phase;
+    this.isFitted = !Number.isNaN(noise);
+    if (!this.isFitted) return;
+    model.settle(noise, weight, this.options.rank);
+    const isSettled = weight >= Math.min(REFERENCE_WEIGHT, this.options.memory) && this.options.tracker !== 'dynamic';
+    if (isSettled && !this.reference.isSet) this.reference.set(model);
+  }
+
+  private score({ resolutions, holding }: Frame, evidence: Evidence): void {
+    const { model, levels, residuals } = this;
+    const { values, isMissing, missing } = this.rounds;
+    const { z, work } = this.scratch;
+    const width = values.length;
+    model.standardise(values, z);
+    if (missing > 0) model.fill(z, isMissing);
+    model.residuals(z, work);
+    this.latest = (this.latest + 1) % RECENT_ROUNDS;
+    this.recent.set(z, this.latest * width);
+    if (!holding) this.gaugeWeight = Math.min(this.gaugeWeight + 1, this.options.memory);
+    const weight = holding ? 0 : this.gaugeWeight;
+
+    let [related, spe, bias, shift, reach] = [0, 0, 0, 0, 0];
+    for (let signal = 0; signal < width; signal++) reach += this.reachOf(signal);
+    for (let signal = 0; signal < width; signal++) {
+      const resolution = resolutions[signal];
+      if (isMissing[signal]) {
+        values[signal] = model.centre[signal] + model.scale[signal] * z[signal];
+        work[signal] = 0;
+        continue;
+      }
+      const leverage = Math.max(0, reach - this.reachOf(signal));
+      const residual = residuals.update(signal, work[signal], resolution, weight);
+      z[signal] = compress(levels.update(signal, values[signal] - model.centre[signal], resolution, weight));
+      work[signal] = 1 / levels.doubt(signal);
+      shift = Math.max(shift, levels.lean(signal, resolution) ** 2);
+      if (!this.isRelated(signal)) continue;
+      related++;
+      spe += compress(residual / Math.sqrt(1 + leverage * residuals.averageDeviation(signal) ** 2)) ** 2;
+      bias += residuals.lean(signal, resolution) ** 2 / (1 + leverage);
+    }
+    if (this.gaugeWeight <= SETTLING_ROUNDS) return;
+    evidence[SPE] = this.spe += ((related && spe / related) - this.spe) / RECENT_ROUNDS;
+    evidence[HOTELLING] = this.hotelling += ((model.rank && model.hotelling(z)) - this.hotelling) / RECENT_ROUNDS;
+    if (this.gaugeWeight <= AVERAGES_FROM_ROUND) return;
+    evidence[BIAS] = related && bias / related;
+    evidence[SHIFT] = Math.max(shift, ORDINARY_LEAN ** 2);
+    if (this.reference.isSet) evidence[DRIFT] = this.reference.update(values, work, z);
+  }
+
+  /**
+   * What a wandering signal that has left its known range adds to the error of the values implied for the others, as a
+   * share of the variance of their average residuals.
+   */
+  private reachOf(signal: number): number {
+    const wandering = 1 - 1 / this.levels.doubt(signal);
+    return (REACH * SMOOTHING * wandering * this.scratch.z[signal] ** 2) / this.weight;
+  }
+
+  /** Pulls a far reading in along its own direction, so that a glitch cannot spoil the model. */
+  private restrain(resolutions: Float64Array): void {
+    const { values } = this.rounds;
+    const { centre, scale } = this.model;
+    let farthest = 0;
+    for (let signal = 0; signal < values.length; signal++) {
+      const distance = Math.abs(values[signal] - centre[signal]) / Math.max(scale[signal], resolutions[signal]);
+      if (distance > farthest && distance < Infinity) farthest = distance;
+    }
+    for (let signal = 0; farthest > FARTHEST_LEARNED && signal < values.length; signal++) {
+      values[signal] = centre[signal] + ((values[signal] - centre[signal]) * FARTHEST_LEARNED) / farthest;
+    }
+  }
+}
