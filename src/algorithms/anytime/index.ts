@@ -1,4 +1,13 @@
 export { AnyClus, type AnyClusOptions } from './any-clus.js';
+export { AnyFi, type AnyFiOptions, type MiningOptions } from './any-fi.js';
+export { AnyMpClus, type AnyMpClusOptions } from './any-mp-clus.js';
 export { AnyRTree, type AnyRTreeOptions } from './any-r-tree.js';
+export { AnySc, type AnyScOptions, findAnchors } from './any-sc.js';
+export type { Receipt } from './batch-inbox.js';
+export type { Itemset } from './itemset-mining.js';
+export { type ItemsetSummary, mergeItemsets, type PruningOptions, summariseItemsets } from './itemset-summary.js';
 export { type MergeOptions, mergeMicroClusters } from './micro-cluster-merge.js';
+export { MpAnyFi, type MpAnyFiOptions } from './mp-any-fi.js';
+export { findPatterns, type PatternOptions } from './patterns.js';
+export type { Classification, ClassifyOptions } from './profile-forest.js';
 export { type BatchRange, TiltedWindow } from './tilted-window.js';
