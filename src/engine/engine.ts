@@ -131,8 +131,15 @@ export class Engine {
   setLink(link: string, isUp: boolean, now: Instant, cause?: string): void {
     this.#advanceTo(now);
     if (!isUp) this.#gateway.linkWentDown(link, cause, this.#nowMs);
-    else if (this.#gateway.linkCameUp(link, now.timeMs)) {
-      for (const device of this.#roster.devices.values()) if (device.link === link) device.resume(this.#nowMs);
+    else this.#endOutage(link, 'is connected again', now);
+    this.#finish(true);
+  }
+
+  /** The outage of any other link is over, since it will never be reported as up. */
+  keepLinks(links: readonly string[], now: Instant): void {
+    this.#advanceTo(now);
+    for (const link of this.#gateway.troubledLinks) {
+      if (!links.includes(link)) this.#endOutage(link, 'is no longer in the config', now);
     }
     this.#finish(true);
   }
@@ -293,6 +300,11 @@ export class Engine {
     const device = policy && this.#roster.admit(name, policy, signals);
     if (!device) this.#context.counters.refusedReadings++;
     return device;
+  }
+
+  #endOutage(link: string, cause: string, now: Instant): void {
+    if (!this.#gateway.endOutage(link, cause, now.timeMs)) return;
+    for (const device of this.#roster.devices.values()) if (device.link === link) device.resume(this.#nowMs);
   }
 
   #forget(device: Device, cause: string): void {

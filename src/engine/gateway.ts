@@ -67,9 +67,15 @@ export class Gateway {
   }
 
   /** Gives true if it had been down. */
-  linkCameUp(link: string, timeMs: number): boolean {
-    this.clear(`link ${link}`, `${link} is connected again`, timeMs);
+  endOutage(link: string, cause: string, timeMs: number): boolean {
+    this.clear(`link ${link}`, `${link} ${cause}`, timeMs);
     return this.#outages.delete(link);
+  }
+
+  /** Those that are down, or were when the state was saved. */
+  get troubledLinks(): Set<string> {
+    const reported = this.notices.open.filter(({ key }) => key.startsWith('link ')).map(({ key }) => key.slice(5));
+    return new Set([...this.#outages.keys(), ...reported]);
   }
 
   /** Reports the outages that have lasted, and gives the time at which the next one will have. */

@@ -6,6 +6,8 @@ import { settleWithin } from './deadline.js';
 import type { LinkStates } from './link-states.js';
 
 const GOODBYE_TIMEOUT_MS = 1000;
+/** A shorter one would drop a sound connection on a busy machine. */
+const SHORTEST_DERIVED_KEEPALIVE_MS = 5000;
 
 /** One part's hold on the connections that it uses. */
 export interface Lease {
@@ -34,6 +36,8 @@ export interface BrokersContext {
 /** The connections to brokers: one for each set of options, however many parts use it. */
 export class Brokers {
   main: BrokerOptions | undefined;
+  /** A frozen broker has to be given up before its devices are taken for silent. */
+  minSilenceMs = Number.POSITIVE_INFINITY;
   private readonly connections = new Map<string, Connection>();
 
   constructor(private readonly context: BrokersContext) {}
@@ -71,7 +75,8 @@ export class Brokers {
     const name = unique(options.url.name, ' #', others, (other) => other.link.name);
     const will = statusTopic === undefined ? undefined : { topic: statusTopic, payload: 'offline' };
     const changed = (isUp: boolean, cause?: string): void => links.set(name, isUp, cause);
-    const link = new MqttLink(options, { name, clientId, will }, { changed, warn });
+    const keepalive = Math.min(options.keepalive, Math.max(SHORTEST_DERIVED_KEEPALIVE_MS, this.minSilenceMs / 3));
+    const link = new MqttLink({ ...options, keepalive }, { name, clientId, will }, { changed, warn });
     links.add(name);
     link.onConnect(() => void this.announce(link, 'online'));
     return { link, clientId, leases: new Set() };

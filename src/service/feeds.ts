@@ -92,6 +92,10 @@ export class Feeds {
     return this.intake.shedCount;
   }
 
+  delayedDevices(): string[] {
+    return this.intake.delayedDevices();
+  }
+
   counters(): FeedCounters {
     return { ...this.counts, shed: this.shedCount, waiting: this.intake.waiting, refused: { ...this.refused } };
   }

@@ -8,6 +8,7 @@ export const INTAKE_BYTES = 8 * 1024 * 1024;
 const WINDOW_MS = 20;
 const DIRECT_MS_PER_WINDOW = 5;
 const SLICE_MS = 10;
+const LONG_DELAY_MS = 500;
 const MOST_ESTABLISHED_TOPICS = 65_536;
 /** Roughly what a topic's entry costs on the heap, beside its name. */
 const TOPIC_BYTES = 160;
@@ -62,6 +63,8 @@ export class Intake {
   private establishedCount = 0;
   private windowStartMs = Number.NEGATIVE_INFINITY;
   private directMs = 0;
+  /** When the latest message to be judged arrived. */
+  private reachedMs = 0;
   private scheduled: NodeJS.Immediate | undefined;
 
   constructor(
@@ -73,6 +76,12 @@ export class Intake {
 
   get waiting(): number {
     return this.queue.length;
+  }
+
+  /** While the queue is well behind, the established devices in it: they are alive, though the engine cannot know. */
+  delayedDevices(): string[] {
+    if (this.queue.length === 0 || this.hooks.now().steadyMs - this.reachedMs < LONG_DELAY_MS) return [];
+    return this.slots.flatMap((topic) => topic?.device ?? []);
   }
 
   admit(name: string, payload: Buffer, retained: boolean, decode: Decode): void {
@@ -164,6 +173,7 @@ export class Intake {
   }
 
   private deliver(arrival: Arrival, decode: Decode, topic: Topic | undefined): void {
+    this.reachedMs = arrival.steadyMs;
     try {
       decode(arrival);
     } catch (error) {

@@ -42,10 +42,8 @@ export class LinkStates {
     this.changed(name, isUp, cause);
   }
 
-  /** A link that is no longer wanted is no longer a fault. */
+  /** Nothing is passed on: a link that is closed for a stop or a reload has not recovered. */
   remove(name: string): void {
-    const state = this.states.get(name);
     this.states.delete(name);
-    if (state && !state.isUp) this.changed(name, true);
   }
 }

@@ -2,7 +2,6 @@ import type { Config } from '../config/load.js';
 import { defaultStateFolder } from '../config/state-folder.js';
 import type { AlertEvent } from '../core/alert.js';
 import { InputError, messageOf } from '../core/errors.js';
-import type { Instant } from '../core/reading.js';
 import { VERSION } from '../core/version.js';
 import type { Mode } from '../detectors/detector.js';
 import type { Engine } from '../engine/engine.js';
@@ -13,11 +12,12 @@ import { NodeDisk } from '../store/node-disk.js';
 import { Brokers, type Lease } from './brokers.js';
 import { CommandDesk } from './commands.js';
 import { listenForControl } from './control-socket.js';
-import { systemClock } from './core/clock.js';
+import { type Clock, systemClock } from './core/clock.js';
 import { Core } from './core.js';
 import type { ExtensionContext } from './extensions/extension.js';
 import { ExtensionHost, extensionQueuesOf, extraDetectorsOf } from './extensions/host.js';
 import { Feeds } from './feeds.js';
+import { FlappingAlarm } from './flapping.js';
 import { type Health, processHealth } from './health.js';
 import { LinkStates } from './link-states.js';
 import type { ServiceLog } from './log.js';
@@ -27,13 +27,10 @@ import { OverloadAlarm } from './overload.js';
 import { type Closable, Parts } from './parts.js';
 import { type Presence, wantedPresence } from './presence.js';
 import { answerRequest } from './requests.js';
+import { noticingStalls } from './stalls.js';
 
 const ESTABLISHED_READINGS = 50;
-/** A tick this late means that the process was held up, and that the sockets have a backlog to be read first. */
-const STALL_MS = 5000;
 const KEYS_NEEDING_RESTART = ['gateway', 'state'] as const;
-
-const now = (): Instant => systemClock.now();
 
 function settingsOf({ engineSettings, gateway }: Config): EngineSettings {
   return { ...engineSettings, gateway };
@@ -55,9 +52,9 @@ export class Service {
   private readonly extensions: ExtensionHost;
   private readonly modes: ModeTopics;
   private readonly overload: OverloadAlarm;
+  private readonly flapping: FlappingAlarm;
   private readonly reloads = { done: 0, refused: 0 };
   private control: Closable | undefined;
-  private lastTickMs = now().steadyMs;
 
   /** Throws InputError for what the user must put right. A broker, port or disk that fails is no such thing. */
   static async start(config: Config, log: ServiceLog, onEvent?: (event: AlertEvent) => void): Promise<Service> {
@@ -65,7 +62,12 @@ export class Service {
     const extraDetectors = await extraDetectorsOf(config);
     // The engine speaks while it is being restored, before there is a service to listen.
     let service: Service | undefined;
+    // Nothing could be heard during a stall, so it is nobody's silence.
+    const clock = noticingStalls(systemClock, (now) => {
+      for (const device of service?.engine.deviceNames() ?? []) service?.engine.noteShed(device, now);
+    });
     const core = await Core.open({
+      clock,
       settings: settingsOf(config),
       disk: new NodeDisk(folder),
       log,
@@ -83,6 +85,7 @@ export class Service {
     service = new Service(
       config,
       core,
+      clock,
       log,
       extraDetectors.map(({ name }) => name),
     );
@@ -97,10 +100,12 @@ export class Service {
   private constructor(
     public config: Config,
     private readonly core: Core,
+    private readonly clock: Clock,
     private readonly log: ServiceLog,
     private readonly extraDetectorNames: readonly string[],
   ) {
     const { engine, clientId } = core;
+    const { now } = clock;
     this.engine = engine;
     this.links = new LinkStates(log, (name, isUp, cause) => engine.setLink(name, isUp, now(), cause));
     this.brokers = new Brokers({
@@ -134,15 +139,15 @@ export class Service {
     this.modes = new ModeTopics(config.gateway);
     for (const device of engine.deviceNames()) this.modes.set(device, engine.summarise(device)?.mode, now().timeMs);
     this.overload = new OverloadAlarm(engine, now().steadyMs);
+    this.flapping = new FlappingAlarm(engine, now().steadyMs);
   }
 
   tick(): void {
-    const moment = now();
-    const wasStalled = moment.steadyMs - this.lastTickMs > STALL_MS;
-    this.lastTickMs = moment.steadyMs;
-    if (wasStalled) return;
+    const moment = this.clock.now();
+    for (const device of this.feeds.delayedDevices()) this.engine.noteShed(device, moment);
     this.core.tick();
     this.overload.tick(this.feeds.shedCount, moment);
+    this.flapping.tick(this.links.list(), moment);
     for (const presence of this.presence.list()) presence.tick(moment.steadyMs);
     this.extensions.each((extension) => extension.tick?.(moment));
     this.log.tick();
@@ -153,7 +158,7 @@ export class Service {
       schema: 1,
       gateway: this.config.gateway,
       version: VERSION,
-      time: new Date(now().timeMs).toISOString(),
+      time: new Date(this.clock.now().timeMs).toISOString(),
       ...processHealth(),
       links: this.links.list(),
       input: this.feeds.counters(),
@@ -172,7 +177,7 @@ export class Service {
       const changed = KEYS_NEEDING_RESTART.find((key) => config[key] !== this.config[key]);
       if (changed) throw new InputError(`${changed} can be changed only by a restart`);
       const lacking = (await extraDetectorsOf(config)).find(({ name }) => !this.extraDetectorNames.includes(name));
-      this.engine.reconfigure(settingsOf(config), now());
+      this.engine.reconfigure(settingsOf(config), this.clock.now());
       if (lacking) this.log.warn(`${lacking.name} will be kept from the next restart on`);
       this.config = config;
     } catch (error) {
@@ -223,6 +228,7 @@ export class Service {
     await this.brokers.closeUnused(brokerKeys);
 
     this.brokers.main = config.mqtt;
+    this.brokers.minSilenceMs = config.minSilence;
     await this.feeds.open(config);
     await this.presence.open(presence);
     await this.outputs.open(outputs);
@@ -233,6 +239,8 @@ export class Service {
     ]);
     this.core.setOutputs(new Map(queuesOf(config).map((name) => [name, opened.get(name) ?? UNOPENED_OUTPUT])));
     await this.brokers.closeUnused();
+    const linkNames = this.links.list().map(({ name }) => name);
+    this.engine.keepLinks(linkNames, this.clock.now());
   }
 
   private contextFor(name: string, lease: Lease): ExtensionContext {
@@ -241,7 +249,7 @@ export class Service {
       log: this.log,
       engine: this.engine,
       broker: lease.broker,
-      now,
+      now: this.clock.now,
       retryNow: () => this.core.retryNow(name),
       health: () => this.health(),
       command: (request, origin) => this.commands.submit(request, origin),
@@ -257,12 +265,12 @@ export class Service {
   }
 
   private modeChanged(device: string, mode: Mode | undefined): void {
-    this.modes.set(device, mode, now().timeMs);
+    this.modes.set(device, mode, this.clock.now().timeMs);
     this.extensions.each((extension) => extension.mode?.(device, mode));
   }
 
   private deviceChanged(device: string, change: 'established' | 'forgotten'): void {
-    if (change === 'forgotten') this.modes.set(device, undefined, now().timeMs);
+    if (change === 'forgotten') this.modes.set(device, undefined, this.clock.now().timeMs);
     this.extensions.each((extension) => extension.device?.(device, change));
   }
 }

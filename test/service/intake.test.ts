@@ -69,6 +69,18 @@ it('names the device, not the topic, of what it sheds', () => {
   expect(new Set(state.shed)).toEqual(new Set(['device of known-loud']));
 });
 
+it('names the devices whose messages have waited long, so that they are not taken for silent', () => {
+  const { state, intake, send } = bench();
+  for (const topic of ['known-idle', 'known-quiet']) send(topic, 0);
+  for (let count = 0; count < 100; count++) send('stranger', count);
+  send('known-quiet', 1);
+  expect(intake.delayedDevices()).toEqual([]);
+  state.nowMs += 10_000;
+  expect(intake.delayedDevices()).toEqual(['device of known-quiet']);
+  intake.work(Number.POSITIVE_INFINITY);
+  expect(intake.delayedDevices()).toEqual([]);
+});
+
 it('the byte queue gives back what an array would', () => {
   fc.assert(
     fc.property(fc.array(fc.option(fc.uint8Array({ maxLength: 40 }), { freq: 2 }), { size: 'large' }), (steps) => {
