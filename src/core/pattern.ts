@@ -2,7 +2,9 @@
  * Whether a name fits a pattern. `*` stands for any run of characters. As in an MQTT filter, a `+` segment stands for
  * one segment and a final `#` segment for the rest. Time is at most the product of the two lengths.
  */
-export function matchesPattern(pattern: string, name: string): boolean {
+export function matchesPattern(givenPattern: string, givenName: string): boolean {
+  // Some editors save é as two characters.
+  const [pattern, name] = [givenPattern.normalize(), givenName.normalize()];
   if (pattern === name || pattern === '#' || pattern === '*') return true;
   if (pattern.endsWith('/#')) {
     const parent = pattern.slice(0, -2);

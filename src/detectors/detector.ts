@@ -62,6 +62,8 @@ export interface Sample extends Moment {
   readonly afterGap?: boolean;
   /** The device reports only changes, so repeats of a value and the times between values say nothing about it. */
   readonly isHeld?: boolean;
+  /** Nothing was reported: the last value of a held signal stands in for this much of a reading. */
+  readonly standsInFor?: number;
   /** The band that the engine would have quoted as usual for this value. NaN while it is learning. */
   readonly usualLow: number;
   readonly usualHigh: number;
@@ -158,6 +160,8 @@ interface Definition<Options, Shared> {
 
 export interface SignalDetectorDefinition<Options = unknown, Shared = unknown> extends Definition<Options, Shared> {
   readonly scope: 'signal';
+  /** It takes readings to be evenly spaced, so it sees a held signal at a steady pace, and a switch not at all. */
+  readonly needsEvenSteps?: boolean;
   create(options: Options, context: { seed: number; shared: Shared }): SignalDetector;
 }
 

@@ -169,6 +169,7 @@ export const forecast: SignalDetectorDefinition<ForecastOptions, CriticalValues>
   name: 'forecast',
   summary: "Departures from a machine's cycle or from a daily or weekly rhythm.",
   scope: 'signal',
+  needsEvenSteps: true,
   version: 1,
   onByDefault: true,
   channels: [

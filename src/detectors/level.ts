@@ -112,7 +112,7 @@ class LevelDetector implements SignalDetector {
     evidence[SLOW_MEAN] = this.slow;
     evidence[ADAPTIVE_MEAN] = this.adaptive.mean;
     evidence[STEP] = this.fast - this.slow;
-    if (!followsOn) return;
+    if (!followsOn || sample.standsInFor) return;
     evidence[JUMP] = this.jump;
     this.#watchNoise(evidence);
     if (!this.change) return;
@@ -209,7 +209,7 @@ class LevelDetector implements SignalDetector {
     };
   }
 
-  #watchFlatness({ value, isSwitch, intervalMs }: Sample, evidence: Evidence): void {
+  #watchFlatness({ value, isSwitch, intervalMs, standsInFor }: Sample, evidence: Evidence): void {
     if (this.count === 1) this.flatLevel = value;
     const enough = isSwitch ? 1 : AWAY_READINGS;
     if (value !== this.flatLevel) {
@@ -219,7 +219,7 @@ class LevelDetector implements SignalDetector {
       // Once it has been away and come back, it is a signal that moves.
       if (this.awayReadings >= enough) this.flatLevel = Number.NaN;
       this.awayReadings = 0;
-      this.flatReadings++;
+      this.flatReadings += standsInFor || 1;
     }
     evidence[FLAT] = !Number.isNaN(this.flatLevel) && this.awayReadings >= enough ? 1 : 0;
   }

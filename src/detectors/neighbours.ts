@@ -133,6 +133,7 @@ export const neighbours: SignalDetectorDefinition<NeighboursOptions> = {
   name: 'neighbours',
   summary: 'Waveforms unlike any in a library of past episodes.',
   scope: 'signal',
+  needsEvenSteps: true,
   version: 1,
   onByDefault: true,
   channels: [{ name: 'novelty', kind: 'pattern', judgement: 'high', floor: NOVELTY_FLOOR }],

@@ -64,6 +64,8 @@ class RateDetector implements SignalDetector {
   dwellMs = 0;
   dwellReadings = 0;
   otherDwellMs = 0;
+  /** Off and on, in the first cycles. */
+  readonly firstDwellsMs = [0, 0];
   /** The duty cycle, learned a whole cycle at a time so that it goes by time and not by the count of messages. */
   readonly duty: AdaptiveRate;
   /** Doublings of a millisecond, as are the intervals. */
@@ -127,15 +129,20 @@ class RateDetector implements SignalDetector {
         this.duty.update((this.state ? this.dwellMs : this.otherDwellMs) / cycleMs);
         this.cycleLength += (Math.log2(cycleMs) - this.cycleLength) / Math.min(this.changes - 3, CYCLE_MEMORY);
       }
+      if (this.state >= 0 && this.changes <= FEWEST_CHANGES) {
+        this.firstDwellsMs[this.state] = Math.max(this.firstDwellsMs[this.state], this.dwellMs);
+      }
       this.otherDwellMs = this.dwellMs;
       this.dwellMs = 0;
       this.dwellReadings = 0;
       this.state = value;
     }
-    if (this.changes < 2) return;
-    evidence[OFF_TIME] = value ? 0 : this.dwellMs;
-    evidence[ON_TIME] = value ? this.dwellMs : 0;
-    if (this.changes < FEWEST_CHANGES || this.historyMs < TIMING_HISTORY_MS) return;
+    if (this.changes < FEWEST_CHANGES) return;
+    // The first evidence is the longest stays so far, or the next ordinary one would pass every record.
+    const isFirst = this.changes === FEWEST_CHANGES && this.dwellReadings === 0;
+    evidence[OFF_TIME] = isFirst ? this.firstDwellsMs[0] : value ? 0 : this.dwellMs;
+    evidence[ON_TIME] = isFirst ? this.firstDwellsMs[1] : value ? this.dwellMs : 0;
+    if (this.historyMs < TIMING_HISTORY_MS) return;
     evidence[DUTY] = this.duty.rate;
     evidence[CYCLE] = this.cycleLength;
   }

@@ -3,6 +3,7 @@ import { LIMITS } from '../core/limits.js';
 import type { Reading, SignalHint } from '../core/reading.js';
 import type { SignalLabel } from '../detectors/detector.js';
 import { DeviceClock } from './clocks.js';
+import { HOLD_EVERY_MS, inSameStep } from './conditioning/holding.js';
 import type { Context } from './context.js';
 import type { Stamp } from './incidents/announcer.js';
 import type { Source } from './incidents/support.js';
@@ -18,8 +19,7 @@ import type { Watch } from './watch.js';
 const OWN_BYTES = 3000;
 /** A field that has come this often is worth rebuilding the device's own detectors for. */
 const JOINT_FROM_READING = 3;
-/** A signal that reports only changes is sampled this often in between, for at most this long. */
-const HOLD_EVERY_MS = 300_000;
+/** A signal that reports only changes is held for at most this long. */
 const LONGEST_HOLD_MS = 3 * 86_400_000;
 const MOST_IGNORED_NAMES = 64;
 
@@ -114,6 +114,7 @@ export class Device implements Subject {
   ingest(reading: Reading, nowMs: number): number {
     const { clock, context } = this;
     const { values, hints, delivery } = reading;
+    if (delivery === 'cached' && this.vitals.isSilent && this.#isReplayedCache(values, nowMs)) return 0;
     const startMs = clock.nowMs;
     clock.advance(this.readings > 0 ? Math.max(0, nowMs - this.syncedMs) : 0, reading.timeMs, reading.deviceTimeMs);
     this.syncedMs = nowMs;
@@ -138,7 +139,7 @@ export class Device implements Subject {
     }
     if (isRearranged) this.#arrange();
     // Another signal's chatter must not keep a quiet one from being sampled.
-    if (this.#hasHeldSignals && Math.floor(clock.nowMs / HOLD_EVERY_MS) > Math.floor(startMs / HOLD_EVERY_MS)) {
+    if (this.#hasHeldSignals && !inSameStep(clock.nowMs, startMs)) {
       hasFailing = this.#holdSignals() || hasFailing;
     }
     return this.#finish(clock.nowMs - startMs, hasFailing);
@@ -208,6 +209,14 @@ export class Device implements Subject {
     return this.syncedMs + (intoStepMs > HOLD_EVERY_MS - 1 ? 2 : 1) * HOLD_EVERY_MS - intoStepMs;
   }
 
+  #isReplayedCache(values: Reading['values'], nowMs: number): boolean {
+    for (const [name, value] of Object.entries(values)) {
+      const state = this.signals.get(name)?.state;
+      if (state && value !== null && Number(value) !== state.conditioner.previous) return false;
+    }
+    return this.vitals.isLoneEcho(nowMs, this.silenceLimitMs ?? 0);
+  }
+
   #discover(name: string, value: unknown, hint: SignalHint | undefined): Signal | undefined {
     // A field that has never worked is not a sensor yet.
     if (!(typeof value === 'boolean' || Number.isFinite(value)) || this.#ignored.includes(name)) return undefined;
@@ -268,7 +277,7 @@ export class Device implements Subject {
     const { nowMs } = this.clock;
     let hasFailing = false;
     for (const signal of this.signals.values()) {
-      if (!signal.isHeld || nowMs - signal.state.lastMs < HOLD_EVERY_MS / 2) continue;
+      if (!signal.isHeld || inSameStep(nowMs, signal.state.lastMs)) continue;
       if (this.#pass(signal, signal.hold(nowMs, this.context))) this.#arrange();
       if (signal.state.isFailing) hasFailing = true;
     }

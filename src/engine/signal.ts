@@ -3,6 +3,7 @@ import type { FieldValue, SignalHint, SignalKind } from '../core/reading.js';
 import { restore, type Snapshot, snapshot } from '../core/snapshot.js';
 import type { SignalLabel } from '../detectors/detector.js';
 import { Conditioner } from './conditioning/conditioner.js';
+import { HELD_SAMPLE_READINGS, inSameStep } from './conditioning/holding.js';
 import { kindFromName } from './conditioning/kinds.js';
 import { WarmUp } from './conditioning/warm-up.js';
 import type { Context } from './context.js';
@@ -46,11 +47,17 @@ class SignalState {
   /** The latest value that was watched, and how many there have been. */
   value = Number.NaN;
   count = 0;
+  /** The same, but a value that was only held counts for less. */
+  experience = 0;
   historyMs = 0;
   /** On the device's clock: when it last had a good value, and when it was last in a message. */
   lastMs = Number.NaN;
   reportedMs = 0;
+  /** When the detectors that need even steps last saw it. */
+  evenMs = Number.NaN;
   afterGap = false;
+  /** Its last report gave nothing to watch, so the next value is two steps on. */
+  hasSkipped = false;
   badReadings = 0;
   badRun = 0;
   goodRun = 0;
@@ -97,8 +104,8 @@ export class Signal implements SignalLabel {
   }
 
   get mayAlert(): boolean {
-    const { count, conditioner, historyMs } = this.state;
-    return count >= ESTABLISHED_READINGS && (conditioner.kind !== 'counter' || historyMs >= RATE_HISTORY_MS);
+    const { experience, conditioner, historyMs } = this.state;
+    return experience >= ESTABLISHED_READINGS && (conditioner.kind !== 'counter' || historyMs >= RATE_HISTORY_MS);
   }
 
   get usual(): Band | undefined {
@@ -125,19 +132,23 @@ export class Signal implements SignalLabel {
     state.reportedMs = clockMs;
     const value = conditioner.numberOf(raw, this.name, state.hintedUnit, this.policy);
     if (Number.isNaN(value)) {
+      // A failure that stays in a cache is counted by the time that it lasts.
+      if (isCached && state.badRun > 0 && this.isHeld) return 'nothing';
       state.badReadings++;
       context.counters.badValues++;
+      state.hasSkipped = true;
       this.#noteBad();
       return 'nothing';
     }
     const isRepeat = isCached && value === conditioner.previous && state.badRun === 0;
     if (state.badRun > 0 || state.isFailing) this.#noteGood();
-    if (isRepeat) return 'nothing';
+    // A switch is judged by time, so a repeat teaches nothing wrong, and shows a leak sensor to have stayed dry.
+    if (isRepeat) return conditioner.kind === 'switch' ? this.#watch(value, clockMs, context) : 'nothing';
     if (typeof raw === 'boolean' && conditioner.count === 0 && conditioner.kindFrom !== 'config') {
       this.#setKind('switch', 'format');
     }
-    conditioner.observe(value);
-    const betterKind = conditioner.betterKind();
+    conditioner.observe(value, clockMs);
+    const betterKind = conditioner.betterKind(this.name, state.hintedUnit);
     // A flat signal that starts to climb under an alert is failing, not counting.
     const isKindInDoubt = betterKind && !(betterKind === 'counter' && this.watches.some(({ holding }) => holding));
     const restarted = isKindInDoubt && this.#setKind(betterKind, 'values');
@@ -152,7 +163,7 @@ export class Signal implements SignalLabel {
     else if (isFailing) this.#noteGood();
     // Whether a counter stood still or is yet to report is not known.
     if (badRun > 0 || conditioner.count === 0 || conditioner.kind === 'counter') return 'nothing';
-    return this.#watch(conditioner.previous, clockMs, context);
+    return this.#watch(conditioner.previous, clockMs, context, HELD_SAMPLE_READINGS);
   }
 
   /** Its present run of bad readings is no news. */
@@ -203,7 +214,7 @@ export class Signal implements SignalLabel {
     if (!restarts || state.count === 0) return false;
     // Even the record-keepers start again: what they hold is in another unit.
     this.watches = this.watches.map(({ fitting }) => new Watch(fitting, this.name, 1));
-    Object.assign(state, { count: 0, historyMs: 0, value: Number.NaN, warmUp: new WarmUp() });
+    Object.assign(state, { count: 0, experience: 0, historyMs: 0, value: Number.NaN, warmUp: new WarmUp() });
     return true;
   }
 
@@ -223,34 +234,51 @@ export class Signal implements SignalLabel {
     if (++state.goodRun >= MENDED_READINGS) state.isFailing = false;
   }
 
-  #watch(raw: number, clockMs: number, context: Context): Outcome {
+  /** The interval for detectors that need even steps, or NaN if this value is not for them. */
+  #takeEvenStep(clockMs: number, spanMs: number): number {
+    const { conditioner, evenMs } = this.state;
+    const isPaced = this.isHeld && conditioner.kind !== 'counter';
+    if (conditioner.isSwitch || (isPaced && inSameStep(clockMs, evenMs))) return Number.NaN;
+    this.state.evenMs = clockMs;
+    return isPaced && clockMs > evenMs ? clockMs - evenMs : spanMs;
+  }
+
+  #watch(raw: number, clockMs: number, context: Context, standsInFor = 0): Outcome {
     const { state } = this;
     const { conditioner } = state;
     const { sample, hearing } = context;
     const intervalMs = clockMs > state.lastMs ? clockMs - state.lastMs : 0;
-    const { afterGap } = state;
+    const { afterGap, hasSkipped } = state;
     state.lastMs = clockMs;
     state.afterGap = false;
     state.historyMs += intervalMs;
     const value = conditioner.watched(raw, intervalMs, afterGap);
-    if (Number.isNaN(value)) return 'nothing';
+    state.hasSkipped = Number.isNaN(value);
+    if (state.hasSkipped) return 'nothing';
 
     const verdict = state.warmUp.check(value);
     if (verdict === 'restart') this.watches = relearned(this.watches);
     const gauge = this.watches[this.#gauge]?.calibration;
     const hasBand = gauge?.isMature(this.#gaugeChannel);
     sample.value = value;
-    sample.intervalMs = conditioner.kind === 'counter' ? conditioner.counter.spanMs : intervalMs;
     sample.resolution = hearing.resolution = conditioner.resolution;
     sample.isSwitch = conditioner.isSwitch;
     sample.isHeld = this.isHeld;
-    sample.afterGap = afterGap || (conditioner.kind === 'angle' && Math.abs(value - state.value) > 180);
+    sample.standsInFor = standsInFor;
+    const hasTurned = conditioner.kind === 'angle' && Math.abs(value - state.value) > 180;
+    sample.afterGap = afterGap || hasTurned || (hasSkipped && !sample.isSwitch);
     sample.usualLow = hasBand ? -gauge.record(this.#gaugeChannel, -1) : Number.NaN;
     sample.usualHigh = hasBand ? gauge.record(this.#gaugeChannel, 1) : Number.NaN;
     state.count++;
+    state.experience += standsInFor || 1;
     hearing.mayAlert = this.mayAlert;
     hearing.strictness = this.policy.strictness;
+    const spanMs = conditioner.kind === 'counter' ? conditioner.counter.spanMs : intervalMs;
+    const evenSpanMs = this.#takeEvenStep(clockMs, spanMs);
     for (let index = 0; index < this.watches.length; index++) {
+      const { definition } = this.watches[index].fitting;
+      sample.intervalMs = definition.scope === 'signal' && definition.needsEvenSteps ? evenSpanMs : spanMs;
+      if (Number.isNaN(sample.intervalMs)) continue;
       if (verdict === 'withhold' && this.watches[index].channels.some(({ kind }) => kind !== 'limit')) continue;
       runWatch(this.watches, index, sample, context);
     }

@@ -19,6 +19,7 @@ export class Vitals {
   heardMs = 0;
   /** Whether the time since then is all of the device's own making. */
   #isGapOwn = false;
+  #echoMs = -Infinity;
 
   constructor(
     private readonly device: string,
@@ -35,6 +36,13 @@ export class Vitals {
   excuse(nowMs: number): void {
     this.heardMs = nowMs;
     this.#isGapOwn = false;
+  }
+
+  /** Notes a message with nothing new in it. One alone may be a bridge's cache; a living device soon sends another. */
+  isLoneEcho(nowMs: number, withinMs: number): boolean {
+    const isLone = nowMs - this.#echoMs > withinMs;
+    this.#echoMs = nowMs;
+    return isLone;
   }
 
   /** Gives true if that ends a silence. */

@@ -3,7 +3,12 @@ const HOUR_MS = 3_600_000;
 const LEAST_SHARE_OF_INTERVAL = 0.5;
 const SHORTEST_SPAN_MS = 500;
 /** A step this many times the largest so far waits for the next reading to confirm it. */
-const SUSPECT_STEPS = 20;
+const SUSPECT_STEPS = 2;
+/** A lone step this many times any other is another meter; if it doubles the total, the end of a run of zeros. */
+const OTHER_METER_STEPS = 1000;
+const RETURN_STEPS = 20;
+/** A total that has leapt, and then stands still, is waited out for this many readings. */
+const LONGEST_GLITCH_READINGS = 10;
 
 /** Turns a cumulative total into a rate per hour, through resets, wraps and glitches. */
 export class CounterRate {
@@ -12,15 +17,12 @@ export class CounterRate {
   sinceMs = 0;
   /** A total that awaits confirmation. */
   doubted = Number.NaN;
-  /** Where the count stood when it last fell. A meter may come back to it. */
-  beforeFall = Number.NaN;
+  doubtedReadings = 0;
   largestStep = 0;
   smallestStep = 0;
   usualSpanMs = 0;
   /** The time that the latest rate was taken over. */
   spanMs = 0;
-  /** Falls that were too slight for a reset, and lasted: a counter has none. */
-  slips = 0;
 
   /** The smallest change of the rate that means anything. */
   get resolution(): number {
@@ -33,19 +35,14 @@ export class CounterRate {
     if (Number.isNaN(this.total) || (afterGap && total >= this.total)) return this.#rebase(total);
     const step = total - this.total;
     const { doubted } = this;
-    this.doubted = Number.NaN;
-    if (step < 0) {
-      if (Number.isNaN(doubted) || doubted > this.total) return this.#doubt(total);
-      if (Math.abs(step) < 0.25 * Math.abs(this.total)) this.slips++;
-      this.beforeFall = this.total;
-      return this.#rebase(total);
+    const goesOnFromDoubted = total >= doubted && (doubted > this.total || step < 0 || this.#isNearZero);
+    if (!goesOnFromDoubted) {
+      if (step < 0 || step > SUSPECT_STEPS * this.largestStep) return this.#doubt(total, 1);
+      this.doubted = Number.NaN;
+    } else if (this.#isBreak(total - doubted)) {
+      const mayBeGlitch = total === doubted && this.doubtedReadings < LONGEST_GLITCH_READINGS;
+      return mayBeGlitch ? this.#doubt(total, this.doubtedReadings + 1) : this.#rebase(total);
     }
-    if (step > SUSPECT_STEPS * this.largestStep && total >= this.beforeFall && step > 0.5 * this.beforeFall) {
-      this.beforeFall = Number.NaN;
-      return this.#rebase(total);
-    }
-    if (step > SUSPECT_STEPS * this.largestStep && !(doubted > this.total && total >= doubted))
-      return this.#doubt(total);
     if (this.sinceMs < Math.max(SHORTEST_SPAN_MS, LEAST_SHARE_OF_INTERVAL * this.usualSpanMs)) return Number.NaN;
 
     this.spanMs = this.sinceMs;
@@ -57,8 +54,22 @@ export class CounterRate {
     return (step * HOUR_MS) / this.spanMs;
   }
 
-  #doubt(total: number): number {
+  /** So near that a count which starts again is soon back where it was. */
+  get #isNearZero(): boolean {
+    return this.total <= SUSPECT_STEPS * this.largestStep;
+  }
+
+  /** Whether the way to the doubted total was a break in the count, given the step that came after it. */
+  #isBreak(nextStep: number): boolean {
+    const leap = this.doubted - this.total;
+    const scale = Math.max(this.largestStep, nextStep);
+    if (leap < 0 || (scale > 0 && leap > OTHER_METER_STEPS * scale)) return true;
+    return leap > RETURN_STEPS * scale && leap > this.total;
+  }
+
+  #doubt(total: number, readings: number): number {
     this.doubted = total;
+    this.doubtedReadings = readings;
     return Number.NaN;
   }
 

@@ -53,6 +53,6 @@ export class LineSplitter {
 /** A blank line, a comment, or the code fence around text that was pasted from a page. */
 export function isFiller(line: string): boolean {
   const first = line.charCodeAt(0);
-  if (first > 0x23 && first < 0x60) return false;
-  return /^[\s\p{Cc}]*$|^#(?!N\/A|[A-Z/0]+[!?]|##+(?:[,;\t]|$))|^```/u.test(line);
+  if (first > 0x23 && first < 0x60 && first !== 0x2f) return false;
+  return /^[\s\p{Cc}]*$|^#(?!N\/A|[A-Z/0]+[!?]|##+(?:[,;\t]|$))|^\/\/|^```/u.test(line);
 }

@@ -65,7 +65,7 @@ export class Selection {
 }
 
 function fits(pattern: string, name: string): boolean {
-  return matchesPattern(pattern.normalize().toLowerCase(), name.normalize().toLowerCase());
+  return matchesPattern(pattern.toLowerCase(), name.toLowerCase());
 }
 
 function isMeasurement(name: string): boolean {
