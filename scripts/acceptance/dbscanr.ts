@@ -2,13 +2,9 @@
 import { Random } from '../../src/algorithms/common/random.js';
 import { dbscanr, weightedDbscanr } from '../../src/algorithms/density/index.js';
 import { adjustedRandIndex, median, rangeScaled, readLabelled, sum } from '../../test/algorithms/clustering/support.js';
+import { report } from './report.js';
 
 const folder = process.argv[2] ?? '.';
-
-function report(passed: boolean, line: string): void {
-  console.log(`${passed ? 'pass' : 'MISS'}  ${line}`);
-  if (!passed) process.exitCode = 1;
-}
 
 function meanWeights({ labels, axisWeights }: ReturnType<typeof weightedDbscanr>): number[] {
   return [...axisWeights[0].keys()].map((axis) => sum([...labels].map((at) => axisWeights[at][axis])) / labels.length);

@@ -1,4 +1,9 @@
 import type { Analysis } from './analysis.js';
 
 /** Each report's code is loaded only when it is asked for. */
-export const ANALYSES: Readonly<Record<string, { summary: string; load(): Promise<Analysis> }>> = {};
+export const ANALYSES: Readonly<Record<string, { summary: string; load(): Promise<Analysis> }>> = {
+  modes: {
+    summary: 'Operating modes, and the time spent in each.',
+    load: async () => (await import('./modes.js')).modes,
+  },
+};

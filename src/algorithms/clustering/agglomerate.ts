@@ -86,3 +86,25 @@ export function selectRows(source: WeightedClusters, keep: (row: number) => bool
   for (let row = 0; row < source.count; row++) if (keep(row)) selected.copy(selected.append(), source, row);
   return selected;
 }
+
+/** Labels that are equal exactly where the rows' means are. */
+export function duplicateLabels(clusters: WeightedClusters): Int32Array {
+  const compare = (row: number, other: number): number => {
+    for (let axis = 0; axis < clusters.dimensions; axis++) {
+      const gap = clusters.mean(row, axis) - clusters.mean(other, axis);
+      if (gap !== 0) return gap;
+    }
+    return 0;
+  };
+  const labels = Int32Array.from({ length: clusters.count }, (_, row) => row);
+  const order = labels.toSorted(compare);
+  for (let at = 1; at < order.length; at++) {
+    if (compare(order[at - 1], order[at]) === 0) labels[order[at]] = labels[order[at - 1]];
+  }
+  return renumbered(labels);
+}
+
+/** Each row's cluster after Ward's merges down to at most `count`. */
+export function wardLabels(clusters: WeightedClusters, count: number): Int32Array {
+  return labelsAfter(mergeOrder(clusters), clusters.count - count, clusters.count);
+}

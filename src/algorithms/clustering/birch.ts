@@ -1,5 +1,6 @@
 import { averageLinkage, labelsAfter, mergeOrder, selectRows, wardLinkage } from './agglomerate.js';
 import { CfTree, squaredJoiningRadius } from './cf-tree.js';
+import { FadeTimer, FORGOTTEN_WEIGHT, fadeAll } from './forgetting.js';
 import type { Summariser, SummariserOptions, Summary } from './summariser.js';
 import { WeightedClusters } from './weighted-clusters.js';
 
@@ -22,8 +23,6 @@ export interface BirchGrouping {
 
 const MIN_GROWTH = 1.05;
 const SHRINKAGE = 0.9;
-const FADES_PER_HALF_LIFE = 8;
-const FORGOTTEN_WEIGHT = 0.25;
 /** Of the mean weight of a leaf entry. */
 const OUTLIER_SHARE = 0.25;
 const MAX_GROUPED_ENTRIES = 1000;
@@ -40,17 +39,17 @@ export class Birch implements Summariser {
   rebuilds = 0;
   /** The weight that has been dropped as outliers. */
   discarded = 0;
-  private sinceFade = 0;
+  private readonly fading: FadeTimer;
   private readonly tree: CfTree;
   /** Points that wait for the next rebuild (the paper's delay-split) and suspected outliers. The last row is spare. */
   private readonly parked: WeightedClusters;
-  private readonly options: Required<Pick<BirchOptions, 'radius' | 'capacity' | 'halfLife' | 'discardOutliers'>>;
+  private readonly options: Required<Pick<BirchOptions, 'radius' | 'capacity' | 'discardOutliers'>>;
 
   constructor({
     dimensions,
     radius = 0,
     capacity = 256,
-    halfLife = Number.POSITIVE_INFINITY,
+    halfLife,
     branching = capacity > 64 ? 16 : 8,
     nodes = Math.ceil((1.7 * capacity) / (branching - 1)) + 2,
     discardOutliers = false,
@@ -58,7 +57,8 @@ export class Birch implements Summariser {
     if (capacity < 2 || branching < 3 || nodes < 1) {
       throw new RangeError('BIRCH needs a capacity of at least 2, a branching of at least 3, and a node');
     }
-    this.options = { radius, capacity, halfLife, discardOutliers };
+    this.options = { radius, capacity, discardOutliers };
+    this.fading = new FadeTimer(halfLife);
     this.threshold = radius;
     this.tree = new CfTree({ dimensions, branching, nodes });
     this.parked = new WeightedClusters({ dimensions, capacity: Math.ceil(capacity / 8) + 1 });
@@ -67,7 +67,8 @@ export class Birch implements Summariser {
   update(point: ArrayLike<number>): void {
     this.parked.set(this.parked.count, 1, point);
     this.admitSpareRow();
-    if (++this.sinceFade * FADES_PER_HALF_LIFE >= this.options.halfLife) this.forget();
+    const factor = this.fading.advance();
+    if (factor < 1) this.forget(factor);
   }
 
   absorb(clusters: WeightedClusters, row: number): void {
@@ -86,7 +87,11 @@ export class Birch implements Summariser {
 
   /** Raises the threshold until there are at most so many micro-clusters. */
   condense(maxEntries: number): void {
-    while (this.tree.leafEntries + this.parked.count > Math.max(1, maxEntries)) this.coarsen();
+    while (this.tree.leafEntries + this.parked.count > Math.max(1, maxEntries)) {
+      const { clusters } = this.summarise();
+      this.raiseThreshold(clusters);
+      this.rebuild(clusters);
+    }
   }
 
   /** Condenses, then merges the micro-clusters, closest pair first, and gives the clusters that result. */
@@ -102,17 +107,25 @@ export class Birch implements Summariser {
   private admitSpareRow(): void {
     const { parked } = this;
     if (this.insert(parked, parked.count)) return;
-    if (++parked.count === parked.capacity) this.coarsen();
+    if (++parked.count < parked.capacity) return;
+    const { clusters } = this.summarise();
+    // If outliers have filled the tree, dropping them makes room enough.
+    if (2 * this.solidRows(clusters).count > this.tree.leafEntries) this.raiseThreshold(clusters);
+    this.rebuild(clusters);
   }
 
   private insert(source: WeightedClusters, row: number): boolean {
     return this.tree.insert(source, row, this.threshold, this.tree.leafEntries < this.options.capacity);
   }
 
-  private coarsen(): void {
-    const { clusters } = this.summarise();
-    this.raiseThreshold(clusters);
-    this.rebuild(clusters);
+  /** Lighter entries are suspected outliers. */
+  private lightWeight(clusters: WeightedClusters): number {
+    return this.options.discardOutliers ? (OUTLIER_SHARE * clusters.totalWeight) / clusters.count : 0;
+  }
+
+  private solidRows(clusters: WeightedClusters): WeightedClusters {
+    const lightWeight = this.lightWeight(clusters);
+    return selectRows(clusters, (row) => clusters.weight(row) >= lightWeight);
   }
 
   /** To where a third of the entries could join a neighbour. Unlike a mean, that ignores a few wild readings. */
@@ -132,8 +145,8 @@ export class Birch implements Summariser {
 
   private rebuild(clusters: WeightedClusters): void {
     const { tree, parked } = this;
-    const lightWeight = this.options.discardOutliers ? (OUTLIER_SHARE * clusters.totalWeight) / clusters.count : 0;
-    const solid = selectRows(clusters, (row) => clusters.weight(row) >= lightWeight);
+    const lightWeight = this.lightWeight(clusters);
+    const solid = this.solidRows(clusters);
     this.rebuilds++;
     tree.clear();
     for (let row = 0; row < solid.count; row++) {
@@ -151,11 +164,9 @@ export class Birch implements Summariser {
     }
   }
 
-  private forget(): void {
+  private forget(factor: number): void {
     const { clusters } = this.summarise();
-    const factor = 2 ** (-this.sinceFade / this.options.halfLife);
-    this.sinceFade = 0;
-    for (let row = 0; row < clusters.count; row++) clusters.fade(row, factor);
+    fadeAll(clusters, factor);
     const kept = selectRows(clusters, (row) => clusters.weight(row) >= FORGOTTEN_WEIGHT);
     if (4 * kept.count < this.options.capacity)
       this.threshold = Math.max(this.options.radius, SHRINKAGE * this.threshold);

@@ -19,7 +19,7 @@ const MIN_SEPARATION = 1.8;
 
 /**
  * CLUBS: cuts space into boxes along the axes, then merges the boxes, both by the change in scatter.
- * Masciari, Mazzeo and Zaniolo, "Analysing microarray expression data through effective clustering".
+ * Masciari, Mazzeo and Zaniolo, "A New, Fast and Accurate Algorithm for Hierarchical Clustering on Euclidean Distances".
  */
 export function clubs(clusters: WeightedClusters, { rule = 'modes', resolutions }: ClubsOptions = {}): Naming {
   const single = new Int32Array(clusters.count);

@@ -1,4 +1,10 @@
 export { Birch, type BirchGrouping, type BirchOptions, refineCentres } from './birch.js';
 export { type ClubsOptions, clubs } from './clubs.js';
+export { EvolvingPartitioning } from './evolving-partitioning.js';
+export { type LsearchOptions, lsearch } from './lsearch.js';
+export { partitionOffline } from './offline-partitioning.js';
+export { SkeletonClustering, type SkeletonOptions } from './skeleton-clustering.js';
+export { type KernelKMeansOptions, StreamKernelKMeans } from './stream-kernel-k-means.js';
+export { StreamLsearch, type StreamLsearchOptions } from './stream-lsearch.js';
 export type { ModeNamer, NamerOptions, Naming, Summariser, SummariserOptions, Summary } from './summariser.js';
 export { WeightedClusters } from './weighted-clusters.js';

@@ -19,6 +19,8 @@ export interface Summariser {
   absorb?(clusters: WeightedClusters, row: number): void;
   /** A new list of the present micro-clusters, weighted in points. It must not change any state. */
   summarise(): Summary;
+  /** A given number of clusters, if the method has its own way to find them. It may coarsen the summary. */
+  group?(wanted: { readonly clusters: number }): WeightedClusters;
   /** From 0 to 1, if the method can trade quality for time. It never drops a point. */
   effort?: number;
 }

@@ -153,6 +153,11 @@ export class WeightedClusters {
     cells[start + SCATTER] += addedScatter;
   }
 
+  /** Changes a row's weight, and neither its mean nor its scatter. */
+  addWeight(row: number, weight: number): void {
+    this.cells[row * this.#stride + WEIGHT] += weight;
+  }
+
   /** Forgets: multiplies a row's weight and scatter, which leaves its mean and variances as they are. */
   fade(row: number, factor: number): void {
     const start = row * this.#stride;

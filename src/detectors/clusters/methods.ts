@@ -1,38 +1,86 @@
-import { Birch } from '../../algorithms/clustering/birch.js';
-import { clubs } from '../../algorithms/clustering/clubs.js';
-import type {
-  ModeNamer,
-  NamerOptions,
-  Naming,
-  Summariser,
-  SummariserOptions,
-  Summary,
-} from '../../algorithms/clustering/summariser.js';
+import { AnyClus, AnyRTree } from '../../algorithms/anytime/index.js';
+import {
+  Birch,
+  clubs,
+  EvolvingPartitioning,
+  type Naming,
+  partitionOffline,
+  SkeletonClustering,
+  StreamKernelKMeans,
+  StreamLsearch,
+  type Summariser,
+  type SummariserOptions,
+  type Summary,
+  type WeightedClusters,
+} from '../../algorithms/clustering/index.js';
+import {
+  DenForest,
+  Disc,
+  nameByDbscanr,
+  nameByWeightedDbscanr,
+  type RedrawOptions,
+} from '../../algorithms/density/index.js';
 
 export interface SummariserMethod {
-  /** What the detector gives it unless told otherwise. */
-  readonly capacity: number;
-  /** `radius` is about the distance between two readings of one mode. */
-  create(options: Required<SummariserOptions>): Summariser;
+  /** What it is given unless told otherwise: by the detector, for each device, and by a report, for one file. */
+  readonly capacity: { readonly device: number; readonly file: number };
+  /** It remembers only the latest `capacity` points. */
+  readonly isWindow?: boolean;
+  /** `radius` is about the distance between two readings of one mode. `clusters` is their number, if it is known. */
+  create(options: Required<SummariserOptions> & { clusters?: number }): Summariser;
 }
 
-export const SUMMARISERS = {
-  birch: { capacity: 48, create: (options) => new Birch({ ...options, radius: options.radius / 4 }) },
+const METHODS = {
+  birch: {
+    capacity: { device: 48, file: 256 },
+    create: (options) => new Birch({ ...options, radius: options.radius / 4 }),
+  },
+  'birch-outliers': {
+    capacity: { device: 48, file: 256 },
+    create: (options) => new Birch({ ...options, radius: options.radius / 4, discardOutliers: true }),
+  },
+  adp: { capacity: { device: 64, file: 256 }, create: (options) => new EvolvingPartitioning(options) },
+  skeleton: { capacity: { device: 128, file: 1024 }, create: (options) => new SkeletonClustering(options) },
+  'skeleton-merge-only': {
+    capacity: { device: 128, file: 1024 },
+    create: (options) => new SkeletonClustering({ ...options, splits: false }),
+  },
+  stream: { capacity: { device: 128, file: 500 }, create: (options) => new StreamLsearch(options) },
+  'stream-median': {
+    capacity: { device: 128, file: 500 },
+    create: (options) => new StreamLsearch({ ...options, cost: 'distance' }),
+  },
+  'kernel-k-means': { capacity: { device: 48, file: 200 }, create: (options) => new StreamKernelKMeans(options) },
+  anyrtree: {
+    capacity: { device: 64, file: 256 },
+    create: (options) => new AnyRTree({ ...options, radius: options.radius / 2 }),
+  },
+  anyclus: {
+    capacity: { device: 64, file: 256 },
+    create: (options) => new AnyClus({ ...options, radius: options.radius / 2 }),
+  },
+  disc: { capacity: { device: 512, file: 1024 }, isWindow: true, create: (options) => new Disc(options) },
+  denforest: { capacity: { device: 512, file: 1024 }, isWindow: true, create: (options) => new DenForest(options) },
 } satisfies Record<string, SummariserMethod>;
 
-export const NAMERS = {
+export type SummariserName = keyof typeof METHODS;
+export const SUMMARISERS: Readonly<Record<SummariserName, SummariserMethod>> = METHODS;
+
+const NAMERS = {
   clubs,
   'clubs-ch': (clusters, options) => clubs(clusters, { ...options, rule: 'ch' }),
-} satisfies Record<string, ModeNamer>;
+  adp: partitionOffline,
+  dbscanr: nameByDbscanr,
+  'w-dbscanr': nameByWeightedDbscanr,
+} satisfies Record<string, (clusters: WeightedClusters, options: RedrawOptions) => Naming>;
 
-export type SummariserName = keyof typeof SUMMARISERS;
 /** `auto` takes the summariser's own groups if it forms any, and else those of CLUBS. */
 export type NamerName = keyof typeof NAMERS | 'auto';
 
 export const SUMMARISER_NAMES = Object.keys(SUMMARISERS) as SummariserName[];
 export const NAMER_NAMES = ['auto', ...Object.keys(NAMERS)] as NamerName[];
 
-export function nameModes({ clusters, labels }: Summary, namer: NamerName, options: NamerOptions): Naming {
+export function nameModes({ clusters, labels }: Summary, namer: NamerName, options: RedrawOptions): Naming {
   if (namer !== 'auto') return NAMERS[namer](clusters, options);
   return labels ? { labels } : clubs(clusters, options);
 }

@@ -1,3 +1,4 @@
+import { fadeAll } from '../../algorithms/clustering/forgetting.js';
 import type { Details } from '../../core/alert.js';
 import type { DeviceDetector, Evidence, Explanation, Frame, Mode, SignalLabel } from '../detector.js';
 import { type NamerName, SUMMARISERS, type SummariserName } from './methods.js';
@@ -66,7 +67,7 @@ export class ModeDetector implements DeviceDetector {
   constructor(options: ClustersOptions, signalCount: number, seed: number) {
     const width = Math.min(signalCount, MAX_WIDTH);
     const method = SUMMARISERS[options.summariser];
-    const { halfLife, capacity = method.capacity } = options;
+    const { halfLife, capacity = method.capacity.device } = options;
     this.options = options;
     this.#seed = seed;
     this.motion = new Motion(width);
@@ -227,8 +228,7 @@ export class ModeDetector implements DeviceDetector {
 
   private refit(): void {
     const { modes, motion, options } = this;
-    const factor = 2 ** (-this.sinceRefit / options.halfLife);
-    for (let row = 0; row < modes.count; row++) modes.shapes.fade(row, factor);
+    fadeAll(modes.shapes, 2 ** (-this.sinceRefit / options.halfLife));
     this.sinceRefit = this.refitCredit = 0;
     const steps = this.units.map((_, axis) => motion.resolution(axis));
     const noise = this.units.map((_, axis) => motion.unit(axis));

@@ -7,6 +7,8 @@ import { APART, excess } from './separation.js';
 const MAX_SCALE_ERROR = 3;
 /** How many points stand in for the old map, for a summariser that cannot take whole micro-clusters. */
 const REPLAYED_POINTS = 512;
+/** For the namers that draw points from the map, whose time grows with the square of this. */
+const REDRAWN_POINTS = 256;
 /** Lighter micro-clusters do not make a place known. */
 const MIN_SUPPORT = 8;
 
@@ -43,7 +45,7 @@ export class StateMap {
   grouped(namer: NamerName, seed: number, steps: Float64Array): Required<Summary> {
     const summary = this.summariser.summarise();
     const resolutions = steps.map((step, axis) => (this.scales[axis] > 0 ? step / this.scales[axis] : 0));
-    const { labels } = nameModes(summary, namer, { seed, resolutions });
+    const { labels } = nameModes(summary, namer, { seed, resolutions, points: REDRAWN_POINTS });
     return { clusters: this.inSensorUnits(summary.clusters), labels };
   }
 

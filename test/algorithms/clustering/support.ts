@@ -78,3 +78,45 @@ export function readLabelled(folder: string, name: string): Labelled {
   const rows = lines.map((line) => line.split(',').map(Number).filter(Number.isFinite));
   return { points: rows.map((row) => row.slice(0, -1)), labels: rows.map((row) => row[row.length - 1]) };
 }
+
+export function fed(summariser, points) {
+  for (const point of points) summariser.update(point);
+  return summariser;
+}
+
+export const rowsOf = (clusters) => Array.from({ length: clusters.count }, (_, row) => row);
+export const totalScatter = (clusters) => sum(rowsOf(clusters).map((row) => clusters.scatter(row)));
+
+/** The summed squared distance from each point to its nearest centre. */
+export const costOf = (centres, points) =>
+  sum(points.map((point) => centres.squaredDistanceToPoint(centres.nearest(point), point)));
+
+/** Each point takes the label of its nearest micro-cluster. */
+export const labelsOf = ({ clusters, labels }, points) => points.map((point) => labels[clusters.nearest(point)]);
+
+/** BIRCH's measure of quality: the weighted mean diameter. */
+export function meanDiameter(clusters) {
+  const over = (term) => sum(rowsOf(clusters).map((row) => clusters.weight(row) * term(row)));
+  return Math.sqrt(over((row) => 2 * clusters.scatter(row)) / over((row) => clusters.weight(row) - 1));
+}
+
+/** The BIRCH paper's first data set: a hundred unit Gaussians on a grid. */
+export const gridOfBlobs = (each) =>
+  blobs(
+    Array.from({ length: 100 }, (_, cell) => [4 * (cell % 10), 4 * Math.floor(cell / 10)]),
+    each,
+  );
+
+/** Two interlocking arcs among uniform outliers (label -1), with `extraAxes` of faint noise. */
+export function bananas(outliers, extraAxes, seed) {
+  const random = new Random(seed);
+  const labels = [...Array(1000).fill(0), ...Array(1000).fill(1), ...Array(outliers).fill(-1)];
+  const place = (label) => {
+    if (label < 0) return [random.uniform(), random.uniform()];
+    const [angle, radius] = [Math.PI * random.uniform(), 0.225 + 0.05 * random.uniform()];
+    const [x, y] = [radius * Math.cos(angle), radius * Math.sin(angle)];
+    return label === 0 ? [0.35 + x, 0.45 + y] : [0.6 - x, 0.55 - y];
+  };
+  const noise = () => Array.from({ length: extraAxes }, () => 0.01 * random.normal());
+  return shuffled({ labels, points: labels.map((label) => [...place(label), ...noise()]) }, seed);
+}

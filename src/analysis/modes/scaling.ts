@@ -1,0 +1,111 @@
+import { Random } from '../../algorithms/common/random.js';
+import { InputError } from '../../core/errors.js';
+import type { Table } from '../../core/table.js';
+
+const SAMPLED_ROWS = 4000;
+/** The share of values at each end that do not count towards a signal's range. */
+const TRIMMED_SHARE = 0.002;
+/** No signal's standard deviation is more than this many units, or one large swing would hide all others. */
+const MAX_SPAN = 10;
+/** The median difference between two readings of Gaussian noise, in standard deviations. */
+const MEDIAN_DIFFERENCE = 0.954;
+
+interface Axis {
+  readonly column: number;
+  readonly origin: number;
+  /** 0 for a signal that as good as never moves. */
+  readonly unit: number;
+  /** A value outside these is a glitch. */
+  readonly low: number;
+  readonly high: number;
+  readonly step: number;
+  readonly first: number;
+}
+
+/** A file's rows as points, with each signal in units of its own noise. */
+export class ScaledTable {
+  private constructor(
+    private readonly table: Table,
+    /** One for each signal that has any value. */
+    readonly axes: readonly Axis[],
+  ) {}
+
+  static async measure(table: Table): Promise<ScaledTable> {
+    const random = new Random(1);
+    const columns = table.signals.map(() => ({
+      values: [] as number[],
+      differences: [] as number[],
+      first: Number.NaN,
+      latest: Number.NaN,
+      step: Number.POSITIVE_INFINITY,
+    }));
+    await table.scan(({ values }) => {
+      const isSampled = random.uniform() * table.rowCount < SAMPLED_ROWS;
+      for (const [index, column] of columns.entries()) {
+        const value = values[index];
+        if (Number.isNaN(column.first)) column.first = column.latest = value;
+        else if (!Number.isNaN(value)) {
+          const difference = Math.abs(value - column.latest);
+          if (difference > 0) column.step = Math.min(column.step, difference);
+          if (isSampled) column.differences.push(difference);
+          column.latest = value;
+        }
+        if (isSampled && !Number.isNaN(column.latest)) column.values.push(column.latest);
+      }
+    });
+    const axes = columns.flatMap(({ values, differences, first, step }, column) =>
+      values.length === 0 ? [] : [{ column, first, ...scaleOf(values, differences, step) }],
+    );
+    if (axes.length === 0) throw new InputError(`${table.name} has no readings to find modes in`);
+    return new ScaledTable(table, axes);
+  }
+
+  get signals(): string[] {
+    return this.axes.map(({ column }) => this.table.signals[column]);
+  }
+
+  /** By axis, the step to which the points were rounded. */
+  get resolutions(): number[] {
+    return this.axes.map(({ step, unit }) => (unit > 0 ? step / unit : 0));
+  }
+
+  /** A missing value is held from the row before. A row that is empty or has a glitch has no point. */
+  scan(visit: (point: Float64Array | undefined, sample: number) => void): Promise<void> {
+    const { axes } = this;
+    const scaled = ({ origin, unit }: Axis, value: number): number => (unit > 0 ? (value - origin) / unit : 0);
+    const isGlitch = ({ unit, low, high }: Axis, value: number): boolean => unit > 0 && (value < low || value > high);
+    const point = Float64Array.from(axes, (axis) => (isGlitch(axis, axis.first) ? 0 : scaled(axis, axis.first)));
+    return this.table.scan(({ values, sample }) => {
+      let hasValue = false;
+      let hasGlitch = false;
+      for (let index = 0; index < axes.length; index++) {
+        const value = values[axes[index].column];
+        if (Number.isNaN(value)) continue;
+        hasValue = true;
+        if (isGlitch(axes[index], value)) hasGlitch = true;
+        else point[index] = scaled(axes[index], value);
+      }
+      visit(hasValue && !hasGlitch ? point : undefined, sample);
+    });
+  }
+}
+
+function scaleOf(values: number[], differences: number[], leastChange: number): Omit<Axis, 'column' | 'first'> {
+  const trimmed = values.length < 50 ? 0 : Math.max(2, Math.floor(TRIMMED_SHARE * values.length));
+  const usual = Float64Array.from(values)
+    .sort()
+    .subarray(trimmed, values.length - trimmed);
+  const origin = usual[usual.length >> 1];
+  const [lowest, highest] = [usual[0], usual[usual.length - 1]];
+  const range = highest - lowest;
+  if (!(range > 0 && Number.isFinite(range))) return { origin, unit: 0, low: origin, high: origin, step: 0 };
+  const shares = usual.map((value) => (value - origin) / range);
+  const mean = shares.reduce((sum, share) => sum + share, 0) / usual.length;
+  const spread = range * Math.sqrt(shares.reduce((sum, share) => sum + (share - mean) ** 2, 0) / usual.length);
+  const noise = (Float64Array.from(differences).sort()[differences.length >> 1] ?? 0) / MEDIAN_DIFFERENCE;
+  // A change that is large and rare is a switch or a set point at work, and not a sensor's flicker.
+  const flickers = differences.filter((difference) => difference > 0).length > differences.length / 20;
+  const step = flickers ? leastChange : 0;
+  const unit = Math.max(noise, spread / MAX_SPAN, 0.6 * step);
+  return { origin, unit, low: lowest - range, high: highest + range, step };
+}
