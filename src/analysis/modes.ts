@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { InputError } from '../core/errors.js';
 import { roundForPeople } from '../core/text.js';
 import { NAMER_NAMES, SUMMARISER_NAMES } from '../detectors/clusters/methods.js';
-import type { Analysis, Span } from './analysis.js';
+import type { Analysis, Report, Span } from './analysis.js';
 import { type FoundModes, findModes, type ModeSearch } from './modes/find.js';
 
 const MAX_DEFINING = 3;
@@ -46,7 +46,7 @@ export const modes: Analysis<ModeSearch> = {
       error: 'a namer chooses the number of modes itself, so it cannot be used with --modes',
     }),
 
-  async run(search, { tables: [table], labelRow }) {
+  async run(search, { tables: [table], labelRow }): Promise<Report> {
     if (search.modes && search.capacity && search.capacity < 4 * search.modes) {
       throw new InputError('--capacity must be at least four times --modes');
     }
