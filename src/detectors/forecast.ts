@@ -54,7 +54,7 @@ class ForecastDetector implements SignalDetector {
   update(sample: Sample, evidence: Evidence): void {
     const { rac, rhythms } = this;
     const { value } = sample;
-    if (this.pace.followsGap(sample.intervalMs)) {
+    if (this.pace.followsGap(sample.intervalMs) || sample.afterGap) {
       this.unsettledReadings = 1 + Math.max(this.options.lags, rhythms?.finder.period ?? 0);
       rhythms?.timer.interrupt();
     }

@@ -53,7 +53,7 @@ class NeighboursDetector implements SignalDetector {
     const { episodes, options } = this;
     this.timeMs = sample.timeMs;
     // A window across a gap splices two stretches into a shape that never was.
-    this.readingsSinceGap = this.pace.followsGap(sample.intervalMs) ? 1 : this.readingsSinceGap + 1;
+    this.readingsSinceGap = this.pace.followsGap(sample.intervalMs) || sample.afterGap ? 1 : this.readingsSinceGap + 1;
     episodes.push(sample.value);
     if (episodes.isReady && episodes.count % options.every === 0) {
       const turn = (2 * this.searches++) % this.waiting.length;

@@ -32,6 +32,7 @@ export function workingSpace(): Pick<Context, 'hearing' | 'sample' | 'frame'> {
       isSwitch: false,
       afterGap: false,
       isHeld: false,
+      standsInFor: 0,
       usualLow: 0,
       usualHigh: 0,
     },
