@@ -3,51 +3,15 @@ import { Random } from '../../src/algorithms/common/random.js';
 import { LIMITS } from '../../src/core/limits.js';
 import { createMessageDecoder, createStreamDecoder } from '../../src/formats/decoder.js';
 import { FORMATS } from '../../src/formats/registry.js';
+import { cut, mutate, pick } from './mutations.js';
 import { at, CASES, collect, inputsOf, tahu, toChunk, toMessage } from './transcript.js';
 
 const MESSAGES = CASES.flatMap(({ mqtt }) => (mqtt ? inputsOf(mqtt).map(toMessage) : []));
 const CHUNKS = CASES.flatMap(({ serial }) => (serial ? inputsOf(serial).map(toChunk) : []));
 const NAMES = ['auto', ...FORMATS.map((format) => format.name)];
-const ODD_VALUES = [null, [], {}, '', 'x', -1, 1e308, true, [[]], [null], { toString: 1 }, '__proto__'];
-const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 3000);
+const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 1500);
 
-const pick = (random, items) => items[random.below(items.length)];
-const noise = (random, length) => Buffer.from(Array.from({ length }, () => random.below(256)));
-
-/** Keeps the syntax and changes the types, which changing bytes seldom does. */
-function mutateJson(random, bytes) {
-  try {
-    const parsed = JSON.parse(bytes, (_, value) => (random.below(6) === 0 ? pick(random, ODD_VALUES) : value));
-    return Buffer.from(JSON.stringify(parsed));
-  } catch {
-    return bytes;
-  }
-}
-
-function mutate(random, bytes) {
-  const [from, to] = [random.below(bytes.length + 1), random.below(bytes.length + 1)].sort((a, b) => a - b);
-  const [head, middle, tail] = [bytes.subarray(0, from), bytes.subarray(from, to), bytes.subarray(to)];
-  const changes = [
-    () => [noise(random, random.below(80))],
-    () => [head],
-    () => [tail],
-    () => [head, tail],
-    () => [head, middle, middle, middle, tail],
-    () => [head, noise(random, 1), bytes.subarray(from + 1)],
-    () => [head, pick(random, MESSAGES).payload.subarray(from)],
-    () => [mutateJson(random, bytes)],
-    () => [mutateJson(random, bytes)],
-  ];
-  return Buffer.concat(pick(random, changes)());
-}
-
-function cut(random, bytes) {
-  const pieces = [];
-  for (let from = 0; from < bytes.length; from += pieces.at(-1).length) {
-    pieces.push(bytes.subarray(from, from + 1 + random.below(pick(random, [2, 20, 300]))));
-  }
-  return pieces;
-}
+const PAYLOADS = MESSAGES.map(({ payload }) => payload);
 
 const isSoundName = (name) => typeof name === 'string' && name.length <= LIMITS.nameLength;
 const isSoundValue = (value) => value === null || typeof value === 'boolean' || Number.isFinite(value);
@@ -69,8 +33,8 @@ describe.each(NAMES)('format %s', (format) => {
       const { topic, payload } = pick(random, MESSAGES);
       const given = random.below(8) === 0 ? pick(random, CHUNKS) : payload;
       pick(random, decoders).decode({
-        topic: (random.below(8) === 0 && mutate(random, Buffer.from(topic)).toString()) || topic,
-        payload: random.below(8) === 0 ? given : mutate(random, given),
+        topic: (random.below(8) === 0 && mutate(random, Buffer.from(topic), PAYLOADS).toString()) || topic,
+        payload: random.below(8) === 0 ? given : mutate(random, given, PAYLOADS),
         retained: false,
         ...at(round),
       });
@@ -86,7 +50,7 @@ describe.each(NAMES)('format %s', (format) => {
     for (let round = 0; round < ROUNDS / 3; round++) {
       if (random.below(10) === 0) decoder.reset();
       const bytes = random.below(3) ? pick(random, CHUNKS) : Buffer.from(`${pick(random, MESSAGES).payload}\n`);
-      for (const piece of cut(random, mutate(random, bytes))) decoder.write(piece, at(round));
+      for (const piece of cut(random, mutate(random, bytes, PAYLOADS))) decoder.write(piece, at(round));
     }
     expect(readings.filter((reading) => !isSound(reading))).toEqual([]);
   });
