@@ -60,6 +60,8 @@ export interface Sample extends Moment {
   readonly isSwitch: boolean;
   /** The value may not follow on from the one before: time has been lost, or an angle has gone the other way round. */
   readonly afterGap?: boolean;
+  /** The machine has just booted and its clock may not have been set, so the time of day may be hours behind. */
+  readonly isTimeDoubtful?: boolean;
   /** The device reports only changes, so repeats of a value and the times between values say nothing about it. */
   readonly isHeld?: boolean;
   /** Nothing was reported: the last value of a held signal stands in for this much of a reading. */

@@ -54,15 +54,17 @@ class ForecastDetector implements SignalDetector {
   update(sample: Sample, evidence: Evidence): void {
     const { rac, rhythms } = this;
     const { value } = sample;
-    if (this.pace.followsGap(sample.intervalMs) || sample.afterGap) {
+    const isPhaseUnknown = sample.isTimeDoubtful && rhythms?.calendar !== undefined;
+    if (this.pace.followsGap(sample.intervalMs) || sample.afterGap || isPhaseUnknown) {
       this.unsettledReadings = 1 + Math.max(this.options.lags, rhythms?.finder.period ?? 0);
       rhythms?.timer.interrupt();
     }
+    this.expectedLow = Number.NaN;
+    this.expectedHigh = Number.NaN;
+    if (isPhaseUnknown) return;
     const wasCalm = rac.smoothedScore < this.#critical.smoothed;
     rhythms?.update(sample, rac, rac.count > 0 ? this.value : value);
     this.value = value;
-    this.expectedLow = Number.NaN;
-    this.expectedHigh = Number.NaN;
     if (rhythms) this.#judgeRhythms(rhythms, evidence);
     if (this.unsettledReadings > 0 && rac.count > 0) {
       this.unsettledReadings--;

@@ -1,4 +1,5 @@
 import type { Frame, Mode, Sample } from '../detectors/detector.js';
+import type { DayClock } from './day-clock.js';
 import type { Announcer } from './incidents/announcer.js';
 import type { Policies } from './policy.js';
 import type { Counters } from './views.js';
@@ -9,6 +10,7 @@ export interface Context {
   policies: Policies;
   readonly counters: Counters;
   readonly announcer: Announcer;
+  readonly dayClock: DayClock;
   readonly hearing: Hearing;
   /** Working space for what detectors are told. */
   readonly sample: Mutable<Required<Sample>>;
@@ -33,6 +35,7 @@ export function workingSpace(): Pick<Context, 'hearing' | 'sample' | 'frame'> {
       afterGap: false,
       isHeld: false,
       standsInFor: 0,
+      isTimeDoubtful: false,
       usualLow: 0,
       usualHigh: 0,
     },

@@ -45,6 +45,8 @@ export class Device implements Subject {
   /** Its readings have stopped for a reason that is not its own, so nothing is due until the next one. */
   isSuspended = false;
   #hasHeldSignals = false;
+  /** As it was when the wall clock gave `clock.timeMs`. */
+  #dayShiftMs: number | undefined;
   #modeId: number | undefined;
   #ignored: string[] = [];
 
@@ -118,6 +120,7 @@ export class Device implements Subject {
     const startMs = clock.nowMs;
     clock.advance(this.readings > 0 ? Math.max(0, nowMs - this.syncedMs) : 0, reading.timeMs, reading.deviceTimeMs);
     this.syncedMs = nowMs;
+    this.#dayShiftMs = context.dayClock.shiftMs;
     this.sample = reading.row ?? this.readings;
     this.readings++;
     this.format = reading.format;
@@ -232,11 +235,14 @@ export class Device implements Subject {
   }
 
   #begin(): void {
-    const { sample, hearing } = this.context;
+    const { sample, hearing, dayClock } = this.context;
+    const isByArrival = Number.isNaN(this.clock.ownMs);
     this.revision++;
     hearing.step++;
     sample.timeMs = this.clock.timeMs;
-    sample.localTimeMs = this.context.localTimeMs(sample.timeMs);
+    const shiftMs = isByArrival ? (this.#dayShiftMs ?? dayClock.shiftMs) : 0;
+    sample.localTimeMs = this.context.localTimeMs(sample.timeMs + shiftMs);
+    sample.isTimeDoubtful = isByArrival && dayClock.isDoubtful;
     sample.sample = this.sample;
   }
 

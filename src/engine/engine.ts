@@ -6,6 +6,7 @@ import type { DeviceDetector, Mode, SignalDetector } from '../detectors/detector
 import { isPrintableTime, localTimeIn, plausibleGapMs, SteadyClock } from './clocks.js';
 import { type CommandResult, commandSchema, type EngineCommand } from './commands.js';
 import { type Context, workingSpace } from './context.js';
+import { DayClock } from './day-clock.js';
 import type { Device } from './device.js';
 import { Gateway, type GatewayAlert } from './gateway.js';
 import { Announcer } from './incidents/announcer.js';
@@ -59,6 +60,7 @@ export class Engine {
       policies: new Policies(settings, options),
       counters,
       announcer: new Announcer(options.idPrefix ?? 'a', counters),
+      dayClock: new DayClock(),
       reserve: (bytes, device) => this.#roster.reserve(bytes, device),
       localTimeMs: (timeMs) => timeMs,
       detectorFailed: (name, error) => {
@@ -125,6 +127,12 @@ export class Engine {
   /** A message from the device had to be dropped, which still shows that it is alive. */
   noteShed(device: string, now: Instant): void {
     this.#roster.devices.get(device)?.vitals.excuse(this.#engineMs(now.steadyMs));
+  }
+
+  /** The machine has just booted, so its wall clock may be behind until it leaps. */
+  noteBoot(now: Instant): void {
+    this.#context.dayClock.booted(now);
+    for (const device of this.#roster.devices.values()) device.noteGap();
   }
 
   /** While a link is down its devices are not silent, and if that lasts there is one `gateway` alert. */
@@ -255,6 +263,7 @@ export class Engine {
     const { revision, serial } = this.#context.announcer;
     return {
       ...{ version: saved.SAVED_VERSION, timeMs: this.#nowMs + this.#wallOffsetMs, revision, serial },
+      dayShiftMs: this.#context.dayClock.shiftMs,
       gateway: structuredClone(this.#gateway.notices.open),
       devices: [...this.#roster.devices.values()].flatMap((device) => saved.ledgerEntryOf(device, this.#nowMs) ?? []),
     };
@@ -266,6 +275,7 @@ export class Engine {
     const { announcer, counters, policies } = this.#context;
     announcer.revision = Math.max(announcer.revision, ledger.revision);
     announcer.serial = ledger.serial;
+    this.#context.dayClock.shiftMs = ledger.dayShiftMs;
     this.#gateway.notices.open = structuredClone(ledger.gateway);
     if (this.#gateway.notices.find(MEMORY_ALERT)) this.#roster.lastRefusalMs = this.#nowMs;
     const entries = new Map(ledger.devices.map((entry) => [entry.name, entry]));
@@ -340,6 +350,7 @@ export class Engine {
   #advanceFor({ timeMs, steadyMs }: Reading): number {
     if (steadyMs !== undefined && Number.isFinite(steadyMs)) {
       const atMs = this.#engineMs(steadyMs);
+      this.#noticeStep(timeMs, steadyMs);
       this.#runUntil(atMs, timeMs);
       return atMs;
     }
@@ -353,9 +364,14 @@ export class Engine {
 
   #advanceTo({ steadyMs, timeMs }: Instant, doesWhatIsDue = true): void {
     const toMs = this.#engineMs(steadyMs);
+    this.#noticeStep(timeMs, steadyMs);
     if (!doesWhatIsDue) this.#dueMs = Infinity;
     this.#runUntil(toMs, timeMs);
     if (this.#fileClock.nowMs === 0) this.#fileClock.follow(timeMs);
+  }
+
+  #noticeStep(timeMs: number, steadyMs: number): void {
+    if (this.#context.dayClock.follow(timeMs, steadyMs)) this.#context.announcer.revision++;
   }
 
   /** Does what falls due, in order, each at its own time. */

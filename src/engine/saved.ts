@@ -49,6 +49,7 @@ export interface SavedLedger {
   readonly timeMs: number;
   readonly revision: number;
   readonly serial: number;
+  readonly dayShiftMs: number;
   readonly gateway: Notice[];
   readonly devices: LedgerEntry[];
 }
@@ -116,7 +117,9 @@ export function restoreDevice(device: Device, saved: SavedDevice, nowMs: number,
   const downMs = plausibleGapMs(saved.syncedTimeMs, timeMs);
   device.syncedMs = nowMs - downMs;
   // After a stop of less than two readings the next one follows on; after a longer one, time has been lost.
-  if (downMs > 2 * device.clock.usualIntervalMs) device.resume(nowMs);
+  // So it has if the wall clock has gone back or leapt, since the length of the stop is then unknown.
+  const isUnknown = Math.abs(timeMs - saved.syncedTimeMs - downMs) > device.clock.usualIntervalMs;
+  if (isUnknown || downMs > 2 * device.clock.usualIntervalMs) device.resume(nowMs);
   // A gateway without a clock of its own cannot tell how long it was off, and a rate must not be taken over that.
   for (const { state } of device.signals.values()) if (state.conditioner.kind === 'counter') state.afterGap = true;
   return warnings;

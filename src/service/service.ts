@@ -1,3 +1,4 @@
+import { uptime } from 'node:os';
 import type { Config } from '../config/load.js';
 import { defaultStateFolder } from '../config/state-folder.js';
 import type { AlertEvent } from '../core/alert.js';
@@ -30,6 +31,8 @@ import { answerRequest } from './requests.js';
 import { noticingStalls } from './stalls.js';
 
 const ESTABLISHED_READINGS = 50;
+/** A service that starts this soon has started with the machine. */
+const BOOT_SECONDS = 600;
 const KEYS_NEEDING_RESTART = ['gateway', 'state'] as const;
 
 function settingsOf({ engineSettings, gateway }: Config): EngineSettings {
@@ -82,6 +85,7 @@ export class Service {
         service?.extensions.each((extension) => extension.event?.(event));
       },
     });
+    if (uptime() < BOOT_SECONDS) core.engine.noteBoot(clock.now());
     service = new Service(
       config,
       core,

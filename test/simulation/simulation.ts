@@ -248,6 +248,7 @@ class Simulation {
       return this.boot();
     }
     this.core = await opening;
+    if (random.below(2)) this.core.engine.noteBoot(world.clock.now());
     this.checkRestored();
     this.core.setOutputs(this.receivers);
     await this.setLink(this.isLinkUp);

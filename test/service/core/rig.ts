@@ -11,6 +11,7 @@ export class Rig {
   readonly sent: string[] = [];
   readonly random = new Random(1);
   timeMs = Date.UTC(2026, 0, 1);
+  wallErrorMs = 0;
   isOutputUp = true;
   core!: Core;
   /** While set, every disk operation waits for it. */
@@ -39,7 +40,7 @@ export class Rig {
   }
 
   now() {
-    return { timeMs: this.timeMs, steadyMs: this.timeMs - this.bootMs };
+    return { timeMs: this.timeMs + this.wallErrorMs, steadyMs: this.timeMs - this.bootMs };
   }
 
   /** Any earlier core is as good as killed. */
