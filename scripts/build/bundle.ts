@@ -17,6 +17,7 @@ export async function bundleCli(folder: string): Promise<string> {
     format: 'cjs',
     target: 'node20',
     external: ['serialport', 'onnxruntime-node'],
+    define: { 'import.meta.url': '__filename' },
     banner: { js: '#!/usr/bin/env node' },
     logLevel: 'warning',
   });

@@ -12,6 +12,7 @@ export const COMMANDS: Readonly<Record<string, { summary: string; load(): Promis
   check: { summary: 'Check a config, and say how many devices fit in memory.', load: () => import('./check.js') },
   record: { summary: 'Save a live feed to a file.', load: () => import('./record.js') },
   replay: { summary: 'Print the alerts that a file of readings would have raised.', load: () => import('./replay.js') },
+  train: { summary: 'Fit an ONNX model to the history in a file.', load: () => import('./train.js') },
   analyze: { summary: 'Report on the history in a file.', load: () => import('./analyze.js') },
   status: { summary: 'Ask a running service what it watches and what is open.', load: () => import('./status.js') },
   dismiss: { summary: 'Tell it that an incident is normal.', load: control('dismiss') },

@@ -18,6 +18,7 @@ function overview(): string {
 }
 
 async function dispatch([name, ...args]: string[]): Promise<void> {
+  if (process.env.DRIFTGATE_ONNX_PROBE) return (await import('../model/runtime.js')).answerProbe();
   if (name === undefined) throw new InputError(`a command is missing\n\n${overview()}`);
   if (name === 'help' && args.length > 0) return dispatch([args[0], '--help']);
   if (name === '--help' || name === '-h' || name === 'help') process.stdout.write(overview());

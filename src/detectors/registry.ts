@@ -9,6 +9,7 @@ import { neighbours } from './neighbours.js';
 import { quantile } from './quantile.js';
 import { rate } from './rate.js';
 import { subspace } from './subspace.js';
+import { surprisal } from './surprisal.js';
 
 /** Every built-in detector, in the order in which they run. */
 export const DETECTORS: readonly DetectorDefinition[] = [
@@ -19,6 +20,7 @@ export const DETECTORS: readonly DetectorDefinition[] = [
   quantile,
   rate,
   forecast,
+  surprisal,
   neighbours,
   // A whole device.
   correlation,
