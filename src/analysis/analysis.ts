@@ -1,4 +1,5 @@
 import type * as z from 'zod';
+import type { Details } from '../core/alert.js';
 import type { Table } from '../core/table.js';
 
 /** A stretch of rows with a name, to be shaded on a plot. Both ends are included. */
@@ -27,6 +28,13 @@ export interface AnalysisContext {
   open(path: string): Promise<Table>;
 }
 
+/** A device of the running service, named with `--live`. */
+export interface LiveContext {
+  readonly device: string;
+  /** What one of its detectors has kept. Throws InputError if there is no such device, or the detector is off. */
+  describe(detector: string, signal?: string): Promise<Details>;
+}
+
 /** One `driftgate analyze WHAT`. It throws InputError for data that it cannot use. */
 export interface Analysis<Options = unknown> {
   readonly summary: string;
@@ -35,4 +43,5 @@ export interface Analysis<Options = unknown> {
   /** A flat strict object of described numbers, strings, string lists, enums and booleans. Each key is a flag. */
   readonly options: z.ZodType<Options>;
   run(options: Options, context: AnalysisContext): Promise<Report>;
+  runLive?(options: Options, context: LiveContext): Promise<Report>;
 }

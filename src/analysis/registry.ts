@@ -2,6 +2,10 @@ import type { Analysis } from './analysis.js';
 
 /** Each report's code is loaded only when it is asked for. */
 export const ANALYSES: Readonly<Record<string, { summary: string; load(): Promise<Analysis> }>> = {
+  segments: {
+    summary: 'What happened when: stretches of one level and slope.',
+    load: async () => (await import('./segments.js')).segments,
+  },
   modes: {
     summary: 'Operating modes, and the time spent in each.',
     load: async () => (await import('./modes.js')).modes,

@@ -5,6 +5,7 @@ import { nearestWord, printable } from '../core/text.js';
 import type { FileTable } from '../inputs/file/table.js';
 import { type Flags, parseCall } from './command.js';
 import { choiceOf, FILE_FLAGS, type FileFlagValues, fileOptionsOf, openTableFor } from './file-flags.js';
+import { LIVE_FLAGS, liveContextOf } from './live-report.js';
 import { flagsFor, optionsFrom } from './option-flags.js';
 import { withResults } from './results.js';
 import { RowLabelFile, refuseToOverwrite } from './row-labels.js';
@@ -39,13 +40,19 @@ export async function run([what, ...args]: string[]): Promise<void> {
 
 async function runAnalysis(name: string, analysis: Analysis, args: string[]): Promise<void> {
   const ownFlags = flagsFor(analysis.options);
-  const known: Flags = { ...ownFlags, ...OUTPUT_FLAGS, ...(analysis.labelsRows && ROWS_FLAG), ...FILE_FLAGS };
+  const known: Flags = {
+    ...ownFlags,
+    ...OUTPUT_FLAGS,
+    ...(analysis.labelsRows && ROWS_FLAG),
+    ...(analysis.runLive && LIVE_FLAGS),
+    ...FILE_FLAGS,
+  };
   const call = parseCall(
     {
       usage: `analyze ${name} FILE${analysis.takesSeveralFiles ? '…' : ''} [options]`,
       description: analysis.summary,
       flags: known,
-      operands: [1, analysis.takesSeveralFiles ? Number.POSITIVE_INFINITY : 1],
+      operands: [analysis.runLive ? 0 : 1, analysis.takesSeveralFiles ? Number.POSITIVE_INFINITY : 1],
     },
     args,
   );
@@ -53,6 +60,8 @@ async function runAnalysis(name: string, analysis: Analysis, args: string[]): Pr
   const flags = call.flags as FileFlagValues & { format?: string; rows?: string };
   const format = choiceOf('format', flags.format, ['text', 'json']);
   const options = optionsFrom(analysis.options, call.flags);
+  const live = analysis.runLive && liveContextOf(call, Object.keys({ ...ownFlags, ...OUTPUT_FLAGS }));
+  if (live && analysis.runLive) return print(await analysis.runLive(options, live), format);
   fileOptionsOf(flags);
   if (call.operands.filter((path) => path === '-').length > 1)
     throw new InputError('standard input can be named only once');

@@ -1,5 +1,7 @@
 import { printable } from '../core/text.js';
 
+export { counted } from '../core/text.js';
+
 /** Rows as lines with their cells aligned. The cells may be a device's own text. */
 export function columns(rows: readonly (readonly string[])[], indent: string = '  '): string[] {
   const safeRows = rows.map((row) => row.map(printable));
@@ -15,9 +17,4 @@ export function columns(rows: readonly (readonly string[])[], indent: string = '
         .join('  ')
         .trimEnd(),
   );
-}
-
-/** `1 device`, `1,200 devices`. */
-export function counted(count: number, noun: string): string {
-  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -13,6 +13,11 @@ export function roundForPeople(value: number, scale: number = Math.abs(value)): 
   return Number(value.toPrecision(Math.min(15, Math.max(3, extraDigits))));
 }
 
+/** `1 device`, `1,200 devices`. */
+export function counted(count: number, noun: string): string {
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
 export function formatDuration(durationMs: number): string {
   const seconds = durationMs / 1000;
   if (seconds < 10) return `${Number(seconds.toPrecision(2))} s`;

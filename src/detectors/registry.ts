@@ -3,6 +3,7 @@ import { correlation } from './correlation.js';
 import type { DetectorDefinition } from './detector.js';
 import { forecast } from './forecast.js';
 import { health } from './health.js';
+import { history } from './history.js';
 import { level } from './level.js';
 import { limit } from './limit.js';
 import { neighbours } from './neighbours.js';
@@ -26,4 +27,5 @@ export const DETECTORS: readonly DetectorDefinition[] = [
   correlation,
   subspace,
   clusters,
+  history,
 ];

@@ -1,0 +1,74 @@
+export interface GlitchFilterOptions {
+  readonly dimensions: number;
+  /** Steps count equally up to this many, and fade from there. Default Infinity. */
+  readonly memory?: number;
+}
+
+/** A glitch stands out from both neighbours by this many typical steps. */
+const GLITCH_STEPS = 6;
+const FEWEST_STEPS = 8;
+/** For this many samples a jump waits for the channel's next value, to show whether it lasts. */
+const LONGEST_WAIT = 3;
+
+/**
+ * Replaces a lone sample that lies far outside both its neighbours by the nearer one, since a squared cost would spend
+ * cells and segments on it. Steps pass unchanged. The output is one sample behind.
+ */
+export class GlitchFilter {
+  static readonly input = 'vector';
+  /** The sample before the latest, filtered. */
+  readonly output: Float64Array;
+  /** The latest sample, not yet judged. */
+  readonly pending: Float64Array;
+  /** The mean squared difference between successive outputs. */
+  readonly squaredSteps: Float64Array;
+  private readonly waited: Uint8Array;
+  glitches = 0;
+  private seen = 0;
+  readonly #memory: number;
+
+  constructor({ dimensions, memory = Number.POSITIVE_INFINITY }: GlitchFilterOptions) {
+    this.output = new Float64Array(dimensions);
+    this.pending = new Float64Array(dimensions);
+    this.squaredSteps = new Float64Array(dimensions);
+    this.waited = new Uint8Array(dimensions);
+    this.#memory = memory;
+  }
+
+  /** Gives false for the first sample, which has no output yet. `fresh` is 0 where a value is only held. */
+  update(values: ArrayLike<number>, fresh?: Uint8Array): boolean {
+    const { output, pending, squaredSteps, waited } = this;
+    const steps = this.seen++ - 1;
+    const share = steps > 0 ? 1 / Math.min(steps, this.#memory) : 0;
+    for (let channel = 0; channel < output.length; channel++) {
+      const before = output[channel];
+      const after = values[channel];
+      let value = pending[channel];
+      const limit = GLITCH_STEPS * GLITCH_STEPS * squaredSteps[channel];
+      if (steps > FEWEST_STEPS && (value - before) * (value - before) > limit) {
+        const median = Math.max(Math.min(before, after), Math.min(value, Math.max(before, after)));
+        const waits = fresh?.[channel] === 0 && waited[channel] < LONGEST_WAIT;
+        waited[channel] = waits ? waited[channel] + 1 : 0;
+        if (waits) {
+          value = before;
+        } else if ((value - median) ** 2 > limit) {
+          value = median;
+          this.glitches++;
+        }
+      }
+      squaredSteps[channel] += share * ((value - before) * (value - before) - squaredSteps[channel]);
+      output[channel] = value;
+      pending[channel] = after;
+    }
+    return steps >= 0;
+  }
+
+  /** Goes on from a filter of the same or fewer channels. */
+  adopt(narrower: GlitchFilter): void {
+    this.output.set(narrower.output);
+    this.pending.set(narrower.pending);
+    this.squaredSteps.set(narrower.squaredSteps);
+    this.glitches = narrower.glitches;
+    this.seen = narrower.seen;
+  }
+}

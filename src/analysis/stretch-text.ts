@@ -1,0 +1,22 @@
+import { formatDuration } from '../core/text.js';
+
+/** Where some readings lie. Both ends are included. */
+export interface Stretch {
+  readonly startSample: number;
+  readonly endSample: number;
+  readonly startMs: number;
+  readonly endMs: number;
+}
+
+function isoTime(timeMs: number): string {
+  return new Date(Math.round(timeMs)).toISOString().replace('.000Z', 'Z');
+}
+
+export function stretchJson({ startSample, endSample, startMs, endMs }: Stretch): Record<string, unknown> {
+  return { startSample, endSample, start: isoTime(startMs), end: isoTime(endMs) };
+}
+
+/** `2026-03-01T14:03:10Z for 2.5 h, rows 120 to 412`. */
+export function stretchText({ startSample, endSample, startMs, endMs }: Stretch, noun: string): string {
+  return `${isoTime(startMs)} for ${formatDuration(Math.max(0, endMs - startMs))}, ${noun}s ${startSample} to ${endSample}`;
+}
