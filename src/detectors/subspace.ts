@@ -59,7 +59,7 @@ class SubspaceDetector implements DeviceDetector {
   explain(channel: number, signals: readonly SignalLabel[]): Explanation {
     if (channel === SPE || channel === BIAS) return this.#explainRelation(signals);
     if (channel !== DRIFT) return this.#explainLevels(signals, channel === HOTELLING);
-    const blame = foremost(this.monitor.reference.energies);
+    const blame = foremost(Float64Array.from(signals, (_, signal) => this.monitor.reference.growth(signal)));
     return {
       summary: `the way that ${namesOf(blame, signals)} ${blame.length > 1 ? 'follow' : 'follows'} the other signals has slowly changed`,
       blame,
@@ -112,7 +112,7 @@ class SubspaceDetector implements DeviceDetector {
     const recent = Float64Array.from(recentRounds, (z) => z[first]);
     const size = isSwing ? recent[largestIndices(recent, 1)[0]] : recent.reduce((sum, z) => sum + z) / recent.length;
     const observed = model.scale[first] > 0 ? centre + model.scale[first] * size : rounds.values[first];
-    const expected = around(centre, isSwing ? deviation : deviation * levels.averageDeviation(first));
+    const expected = around(centre, isSwing ? deviation : levels.averageDeviation(first, this.#resolutions[first]));
     const scale = scaleOf(observed, expected);
     const verb = isSwing ? 'swung to' : 'is averaging';
     const also = others.length > 0 ? `; ${namesOf(others, signals)} moved too` : '';
@@ -128,13 +128,12 @@ export const subspace: DeviceDetectorDefinition<SubspaceOptions> = {
   minSignals: 2,
   version: 1,
   onByDefault: true,
-  // Each is a mean square of deviations, but for `shift`, which is the largest square.
   channels: [
-    { name: 'spe', kind: 'relation', judgement: 'high', floor: 3, lagReadings: RECENT_ROUNDS },
-    { name: 'bias', kind: 'relation', judgement: 'high', floor: 3, lagReadings: SMOOTHING },
-    { name: 't2', kind: 'pattern', judgement: 'high', floor: 5, lagReadings: RECENT_ROUNDS },
-    { name: 'shift', kind: 'level-shift', judgement: 'high', floor: 30, lagReadings: SMOOTHING },
-    { name: 'drift', kind: 'relation', judgement: 'high', floor: 3, lagReadings: DRIFT_SMOOTHING },
+    { name: 'spe', kind: 'relation', judgement: 'high', floor: 1, lagReadings: RECENT_ROUNDS },
+    { name: 'bias', kind: 'relation', judgement: 'high', floor: 1, lagReadings: SMOOTHING },
+    { name: 't2', kind: 'pattern', judgement: 'high', floor: 1, lagReadings: RECENT_ROUNDS },
+    { name: 'shift', kind: 'level-shift', judgement: 'high', floor: 1, lagReadings: SMOOTHING },
+    { name: 'drift', kind: 'relation', judgement: 'high', floor: 5, lagReadings: DRIFT_SMOOTHING },
   ],
   options: subspaceOptions,
   create: (options, { width, seed }) => new SubspaceDetector(options, width, seed),

@@ -1,6 +1,7 @@
 import type { Machine } from '../machine.js';
+import { compressor } from './compressor.js';
 import { freezer } from './freezer.js';
 import { pump } from './pump.js';
 import { tank } from './tank.js';
 
-export const MACHINES: readonly Machine[] = [pump, freezer, tank];
+export const MACHINES: readonly Machine[] = [pump, freezer, tank, compressor];

@@ -8,11 +8,12 @@ const MOST_DOUBT = 10;
 /** A fault that builds up must not widen its own limits, so an average this far out is learned at a slower pace. */
 const SUSPECT_LEAN = 2;
 const SUSPECT_PACE = 0.1;
+const KNOWN_FROM_WEIGHT = 8;
 const SUSPECTS_FROM_WEIGHT = 64;
 /** A lasting change of one step of the resolution leans at most this far. */
 const STEP_LEAN = 3;
 
-// The cells of one signal. All but the first are in its own deviations.
+// The cells of one signal.
 const VARIANCE = 0;
 const AVERAGE = 1;
 const AVERAGE_VARIANCE = 2;
@@ -51,17 +52,16 @@ export class Gauges {
     return Math.sqrt(Math.max(this.variance(signal), resolution ** 2 / 4));
   }
 
-  /** Of the recent average, as a share of `deviation`. */
-  averageDeviation(signal: number): number {
-    return Math.sqrt(Math.max(this.cells[CELLS * signal + AVERAGE_VARIANCE], 1 / (2 * SMOOTHING)));
+  /** Of the recent average: never less than independent readings would give. */
+  averageDeviation(signal: number, resolution: number): number {
+    const variance = Math.max(this.cells[CELLS * signal + AVERAGE_VARIANCE], this.variance(signal) / (2 * SMOOTHING));
+    return Math.max(Math.sqrt(variance), resolution / STEP_LEAN);
   }
 
-  /** The recent average departure, in its own usual deviations. */
+  /** The recent average departure, in its own usual deviations, doubt included. */
   lean(signal: number, resolution: number): number {
-    const { cells } = this;
-    const at = CELLS * signal;
-    const step = resolution > 0 ? resolution / this.deviation(signal, resolution) : 0;
-    return cells[at + AVERAGE] / (Math.max(this.averageDeviation(signal), step / STEP_LEAN) * this.doubt(signal));
+    const deviation = this.averageDeviation(signal, resolution) * this.doubt(signal);
+    return deviation && this.cells[CELLS * signal + AVERAGE] / deviation;
   }
 
   /** Gives the departure in deviations, doubt included. With a `weight` of 0 it learns nothing. */
@@ -69,14 +69,14 @@ export class Gauges {
     const { cells } = this;
     const at = CELLS * signal;
     const deviation = this.deviation(signal, resolution);
-    const isKnown = deviation > 0 && (weight === 0 || weight > SMOOTHING / 2);
-    const size = isKnown ? compress(departure / deviation) : 0;
+    const isKnown = deviation > 0 && (weight === 0 || weight > KNOWN_FROM_WEIGHT);
+    const size = isKnown ? deviation * compress(departure / deviation) : departure;
     const rough = size - cells[at + AVERAGE];
     cells[at + AVERAGE] += rough / SMOOTHING;
     if (weight > 0) {
       const isSuspect = weight > SUSPECTS_FROM_WEIGHT && Math.abs(this.lean(signal, resolution)) > SUSPECT_LEAN;
       const share = (isSuspect ? SUSPECT_PACE : 1) / weight;
-      cells[at + VARIANCE] += share * ((isKnown ? size * deviation : departure) ** 2 - cells[at + VARIANCE]);
+      cells[at + VARIANCE] += share * (size ** 2 - cells[at + VARIANCE]);
       cells[at + AVERAGE_VARIANCE] += share * (cells[at + AVERAGE] ** 2 - cells[at + AVERAGE_VARIANCE]);
       cells[at + ROUGHNESS] += share * (rough ** 2 - cells[at + ROUGHNESS]);
       const crossingRounds = (SMOOTHING * cells[at + AVERAGE_VARIANCE]) / (cells[at + ROUGHNESS] || 1);

@@ -54,13 +54,13 @@ export class Model {
     }
   }
 
-  /** Hotelling's T², for each factor: a usual pattern at an unusual size. */
+  /** Hotelling's T²: a usual pattern at an unusual size. */
   hotelling(z: Float64Array): number {
     let sum = 0;
     for (let factor = 0; factor < this.rank; factor++) {
       sum += dot(this.vectors, factor * z.length, z, 0, z.length) ** 2 / this.variances[factor];
     }
-    return sum / this.rank;
+    return sum;
   }
 
   /** How far each signal is from the value that all the others imply, in its own units. */

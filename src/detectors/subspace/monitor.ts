@@ -19,11 +19,24 @@ const WEIGHT_AFTER_ACCEPTING = 32;
 /** The rounds that the gauges need: for single readings, and for averages. */
 const SETTLING_ROUNDS = 32;
 const AVERAGES_FROM_ROUND = 256;
-/** Averages that lean less are all alike, so that an incident ends without waiting for one to decay in full. */
-const ORDINARY_LEAN = 4;
+/** Evidence is a share of its limit. Smaller shares are all alike, so that an incident need not wait for a full decay. */
+const ORDINARY = 0.5;
+/** Limits, in deviations. */
+const LIMIT_DEVIATIONS = 3;
+const LIMIT_LEAN = 4.5;
+const WIDE = 2;
+/** Sizes learned from few rounds are uncertain: after this many, the limits are still twice what they will be. */
+const YOUTH_ROUNDS = 100;
 const REACH = 2;
 const REFITS_PER_BIN = 4;
+/** The reference for drift waits for this many rounds, and until the related signals have shown their ranges. */
 const REFERENCE_WEIGHT = 2000;
+const REFERENCE_DOUBT = 1.5;
+
+/** Of a sum of so many squared deviations. Its root varies about the root of the count by less than one. */
+function limitOf(count: number): number {
+  return (Math.sqrt(count) + LIMIT_DEVIATIONS) ** 2;
+}
 
 /** Scores each round against the model, and then learns from it. */
 export class Monitor {
@@ -40,8 +53,8 @@ export class Monitor {
   private isFitted = false;
   private sinceFit = 0;
   private fitPhase = 0;
-  private spe = 1;
-  private hotelling = 1;
+  private spe = 0;
+  private hotelling = 0;
   /** A ring of standardised rounds. */
   private readonly recent: Float32Array;
   private latest = 0;
@@ -98,7 +111,7 @@ export class Monitor {
   accept(): void {
     this.weight = Math.min(this.weight, WEIGHT_AFTER_ACCEPTING, this.#firstFitWeight);
     this.sinceFit = this.gaugeWeight = 0;
-    this.spe = this.hotelling = 1;
+    this.spe = this.hotelling = 0;
     this.isFitted = false;
     this.reference.clear();
   }
@@ -118,7 +131,10 @@ export class Monitor {
     if (!this.isFitted) return;
     model.settle(noise, weight, this.options.rank);
     const isSettled = weight >= Math.min(REFERENCE_WEIGHT, this.options.memory) && this.options.tracker !== 'dynamic';
-    if (isSettled && !this.reference.isSet) this.reference.set(model);
+    if (!isSettled || this.reference.isSet) return;
+    const related = [...model.scale.keys()].filter((signal) => this.isRelated(signal));
+    const isKnown = related.every((signal) => this.levels.doubt(signal) < REFERENCE_DOUBT);
+    if (related.length > 1 && isKnown) this.reference.set(model, related);
   }
 
   private score({ resolutions, holding }: Frame, evidence: Evidence): void {
@@ -140,26 +156,30 @@ export class Monitor {
       const resolution = resolutions[signal];
       if (isMissing[signal]) {
         values[signal] = model.centre[signal] + model.scale[signal] * z[signal];
-        work[signal] = 0;
         continue;
       }
       const leverage = Math.max(0, reach - this.reachOf(signal));
       const residual = residuals.update(signal, work[signal], resolution, weight);
       z[signal] = compress(levels.update(signal, values[signal] - model.centre[signal], resolution, weight));
-      work[signal] = 1 / levels.doubt(signal);
       shift = Math.max(shift, levels.lean(signal, resolution) ** 2);
       if (!this.isRelated(signal)) continue;
       related++;
-      spe += compress(residual / Math.sqrt(1 + leverage * residuals.averageDeviation(signal) ** 2)) ** 2;
+      const slowShare = (residuals.averageDeviation(signal, 0) / residuals.deviation(signal, resolution)) ** 2 || 0;
+      spe += compress(residual / Math.sqrt(1 + leverage * slowShare)) ** 2;
       bias += residuals.lean(signal, resolution) ** 2 / (1 + leverage);
     }
     if (this.gaugeWeight <= SETTLING_ROUNDS) return;
-    evidence[SPE] = this.spe += ((related && spe / related) - this.spe) / RECENT_ROUNDS;
-    evidence[HOTELLING] = this.hotelling += ((model.rank && model.hotelling(z)) - this.hotelling) / RECENT_ROUNDS;
+    const youth = 1 + YOUTH_ROUNDS / this.gaugeWeight;
+    this.spe += (spe / limitOf(related) - this.spe) / RECENT_ROUNDS;
+    this.hotelling += (model.hotelling(z) / limitOf(model.rank) - this.hotelling) / RECENT_ROUNDS;
+    evidence[SPE] = Math.max(ORDINARY, this.spe / youth);
+    evidence[HOTELLING] = Math.max(ORDINARY, this.hotelling / youth);
     if (this.gaugeWeight <= AVERAGES_FROM_ROUND) return;
-    evidence[BIAS] = related && bias / related;
-    evidence[SHIFT] = Math.max(shift, ORDINARY_LEAN ** 2);
-    if (this.reference.isSet) evidence[DRIFT] = this.reference.update(values, work, z);
+    evidence[BIAS] = Math.max(ORDINARY, bias / limitOf(related) / youth);
+    evidence[SHIFT] = Math.max(ORDINARY, shift / (LIMIT_LEAN ** 2 + WIDE * Math.log(width)) / youth);
+    if (!this.reference.isSet) return;
+    // While a sudden fault lasts it says nothing of drift, and would linger in the average long after the repair.
+    if (this.spe < 1) evidence[DRIFT] = this.reference.update(values, z);
   }
 
   /**
