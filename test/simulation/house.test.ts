@@ -8,7 +8,8 @@ beforeAll(() => {
 
 test('the sensors of a house are found and understood, and nothing else is', () => {
   const { engine, troubles } = house;
-  const signalsOf = (device) => engine.inspect(device).signals.map(({ name, kind }) => (kind === 'gauge' ? name : `${name} (${kind})`));
+  const signalsOf = (device) =>
+    engine.inspect(device).signals.map(({ name, kind }) => (kind === 'gauge' ? name : `${name} (${kind})`));
   const residents = engine.deviceNames().filter((name) => !name.startsWith('Toyota/'));
   expect(troubles).toEqual([]);
   expect(Object.fromEntries(residents.map((name) => [name, signalsOf(name).sort().join(', ')]))).toEqual({
