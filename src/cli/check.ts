@@ -8,6 +8,7 @@ import { extraDetectorsOf } from '../service/extensions/host.js';
 import { outputNamesOf } from '../service/outputs.js';
 import { columns, counted } from './columns.js';
 import { parseCall } from './command.js';
+import { MODEL_FLAG, modelOverrides } from './service-flags.js';
 
 const WIDTHS = [1, 3, 10, 30];
 
@@ -18,6 +19,7 @@ It prints what a signal and a device cost in memory, and how many fit. Without a
   flags: {
     config: { short: 'c', value: 'FILE', help: 'The config.' },
     memory: { value: 'SIZE', help: 'Another budget than the config has.' },
+    model: MODEL_FLAG,
     'no-secrets': { help: 'Do not read secrets and certificates, which another machine or user may hold.' },
   },
   operands: [0, 1],
@@ -31,7 +33,10 @@ export async function run(args: string[]): Promise<void> {
   if (flags.config !== undefined && operands.length > 0) throw new InputError('check takes one config at a time');
   const path = flags.config ?? operands[0];
   const overrides = flags.memory === undefined ? [] : [{ path: ['memory'], value: flags.memory, flag: '--memory' }];
-  const config = loadConfig(path, { connects: !flags['no-secrets'], overrides });
+  const config = loadConfig(path, {
+    connects: !flags['no-secrets'],
+    overrides: [...overrides, ...modelOverrides(flags.model)],
+  });
   const warn = (message: string): void => void process.stderr.write(`warning: ${printable(message)}\n`);
   const extraDetectors = await extraDetectorsOf(config);
   const engine = new Engine(config.engineSettings, { onEvent() {}, onWarning: warn, extraDetectors });

@@ -5,7 +5,7 @@ import { ServiceLog } from '../service/log.js';
 import { Service } from '../service/service.js';
 import { Systemd } from '../service/systemd.js';
 import { type FlagValues, parseCall } from './command.js';
-import { configFromFlags, FEED_FLAGS, httpOverride, LOGIN_HELP } from './service-flags.js';
+import { configFromFlags, FEED_FLAGS, httpOverride, LOGIN_HELP, MODEL_FLAG, modelOverrides } from './service-flags.js';
 
 const SYNTAX = {
   usage: 'run [options]',
@@ -22,6 +22,7 @@ ${LOGIN_HELP}`,
     memory: { value: 'SIZE', help: 'The budget for what is learned. Default: 64MB.' },
     http: { value: 'HOST:PORT', help: 'Where the page and metrics are served, or off. Default: 127.0.0.1:8484.' },
     'min-silence': { value: 'DURATION', help: 'No device is called silent sooner than this. Default: 5m.' },
+    model: MODEL_FLAG,
   },
   examples: [
     'run --mqtt mqtt://localhost',
@@ -37,6 +38,7 @@ function configOf(flags: FlagValues<typeof SYNTAX.flags>): Config {
     { path: ['memory'], value: flags.memory, flag: '--memory' },
     ...(flags.http === undefined ? [] : [httpOverride(flags.http)]),
     { path: ['minSilence'], value: flags['min-silence'], flag: '--min-silence' },
+    ...modelOverrides(flags.model),
   ];
   return configFromFlags(
     flags,

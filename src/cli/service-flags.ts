@@ -55,6 +55,12 @@ export function configFromFlags(flags: FeedFlags, more: readonly Override[] = []
   throw new InputError(`there is nothing to read: ${advice}`);
 }
 
+export const MODEL_FLAG = { value: 'FILE', help: 'Also run the surprisal detector, with this ONNX model.' } as const;
+
+export function modelOverrides(path: string | undefined): Override[] {
+  return path === undefined ? [] : [{ path: ['detectors', 'surprisal', 'model'], value: resolve(path), flag: '--model' }];
+}
+
 export function httpOverride(listen: string): Override {
   const token = process.env.DRIFTGATE_HTTP_TOKEN;
   return { path: ['http'], value: token ? { listen, token } : listen, flag: '--http' };

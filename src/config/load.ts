@@ -59,9 +59,8 @@ function normalise(data: Fields): Fields {
   if (typeof fields.mqtt === 'string') fields.mqtt = { url: fields.mqtt };
   const rules = Array.isArray(fields.rules) ? fields.rules : [];
   for (const { detectors } of [fields, ...rules].filter(isFields)) {
-    for (const options of isFields(detectors) ? Object.values(detectors) : []) {
-      if (isFields(options) && typeof options.model === 'string') options.model = resolvePath(options.model);
-    }
+    const options = isFields(detectors) && detectors.surprisal;
+    if (isFields(options) && typeof options.model === 'string') options.model = resolvePath(options.model);
   }
   return fields;
 }

@@ -31,7 +31,7 @@ it('trains a model that finds a broken rhythm in replay, and that check accepts'
   const alert = JSON.parse(stdout.split('\n')[0]);
   expect(alert).toMatchObject({ signals: ['x'], detectors: ['surprisal'] });
   expect(alert.sample).toBeGreaterThanOrEqual(1500);
-  write('good.yaml', 'detectors: {surprisal: {model: map.onnx}}');
+  write('good.yaml', 'detectors: {surprisal: {model: map.onnx}, level: {model: normal-gamma}}');
   expect(await run('check -c good.yaml')).toMatchObject({ status: 0 });
 });
 
@@ -48,6 +48,8 @@ it.each([
   ['train healthy.csv -o healthy.csv', /is being read/],
   ['train healthy.csv -o absent/none.onnx', /cannot write absent/],
   ['replay today.csv --model short.csv', /short.csv: expected an ONNX model, found/],
+  ['check --model short.csv', /short.csv: expected an ONNX model, found/],
+  ['run --serial absent --state state --http off --model short.csv', /short.csv: expected an ONNX model, found/],
   ['check -c bad.yaml', /short.csv: expected an ONNX model, found/],
 ])('`%s` is refused', async (line, message) => {
   write('bad.yaml', 'rules: [{device: pump, detectors: {surprisal: {model: short.csv}}}]');
