@@ -10,4 +10,8 @@ export const ANALYSES: Readonly<Record<string, { summary: string; load(): Promis
     summary: 'Operating modes, and the time spent in each.',
     load: async () => (await import('./modes.js')).modes,
   },
+  episodes: {
+    summary: "The cheapest index for a large library of a signal's episodes.",
+    load: async () => (await import('./episodes.js')).episodes,
+  },
 };
