@@ -58,7 +58,9 @@ export function configFromFlags(flags: FeedFlags, more: readonly Override[] = []
 export const MODEL_FLAG = { value: 'FILE', help: 'Also run the surprisal detector, with this ONNX model.' } as const;
 
 export function modelOverrides(path: string | undefined): Override[] {
-  return path === undefined ? [] : [{ path: ['detectors', 'surprisal', 'model'], value: resolve(path), flag: '--model' }];
+  return path === undefined
+    ? []
+    : [{ path: ['detectors', 'surprisal', 'model'], value: resolve(path), flag: '--model' }];
 }
 
 export function httpOverride(listen: string): Override {

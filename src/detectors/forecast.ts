@@ -20,6 +20,8 @@ const SMOOTHING = 0.95;
 const MATURE_READINGS = 150;
 const BAND_DEVIATIONS = 3;
 const MISS_DEVIATIONS = 5;
+/** At 1 the HBE test rejects, which pure noise does every few hours at 1 Hz. */
+const ERRORS_FLOOR = 1.25;
 const CALENDAR_DEVIATIONS = 4;
 const CALENDAR_GAIN = 0.3;
 /** A cycle is worth an alert at about two thirds or one and a half times its usual length, and more if lengths vary. */
@@ -176,7 +178,7 @@ export const forecast: SignalDetectorDefinition<ForecastOptions, CriticalValues>
   onByDefault: true,
   channels: [
     { name: 'miss', kind: 'spike', judgement: 'high', floor: MISS_DEVIATIONS },
-    { name: 'errors', kind: 'pattern', judgement: 'high', floor: 1 },
+    { name: 'errors', kind: 'pattern', judgement: 'high', floor: ERRORS_FLOOR },
     { name: 'calendar', kind: 'pattern', judgement: 'high', floor: CALENDAR_DEVIATIONS },
     { name: 'short-cycle', kind: 'pattern', judgement: 'high', floor: 1 },
     { name: 'long-cycle', kind: 'pattern', judgement: 'high', floor: 1 },

@@ -3,7 +3,7 @@ import { Random } from '../../src/algorithms/common/random.js';
 import { restore, snapshot } from '../../src/core/snapshot.js';
 import { surprisal } from '../../src/detectors/surprisal.js';
 import { drive, peaks } from './forecast/drive.js';
-import { CALM_READINGS, eventsOf, raisedSamples, shuffledCycle } from './shuffled-cycle.js';
+import { CALM_READINGS, eventsOf, PREDICTIVE, raisedSamples, shuffledCycle } from './shuffled-cycle.js';
 
 const shared = surprisal.load({});
 
@@ -15,7 +15,7 @@ function changing(before, after, length = 2400) {
 
 const wave = (step, random) => Math.sin(step / 5) + 0.05 * random.normal();
 
-it.each(['surprisal', 'neighbours'])('%s alone finds a shuffled cycle, and nothing before it', (detector) => {
+it.each(PREDICTIVE)('%s alone finds a shuffled cycle, and nothing before it', (detector) => {
   const firsts = eventsOf(detector, [1, 2, 3, 4, 5].map(shuffledCycle)).map((events) => raisedSamples(events)[0]);
   expect(firsts.filter((sample) => sample >= CALM_READINGS).length).toBeGreaterThanOrEqual(4);
 });
