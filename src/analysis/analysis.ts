@@ -26,6 +26,10 @@ export interface AnalysisContext {
   readonly labelRow?: (sample: number, label: string) => void;
   /** Opens another file that an option names, in the same way as the tables. */
   open(path: string): Promise<Table>;
+  /** Reads a text file that an option names. `line` is undefined for one that is too long. */
+  readLines(path: string, visit: (line: string | undefined, lineNumber: number) => void): Promise<void>;
+  /** Writes the file that a flag names, unless it is one that has been opened. */
+  save(flag: string, path: string, text: string): void;
 }
 
 /** A device of the running service, named with `--live`. */
@@ -39,6 +43,8 @@ export interface LiveContext {
 export interface Analysis<Options = unknown> {
   readonly summary: string;
   readonly takesSeveralFiles: boolean;
+  /** Its options may name all the files that it needs. */
+  readonly filesAreOptional?: boolean;
   readonly labelsRows: boolean;
   /** A flat strict object of described numbers, strings, string lists, enums and booleans. Each key is a flag. */
   readonly options: z.ZodType<Options>;

@@ -14,4 +14,12 @@ export const ANALYSES: Readonly<Record<string, { summary: string; load(): Promis
     summary: "The cheapest index for a large library of a signal's episodes.",
     load: async () => (await import('./episodes.js')).episodes,
   },
+  patterns: {
+    summary: 'Alerts and on/off conditions that fire together.',
+    load: async () => (await import('./patterns.js')).patterns,
+  },
+  classes: {
+    summary: 'Which of some labelled recordings a new one is like.',
+    load: async () => (await import('./classes.js')).classes,
+  },
 };

@@ -1,7 +1,10 @@
-import type { Analysis, Report } from '../analysis/analysis.js';
+import { writeFileSync } from 'node:fs';
+import type { Analysis, AnalysisContext, Report } from '../analysis/analysis.js';
 import { ANALYSES } from '../analysis/registry.js';
 import { InputError } from '../core/errors.js';
 import { nearestWord, printable } from '../core/text.js';
+import { readTextLines } from '../inputs/file/reading-file.js';
+import { fileErrorText } from '../inputs/file/source.js';
 import type { FileTable } from '../inputs/file/table.js';
 import { type Flags, parseCall } from './command.js';
 import { choiceOf, FILE_FLAGS, type FileFlagValues, fileOptionsOf, openTableFor } from './file-flags.js';
@@ -52,7 +55,10 @@ async function runAnalysis(name: string, analysis: Analysis, args: string[]): Pr
       usage: `analyze ${name} FILE${analysis.takesSeveralFiles ? '…' : ''} [options]`,
       description: analysis.summary,
       flags: known,
-      operands: [analysis.runLive ? 0 : 1, analysis.takesSeveralFiles ? Number.POSITIVE_INFINITY : 1],
+      operands: [
+        analysis.runLive || analysis.filesAreOptional ? 0 : 1,
+        analysis.takesSeveralFiles ? Number.POSITIVE_INFINITY : 1,
+      ],
     },
     args,
   );
@@ -60,7 +66,8 @@ async function runAnalysis(name: string, analysis: Analysis, args: string[]): Pr
   const flags = call.flags as FileFlagValues & { format?: string; rows?: string };
   const format = choiceOf('format', flags.format, ['text', 'json']);
   const options = optionsFrom(analysis.options, call.flags);
-  const live = analysis.runLive && liveContextOf(call, Object.keys({ ...ownFlags, ...OUTPUT_FLAGS }));
+  const otherFlags = Object.keys({ ...ownFlags, ...OUTPUT_FLAGS });
+  const live = analysis.runLive && liveContextOf(call, otherFlags, analysis.filesAreOptional);
   if (live && analysis.runLive) return print(await analysis.runLive(options, live), format);
   fileOptionsOf(flags);
   if (call.operands.filter((path) => path === '-').length > 1)
@@ -74,16 +81,27 @@ async function runAnalysis(name: string, analysis: Analysis, args: string[]): Pr
   }
 
   const opened: FileTable[] = [];
+  const openedPaths: string[] = [];
+  const save = (flag: string, path: string, text: string): void => {
+    refuseToOverwrite(flag, path, openedPaths);
+    try {
+      writeFileSync(path, text);
+    } catch (error) {
+      throw new InputError(`--${flag}: cannot write ${path}: ${fileErrorText(error)}`);
+    }
+  };
   const open = async (path: string): Promise<FileTable> => {
+    openedPaths.push(path);
     const table = await openTableFor(path, flags);
     opened.push(table);
     return table;
   };
+  const readLines: AnalysisContext['readLines'] = (path, visit) => readTextLines(path, flags.encoding, visit);
   try {
     const tables: FileTable[] = [];
     for (const path of call.operands) tables.push(await open(path));
     const labels = flags.rows === undefined ? undefined : new RowLabelFile(flags.rows);
-    const report = await analysis.run(options, { tables, open, labelRow: labels?.add.bind(labels) });
+    const report = await analysis.run(options, { tables, open, readLines, save, labelRow: labels?.add.bind(labels) });
     labels?.close();
     await print(report, format);
   } finally {

@@ -15,9 +15,10 @@ export const LIVE_FLAGS = {
 export function liveContextOf(
   { flags, operands }: Call<Flags>,
   otherFlags: readonly string[],
+  filesAreOptional = false,
 ): LiveContext | undefined {
   const { live: device, ...where } = flags as FlagValues<typeof LIVE_FLAGS>;
-  if ((device === undefined) === (operands.length === 0)) {
+  if (device === undefined ? operands.length === 0 && !filesAreOptional : operands.length > 0) {
     throw new InputError('name either a file or, with --live, a device of the running service (see --help)');
   }
   const isMisplaced = (flag: string): boolean =>

@@ -77,6 +77,8 @@ export interface Frame extends Moment {
   /** 1 where the value came with this reading, 0 where it is held from an earlier one. */
   readonly fresh: Uint8Array;
   readonly resolutions: Float64Array;
+  /** Of the signals, for a detector whose model names its own. */
+  readonly names?: readonly string[];
 }
 
 export interface SignalLabel {

@@ -1,3 +1,4 @@
+import { classes } from './classes.js';
 import { clusters } from './clusters.js';
 import { correlation } from './correlation.js';
 import type { DetectorDefinition } from './detector.js';
@@ -27,5 +28,6 @@ export const DETECTORS: readonly DetectorDefinition[] = [
   correlation,
   subspace,
   clusters,
+  classes,
   history,
 ];

@@ -39,6 +39,6 @@ export function workingSpace(): Pick<Context, 'hearing' | 'sample' | 'frame'> {
       usualLow: 0,
       usualHigh: 0,
     },
-    frame: { ...moment, values: none, fresh: new Uint8Array(0), resolutions: none },
+    frame: { ...moment, values: none, fresh: new Uint8Array(0), resolutions: none, names: [] },
   };
 }

@@ -27,6 +27,7 @@ export class Joint {
   #resolutions = this.#values;
   #fresh = new Uint8Array(0);
   #hasFresh = false;
+  #names: string[] = [];
 
   static bytes(policy: Policy, width: number): number {
     return ARRAY_BYTES + BYTES_PER_COLUMN * width + bytesOfWatches(fittingsFor(policy, width), width);
@@ -52,6 +53,7 @@ export class Joint {
     this.#values = Float64Array.from(signals, ({ state }) => state.value);
     this.#resolutions = Float64Array.from(signals, ({ state }) => state.conditioner.resolution);
     this.#fresh = new Uint8Array(width);
+    this.#names = signals.map(({ name }) => name);
   }
 
   note({ column, state }: Signal): void {
@@ -73,6 +75,7 @@ export class Joint {
     frame.values = this.#values;
     frame.resolutions = this.#resolutions;
     frame.fresh = this.#fresh;
+    frame.names = this.#names;
     hearing.mayAlert = readings >= ESTABLISHED_READINGS;
     hearing.resolution = 0;
     hearing.strictness = policy.strictness;

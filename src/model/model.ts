@@ -1,7 +1,5 @@
-import { readFileSync, statSync } from 'node:fs';
 import { Random } from '../algorithms/common/random.js';
 import { InputError, messageOf } from '../core/errors.js';
-import { formatBytes } from '../core/text.js';
 import {
   type Conventions,
   METADATA_KEY,
@@ -12,6 +10,7 @@ import {
 } from './contract.js';
 import { Bins, GAUSSIAN, type OutputForm, Verdict } from './distribution.js';
 import { GENERAL_MODEL_BASE64 } from './general-model.js';
+import { readModelFile } from './model-file.js';
 import { FLOAT32, readMetadata } from './onnx-file.js';
 import { openSession, type Port, type Session, Tensor } from './runtime.js';
 
@@ -150,23 +149,13 @@ export class Model {
   }
 }
 
-function readModelFile(path: string): Uint8Array {
-  try {
-    const status = statSync(path);
-    if (status.isFile() && status.size > 0 && status.size <= MOST_FILE_BYTES) return readFileSync(path);
-    const found = status.isFile() ? formatBytes(status.size) : 'something that is not a file';
-    throw new InputError(`expected an ONNX model of up to ${formatBytes(MOST_FILE_BYTES)}, found ${found}`);
-  } catch (error) {
-    if (error instanceof InputError) throw error;
-    throw new InputError((error as NodeJS.ErrnoException).code === 'ENOENT' ? 'no such file' : messageOf(error));
-  }
-}
-
 /** The model in a file, or without one the general model. Its InputError names the file. */
 export function openModel(path: string | undefined, configured: StatedConventions = {}): Model {
   try {
     return new Model(
-      path === undefined ? Buffer.from(GENERAL_MODEL_BASE64, 'base64') : readModelFile(path),
+      path === undefined
+        ? Buffer.from(GENERAL_MODEL_BASE64, 'base64')
+        : readModelFile(path, 'an ONNX model', MOST_FILE_BYTES),
       configured,
     );
   } catch (error) {

@@ -19,3 +19,8 @@ export function tableOf(
 export function analyze(analysis, tables, options = {}, context = {}) {
   return analysis.run(analysis.options.parse(options), { tables, ...context });
 }
+
+/** From rows that are objects with the same keys. */
+export function tableOfRecords(records) {
+  return tableOf(records.map(Object.values), { signals: Object.keys(records[0]) });
+}

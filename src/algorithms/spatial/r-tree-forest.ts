@@ -87,8 +87,9 @@ export class RTreeForest {
     for (let axis = 0, at = 2 * (entry - this.pointCapacity) * dimensions; axis < dimensions; axis++, at++) {
       const below = boxes[at] - from[axis];
       const above = from[axis] - boxes[at + dimensions];
-      if (below > 0) sum += below * below;
-      else if (above > 0) sum += above * above;
+      // Exactly max(0, below, above), without branches that a processor cannot predict.
+      const gap = 0.5 * (below + Math.abs(below) + (above + Math.abs(above)));
+      sum += gap * gap;
     }
     return sum;
   }

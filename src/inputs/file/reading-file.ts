@@ -89,6 +89,17 @@ async function readLines(
   if (!source.damage) lines.end();
 }
 
+/** Any text file or pipe, line by line. Throws InputError that names it. */
+export async function readTextLines(path: string, encoding: string | undefined, visit: LineVisitor): Promise<void> {
+  const source = new ByteSource(path);
+  try {
+    await readLines(source, true, new TextStream(encoding), visit, () => false);
+    if (source.damage) throw new InputError(source.damage);
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${source.name}: ${error.message}`) : error;
+  }
+}
+
 /** Exports list one signal or device after another, or the newest row first. The engine needs time order. */
 function needsSorting({ roles, rows, isNewestFirst }: Layout, isPipe: boolean): boolean {
   if (roles.long || isNewestFirst) return true;
