@@ -7,7 +7,7 @@ import { syntheticSeries } from './synthetic.js';
 
 const [SIGNALS, VALIDATION_SIGNALS, READINGS] = [8000, 400, 700];
 /** Many signals with a few examples each teach more than a few with many. */
-const [KEPT, VALIDATION_KEPT] = [150, 10];
+const [KEPT, VALIDATION_KEPT] = [150, 25];
 
 const random = new Random(1);
 const examples = new Examples(SIGNALS * KEPT + VALIDATION_SIGNALS * VALIDATION_KEPT);
@@ -31,8 +31,7 @@ function draw(signals: number, kept: number): number[] {
 const { network } = fitNetwork(examples, draw(SIGNALS, KEPT), draw(VALIDATION_SIGNALS, VALIDATION_KEPT), {
   seed: 1,
   hiddenUnits: 64,
-  rounds: 110,
-  patienceRounds: 10,
+  rounds: 120,
   onRound: (round, bits) => console.error(`round ${round}: ${bits.toFixed(4)} bits per reading`),
 });
 const file = Buffer.from(network.toOnnx());

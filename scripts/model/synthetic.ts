@@ -90,15 +90,13 @@ export function syntheticSeries(random: Random, length: number): Series {
   const otherSize = chance(random, 0.4) ? logBetween(random, 0.05, 1) : 0;
   const hissSize = chance(random, 0.7) ? logBetween(random, 0.005, 0.5) : 0;
   const bend = chance(random, 0.15) ? between(random, 0.2, 0.8) : 0;
-  const [isRounded, isOnChange] = [chance(random, 0.55), chance(random, 0.35)];
-  const drawn = isRounded && isOnChange ? 4 * length : length;
-  let values = Array.from({ length: drawn }, () => main() + otherSize * other() + hissSize * hiss());
+  let values = Array.from({ length }, () => main() + otherSize * other() + hissSize * hiss());
   if (bend) values = values.map((value) => Math.exp(bend * Math.min(value, 8)));
-  if (isRounded) {
-    const meanStep = values.reduce((sum, value, at) => sum + Math.abs(value - (values[at - 1] ?? value)), 0) / drawn;
-    const resolution = meanStep * logBetween(random, isOnChange ? 0.5 : 0.1, 5) || 1;
+  if (chance(random, 0.5)) {
+    const meanStep = values.reduce((sum, value, at) => sum + Math.abs(value - (values[at - 1] ?? value)), 0) / length;
+    const resolution = meanStep * logBetween(random, 0.1, 5) || 1;
     values = values.map((value) => resolution * Math.round(value / resolution));
-    if (isOnChange) values = values.filter((value, at, all) => value !== all[at - 1]).slice(0, length);
+    if (chance(random, 0.25)) values = values.filter((value, at, all) => value !== all[at - 1]);
   }
   return seriesOf('synthetic', values);
 }

@@ -9,8 +9,6 @@ export interface FitOptions {
   readonly hiddenUnits: number;
   /** The most rounds. */
   readonly rounds: number;
-  /** The rate is halved after this many rounds without a gain, and it is over at the last halving. Default 2. */
-  readonly patienceRounds?: number;
   /** Told after each round, with the bits per reading of the examples that decide when to stop. */
   onRound?(round: number, bits: number): void;
 }
@@ -29,6 +27,8 @@ const FIRST_RATE = 2e-3;
 const [MOMENTUM, SQUARE_MOMENTUM] = [0.9, 0.995];
 const WEIGHT_DECAY = 0.02;
 const START_RIDGE = 3;
+/** The rate is halved after this many rounds without a gain, and it is over at the last halving. */
+const PATIENCE_ROUNDS = 2;
 const HALVINGS = 5;
 const LEAST_GAIN_BITS = 5e-4;
 
@@ -114,7 +114,7 @@ export function fitNetwork(
     setWeights(network, adam.averaged);
     const bits = validate();
     idleRounds = bits < best.bits - LEAST_GAIN_BITS ? 0 : idleRounds + 1;
-    if (idleRounds > 0 && idleRounds % (options.patienceRounds ?? 2) === 0) halvings++;
+    if (idleRounds > 0 && idleRounds % PATIENCE_ROUNDS === 0) halvings++;
     if (bits < best.bits) best = { round, bits, weights: weightsOf(network) };
     setWeights(network, latest);
     options.onRound?.(round, bits);
