@@ -1,7 +1,9 @@
 import * as z from 'zod';
+import { WeightedClusters } from '../algorithms/clustering/index.js';
 import { InputError } from '../core/errors.js';
 import { roundForPeople } from '../core/text.js';
 import { NAMER_NAMES, SUMMARISER_NAMES } from '../detectors/clusters/methods.js';
+import type { ModeMap } from '../detectors/clusters/wording.js';
 import type { Analysis, Report, Span } from './analysis.js';
 import { type FoundModes, findModes, type ModeSearch } from './modes/find.js';
 
@@ -10,10 +12,9 @@ const MAX_LISTED_SIGNALS = 12;
 /** More stretches than this could not be told apart on a plot. */
 const MAX_SPANS = 500;
 
-interface ReportedMode {
-  readonly id: number;
-  readonly share: number;
-  readonly rows: number;
+type Shapes = Pick<FoundModes, 'shapes' | 'signals' | 'signalWeights'>;
+
+interface Profile {
   readonly centre: Record<string, number>;
   /** A standard deviation. */
   readonly spread: Record<string, number>;
@@ -60,15 +61,11 @@ export const modes: Analysis<ModeSearch> = {
       spans.push({ startSample, endSample: sample, label });
     });
     const { shapes, signals, radius } = found;
-    const bySignal = (value: (axis: number) => number): Record<string, number> =>
-      Object.fromEntries(signals.map((signal, axis) => [signal, value(axis)]));
     const reported = Array.from({ length: shapes.count }, (_, mode) => ({
       id: mode + 1,
       share: shapes.weight(mode) / table.rowCount,
       rows: shapes.weight(mode),
-      centre: bySignal((axis) => shapes.mean(mode, axis)),
-      spread: bySignal((axis) => Math.sqrt(shapes.variance(mode, axis))),
-      definedBy: definingAxes(found, mode).map((axis) => signals[axis]),
+      ...profileOf(found, mode),
     }));
     const rows = table.rowCount;
     const rowsInNoMode = rows - shapes.totalWeight;
@@ -76,17 +73,54 @@ export const modes: Analysis<ModeSearch> = {
     return {
       json: { summariser, namer, radius, rows, rowsInNoMode, modes: reported },
       lines: [
-        `${table.name}: ${reported.length} mode${reported.length === 1 ? '' : 's'} in ${rows} rows`,
+        `${table.name}: ${countOf(reported)} in ${rows} rows`,
         ...reported.flatMap((mode) => ['', ...linesOf(mode, signals)]),
         ...(rowsInNoMode > 0 ? ['', `In no mode (empty, wild or too rare): ${rowsInNoMode} of the rows.`] : []),
       ],
       spans: spans.length > MAX_SPANS ? [] : spans,
     };
   },
+
+  async runLive(_, { device, describe }): Promise<Report> {
+    const { signals, modes: known } = (await describe('clusters')) as unknown as ModeMap;
+    const shapes = new WeightedClusters({ dimensions: signals.length, capacity: known.length });
+    for (const { weight, centre, spread } of known) {
+      const variances = spread.map((deviation) => Number(deviation) ** 2);
+      // A signal that a mode has not yet been seen with has no centre.
+      shapes.set(
+        shapes.append(),
+        weight,
+        centre.map((value) => value ?? Number.NaN),
+        variances,
+      );
+    }
+    const reported = known.map(({ id, name, share, visits }, mode) => {
+      return { id, name, share, visits, ...profileOf({ shapes, signals, signalWeights: undefined }, mode) };
+    });
+    return {
+      json: { device, modes: reported },
+      lines: [`${device}: ${countOf(reported)}`, ...reported.flatMap((mode) => ['', ...linesOf(mode, signals)])],
+    };
+  },
 };
 
+function countOf({ length }: readonly Profile[]): string {
+  return `${length} mode${length === 1 ? '' : 's'}`;
+}
+
+function profileOf(found: Shapes, mode: number): Profile {
+  const { shapes, signals } = found;
+  const bySignal = (value: (axis: number) => number): Record<string, number> =>
+    Object.fromEntries(signals.map((signal, axis) => [signal, value(axis)]));
+  return {
+    centre: bySignal((axis) => shapes.mean(mode, axis)),
+    spread: bySignal((axis) => Math.sqrt(shapes.variance(mode, axis))),
+    definedBy: definingAxes(found, mode).map((axis) => signals[axis]),
+  };
+}
+
 /** The signals that the namer weighed most, or else those that best set a mode apart from the others. */
-function definingAxes({ shapes, signalWeights }: FoundModes, mode: number): number[] {
+function definingAxes({ shapes, signalWeights }: Shapes, mode: number): number[] {
   const contrast = (axis: number): number => {
     let sum = 0;
     for (let other = 0; other < shapes.count; other++) {
@@ -107,13 +141,18 @@ function definingAxes({ shapes, signalWeights }: FoundModes, mode: number): numb
     .slice(0, MAX_DEFINING);
 }
 
-function linesOf({ id, share, centre, spread, definedBy }: ReportedMode, signals: readonly string[]): string[] {
-  const listed = [...new Set([...definedBy, ...signals])].slice(0, MAX_LISTED_SIGNALS);
+function linesOf(
+  mode: Profile & { id: number; name?: string | undefined; share: number },
+  signals: readonly string[],
+): string[] {
+  const { id, name, share, centre, spread, definedBy } = mode;
+  const seen = signals.filter((signal) => !Number.isNaN(centre[signal]));
+  const listed = [...new Set([...definedBy, ...seen])].slice(0, MAX_LISTED_SIGNALS);
   const width = Math.max(...listed.map(({ length }) => length));
   const definition = definedBy.length > 0 ? `, defined by ${definedBy.join(', ')}` : '';
-  const unlisted = signals.length - listed.length;
+  const unlisted = seen.length - listed.length;
   return [
-    `Mode ${id}: ${(100 * share).toFixed(1)}% of the rows${definition}`,
+    `Mode ${id}${name ? ` (${name})` : ''}: ${(100 * share).toFixed(1)}% of the time${definition}`,
     ...signals
       .filter((signal) => listed.includes(signal))
       .map((signal) => {

@@ -143,6 +143,8 @@ export interface DeviceDetector extends Detector<Frame> {
   readonly mode?: Mode | undefined;
   /** True while the device is making a change of state that it has often made, which excuses other evidence. */
   readonly inOrdinaryTransition?: boolean;
+  /** True while its modes say all there is to say about how the signals go together, which excuses other joint evidence. */
+  readonly explainsRelations?: boolean;
 }
 
 interface Definition<Options, Shared> {

@@ -73,6 +73,10 @@ export class Device implements Subject {
     return { timeMs: this.clock.timeMs, sample: this.sample };
   }
 
+  get hasExplainedRelations(): boolean {
+    return this.joint.hasExplainedRelations;
+  }
+
   get inOrdinaryTransition(): boolean {
     return this.joint.inOrdinaryTransition;
   }

@@ -42,6 +42,10 @@ export class Joint {
     return this.watches.some(({ detector }) => detector.inOrdinaryTransition);
   }
 
+  get hasExplainedRelations(): boolean {
+    return this.watches.some(({ detector }) => detector.explainsRelations);
+  }
+
   /** Each of these must have a value. Learning is kept if they only extend the present ones. */
   arrange(signals: Signal[], policy: Policy): void {
     const extendsPresent = this.signals.every((signal, column) => signal === signals[column]);

@@ -181,7 +181,7 @@ export class Service {
       const changed = KEYS_NEEDING_RESTART.find((key) => config[key] !== this.config[key]);
       if (changed) throw new InputError(`${changed} can be changed only by a restart`);
       const lacking = (await extraDetectorsOf(config)).find(({ name }) => !this.extraDetectorNames.includes(name));
-      this.engine.reconfigure(settingsOf(config), this.clock.now());
+      this.reconfigure(config);
       if (lacking) this.log.warn(`${lacking.name} will be kept from the next restart on`);
       this.config = config;
     } catch (error) {
@@ -265,6 +265,17 @@ export class Service {
       this.control = await listenForControl(folder, (request) => answerRequest(this, request));
     } catch (error) {
       this.log.warn(`\`driftgate status\` and the other commands cannot reach this service: ${messageOf(error)}`);
+    }
+  }
+
+  /** A new config may rename a mode, or stop the tracking of modes. */
+  private reconfigure(config: Config): void {
+    const { engine } = this;
+    const before = [...engine.deviceNames()].map((device) => ({ device, was: engine.summarise(device)?.mode }));
+    engine.reconfigure(settingsOf(config), this.clock.now());
+    for (const { device, was } of before) {
+      const mode = engine.summarise(device)?.mode;
+      if (mode?.id !== was?.id || mode?.name !== was?.name) this.modeChanged(device, mode);
     }
   }
 

@@ -16,6 +16,8 @@ const PAPER_POWER = 0.8;
 const SCATTER_PARTS = 256;
 /** Centre distance over summed spreads. Halves of a Gaussian score 1.32, and halves of a uniform band 1.73. */
 const MIN_SEPARATION = 1.8;
+const TAIL_MARGIN = 0.25;
+const MAX_PART_SEPARATION = 2;
 
 /**
  * CLUBS: cuts space into boxes along the axes, then merges the boxes, both by the change in scatter.
@@ -141,15 +143,21 @@ function joinTouching(clusters: WeightedClusters, start: Int32Array, resolutions
     for (let axis = 0; axis < direction.length; axis++) {
       direction[axis] = (pools.mean(other, axis) - pools.mean(pool, axis)) / distance;
     }
-    return distance / (spreadAlong(pool) + spreadAlong(other));
+    const [light, heavy] = pools.weight(pool) < pools.weight(other) ? [pool, other] : [other, pool];
+    const heavySpread = spreadAlong(heavy);
+    // A slice of a Gaussian's tail is narrow, and the lighter it is the farther out it lies.
+    const tailReach = heavySpread * (TAIL_MARGIN + Math.sqrt(2 * Math.log(pools.weight(heavy) / pools.weight(light))));
+    return distance / Math.max(heavySpread + spreadAlong(light), tailReach / MIN_SEPARATION);
   };
 
+  // A cluster that has grown wide must not swallow a distinct one, so some original parts of the two must be near.
+  const areNear = members.map((_, pool) => members.map((_, other) => separation(pool, other) < MAX_PART_SEPARATION));
   const labels = start.slice();
   for (;;) {
     let closest = { pool: -1, other: -1, ratio: MIN_SEPARATION };
     for (let pool = 0; pool < pools.count; pool++) {
       for (let other = pool + 1; other < pools.count && members[pool].length > 0; other++) {
-        const ratio = members[other].length > 0 ? separation(pool, other) : MIN_SEPARATION;
+        const ratio = members[other].length > 0 && areNear[pool][other] ? separation(pool, other) : MIN_SEPARATION;
         if (ratio < closest.ratio) closest = { pool, other, ratio };
       }
     }
@@ -159,5 +167,6 @@ function joinTouching(clusters: WeightedClusters, start: Int32Array, resolutions
     for (const row of members[other]) labels[row] = pool;
     members[pool] = members[pool].concat(members[other]);
     members[other] = [];
+    for (const [third, isNear] of areNear[other].entries()) areNear[third][pool] = areNear[pool][third] ||= isNear;
   }
 }

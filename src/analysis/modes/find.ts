@@ -48,13 +48,12 @@ export async function findModes(table: Table, search: ModeSearch): Promise<Found
   const { axes, resolutions } = scaled;
   const method = SUMMARISERS[search.summariser];
   const { modes, capacity = Math.max(method.capacity.file, 4 * (modes ?? 0)) } = search;
-  const sample = await drawSample(scaled, method.isWindow ? capacity : SAMPLED_POINTS);
+  const sample = await drawSample(scaled, Math.max(capacity, SAMPLED_POINTS));
   if (sample.length === 0) throw new InputError(`${table.name} has no row without a wild value`);
   const { radius = chooseRadius(sample, resolutions) } = search;
   const settings = { dimensions: axes.length, seed: SEED, radius, capacity, halfLife: Number.POSITIVE_INFINITY };
   const summariser = method.create({ ...settings, ...(modes && { clusters: modes }) });
-  // A window would see only the end of the file.
-  if (method.isWindow) for (const point of sample) summariser.update(point);
+  if (method.takesSample) for (const point of sample) summariser.update(point);
   else await scaled.scan((point) => point && summariser.update(point));
 
   const { clusters, labels, axisWeights } =

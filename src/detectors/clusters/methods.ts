@@ -24,8 +24,8 @@ import {
 export interface SummariserMethod {
   /** What it is given unless told otherwise: by the detector, for each device, and by a report, for one file. */
   readonly capacity: { readonly device: number; readonly file: number };
-  /** It remembers only the latest `capacity` points. */
-  readonly isWindow?: boolean;
+  /** It favours the first or the latest points, so a report gives it a shuffled sample of the file. */
+  readonly takesSample?: boolean;
   /** `radius` is about the distance between two readings of one mode. `clusters` is their number, if it is known. */
   create(options: Required<SummariserOptions> & { clusters?: number }): Summariser;
 }
@@ -50,7 +50,12 @@ const METHODS = {
     capacity: { device: 128, file: 500 },
     create: (options) => new StreamLsearch({ ...options, cost: 'distance' }),
   },
-  'kernel-k-means': { capacity: { device: 48, file: 200 }, create: (options) => new StreamKernelKMeans(options) },
+  'kernel-k-means': {
+    capacity: { device: 48, file: 200 },
+    takesSample: true,
+    // With only as many eigenvectors as clusters, the kernel must be wide enough for one to cover a cluster.
+    create: (options) => new StreamKernelKMeans({ ...options, radius: (options.clusters ? 3 : 1) * options.radius }),
+  },
   anyrtree: {
     capacity: { device: 64, file: 256 },
     create: (options) => new AnyRTree({ ...options, radius: options.radius / 2 }),
@@ -59,8 +64,8 @@ const METHODS = {
     capacity: { device: 64, file: 256 },
     create: (options) => new AnyClus({ ...options, radius: options.radius / 2 }),
   },
-  disc: { capacity: { device: 512, file: 1024 }, isWindow: true, create: (options) => new Disc(options) },
-  denforest: { capacity: { device: 512, file: 1024 }, isWindow: true, create: (options) => new DenForest(options) },
+  disc: { capacity: { device: 512, file: 1024 }, takesSample: true, create: (options) => new Disc(options) },
+  denforest: { capacity: { device: 512, file: 1024 }, takesSample: true, create: (options) => new DenForest(options) },
 } satisfies Record<string, SummariserMethod>;
 
 export type SummariserName = keyof typeof METHODS;

@@ -28,11 +28,15 @@ const SWITCH_READINGS = 4;
 const VISIT_READINGS = 24;
 /** How long after an ordinary transition other evidence stays excused, for as long as readings fit the mode. */
 const SETTLING_READINGS = 128;
+/** The time that it may take to say whether a device that has left its mode is in a new one. */
+const VERDICT_READINGS = 64;
 const MAX_TRANSIT_READINGS = 256;
 const MIN_REFIT_READINGS = 256;
 const MAX_REFIT_READINGS = 4096;
 /** No signal spans more than about this many of the map's units, or one large swing would hide all others. */
 const MAX_SPAN = 10;
+/** A spread of more than this many units of noise is movement. */
+const WANDERING_UNITS = 1.5;
 
 /** Follows a device from mode to mode, and says when it comes to rest where it has never been. */
 export class ModeDetector implements DeviceDetector {
@@ -46,6 +50,8 @@ export class ModeDetector implements DeviceDetector {
   private awayReadings = 0;
   private transitReadings = 0;
   private settlingReadings = 0;
+  /** The device moves between familiar modes, and the present one is too small for a relation to show inside it. */
+  private isAtFixedPoint = false;
   /** The first mode of the open alert. It lasts until the device is back in an older one. */
   private alertId = 0;
   private sinceRefit = 0;
@@ -83,6 +89,10 @@ export class ModeDetector implements DeviceDetector {
     if (this.currentId === 0) return undefined;
     const name = this.options.names[this.currentId];
     return name === undefined ? { id: this.currentId } : { id: this.currentId, name };
+  }
+
+  get explainsRelations(): boolean {
+    return this.isAtFixedPoint && this.awayReadings < VERDICT_READINGS + this.transitReadings;
   }
 
   update({ values, fresh, resolutions, effort }: Frame, evidence: Evidence): void {
@@ -182,7 +192,7 @@ export class ModeDetector implements DeviceDetector {
     const position = this.units.map((_, axis) => motion.position(axis));
     const units = this.units.map((unit, axis) => {
       // A signal that wanders by itself, such as the weather, is no part of a change that it did not join in.
-      const isBystander = isAfterJump && unit > 1.5 * motion.unit(axis) && motion.jump(axis) < MOVED;
+      const isBystander = isAfterJump && unit > WANDERING_UNITS * motion.unit(axis) && motion.jump(axis) < MOVED;
       return isBystander ? Number.POSITIVE_INFINITY : Math.max(unit, motion.positionUnit(axis));
     });
     const jump = position.reduce((sum, _, axis) => sum + motion.jump(axis), 0);
@@ -220,10 +230,20 @@ export class ModeDetector implements DeviceDetector {
     }
     // While an alert is open nothing is forgotten or regrouped, so that the way back stays known.
     if (this.alertId > 0) return;
+    this.isAtFixedPoint = modes.isFamiliar(current) && modes.familiarCount > 1 && this.countWanderers(current) < 2;
     this.sinceRefit += BLOCK_READINGS;
     this.refitCredit += BLOCK_READINGS * Math.max(effort, 0.05);
     const interval = Math.min(MAX_REFIT_READINGS, Math.max(MIN_REFIT_READINGS, modes.shapes.totalWeight / 4));
     if (this.refitCredit >= interval && this.change.id === 0) this.refit();
+  }
+
+  /** The signals that vary within a mode by more than their noise. */
+  private countWanderers(row: number): number {
+    let count = 0;
+    for (let axis = 0; axis < this.units.length; axis++) {
+      if (this.modes.shapes.variance(row, axis) > (WANDERING_UNITS * this.motion.unit(axis)) ** 2) count++;
+    }
+    return count;
   }
 
   private refit(): void {

@@ -47,6 +47,12 @@ export class ModeTable {
     return this.visits(row) >= FAMILIAR_VISITS;
   }
 
+  get familiarCount(): number {
+    let count = 0;
+    for (let row = 0; row < this.count; row++) if (this.isFamiliar(row)) count++;
+    return count;
+  }
+
   width(row: number): number {
     return this.facts[row * FACTS + WIDTH];
   }

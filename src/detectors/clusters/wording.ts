@@ -1,7 +1,6 @@
 import type { WeightedClusters } from '../../algorithms/clustering/weighted-clusters.js';
-import type { Details } from '../../core/alert.js';
 import { roundForPeople } from '../../core/text.js';
-import type { Explanation, SignalLabel } from '../detector.js';
+import type { Explanation, Mode, SignalLabel } from '../detector.js';
 import { type ModeTable, NO_MODE } from './mode-table.js';
 import { type ModeChange, ownersOf } from './reconcile.js';
 
@@ -13,6 +12,23 @@ interface Subject {
   readonly units: Float64Array;
   readonly signals: readonly SignalLabel[];
   readonly names: ModeNames;
+}
+
+/** In the sensors' units and in the order of `signals`; null for a signal that it has not yet been seen with. */
+interface Shape {
+  /** In readings, faded by age. */
+  readonly weight: number;
+  readonly centre: (number | null)[];
+  /** A standard deviation. */
+  readonly spread: (number | null)[];
+}
+
+export interface ModeMap {
+  readonly signals: string[];
+  /** By signal, the unit in which distances from a mode are measured. */
+  readonly noise: number[];
+  readonly modes: (Shape & Mode & { readonly share: number; readonly visits: number })[];
+  readonly microClusters: (Shape & { readonly mode: number })[];
 }
 
 const MAX_BLAMED = 3;
@@ -59,9 +75,8 @@ export function explainChange({ kind, id, other }: ModeChange, names: ModeNames)
   return { summary: summaries[kind], blame: [], details: { change: kind, mode: id, ...(other ? { other } : {}) } };
 }
 
-/** `centre` and `spread` (a standard deviation) are in the sensors' units and in the order of `signals`. */
-export function describeModes({ modes, units, signals, names }: Subject, microClusters: WeightedClusters): Details {
-  const shapeOf = (clusters: WeightedClusters, row: number, width: number): Details => ({
+export function describeModes({ modes, units, signals, names }: Subject, microClusters: WeightedClusters): ModeMap {
+  const shapeOf = (clusters: WeightedClusters, row: number, width: number): Shape => ({
     weight: clusters.weight(row),
     centre: Array.from(units, (_, axis) => (axis < width ? clusters.mean(row, axis) : null)),
     spread: Array.from(units, (_, axis) => (axis < width ? Math.sqrt(clusters.variance(row, axis)) : null)),

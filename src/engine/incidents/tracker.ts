@@ -15,6 +15,7 @@ export interface Subject {
   readonly readings: number;
   readonly stamp: Stamp;
   readonly inOrdinaryTransition: boolean;
+  readonly hasExplainedRelations: boolean;
   signalNamed(name: string): Signal | undefined;
   watchOf(source: Source): Watch | undefined;
   labelsOf(watch: Watch): readonly SignalLabel[];
@@ -148,9 +149,10 @@ export class Tracker {
   }
 
   #place(triggers: Trigger[]): number {
-    const { inOrdinaryTransition, readings } = this.subject;
+    const { inOrdinaryTransition, hasExplainedRelations, readings } = this.subject;
     const unexcused = triggers.filter(({ watch, channel }) => {
       const { absolute, judgement, kind } = watch.channels[channel];
+      if (hasExplainedRelations && watch.signal === null && judgement !== 'verdict') return false;
       return !inOrdinaryTransition || judgement === 'verdict' || (absolute !== undefined && kind !== 'noise');
     });
     const found = this.dismissals.sift(

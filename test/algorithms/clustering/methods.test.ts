@@ -123,7 +123,9 @@ describe('CLUBS', () => {
   });
 
   it.each([2, 5])('leaves one Gaussian in %i dimensions whole', (dimensions) => {
-    expect(countOf(modesOf(blobs([Array(dimensions).fill(0)], 5000).points))).toBe(1);
+    for (const [seed, size] of [1000, 3000, 3000, 5000].entries()) {
+      expect(countOf(modesOf(blobs([Array(dimensions).fill(0)], size, 1, seed + 1).points))).toBe(1);
+    }
   });
 
   it.each([250, 2500])('finds four blobs of %i points', (each) => {

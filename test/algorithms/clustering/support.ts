@@ -120,3 +120,14 @@ export function bananas(outliers, extraAxes, seed) {
   const noise = () => Array.from({ length: extraAxes }, () => 0.01 * random.normal());
   return shuffled({ labels, points: labels.map((label) => [...place(label), ...noise()]) }, seed);
 }
+
+/** Points as the table that a report reads, with signals named `s0`, `s1` and so on. */
+export const tableOf = (points) => ({
+  name: 'points',
+  signals: points[0].map((_, axis) => `s${axis}`),
+  rowCount: points.length,
+  async scan(visit) {
+    for (const [sample, point] of points.entries())
+      visit({ sample, timeMs: 1000 * sample, values: Float64Array.from(point) });
+  },
+});

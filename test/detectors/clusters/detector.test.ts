@@ -78,6 +78,19 @@ describe('the clusters detector', () => {
     expect(watcher.alerts).toEqual([]);
   });
 
+  it('speaks for the relations between signals only in modes that are points', () => {
+    expect(trained().watcher.detector.explainsRelations).toBe(true);
+    const [single, ranging, plant] = [watch(3), watch(3), machine(1)];
+    feed(single, plant.stay(0, 2000));
+    expect(single.detector.explainsRelations).toBe(false);
+    feed(ranging, plant.threeRounds(), ([first, second, third]) => {
+      const load = Math.sin(ranging.frame.sample / 150);
+      return [first + 2 * load, second + 4 * load, third];
+    });
+    expect(ranging.describe().modes.filter(({ visits }) => visits > 1)).toHaveLength(4);
+    expect(ranging.detector.explainsRelations).toBe(false);
+  });
+
   it('learns nothing from wild readings', () => {
     const { watcher, plant } = trained();
     feed(watcher, plant.transitions(8), (values) => (watcher.frame.sample % 97 === 0 ? [1e30, -1e9, 0] : values));
