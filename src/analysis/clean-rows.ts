@@ -3,6 +3,8 @@ import { InputError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import type { Table } from '../core/table.js';
 
+const MOST_FILES = 50;
+
 /** The object and its array are reused. */
 export interface CleanRow {
   readonly sample: number;
@@ -58,6 +60,7 @@ async function cleanRowsOf(table: Table, signals: readonly string[]): Promise<Cl
 
 /** Each table with the same signals in the same order. Throws InputError if one lacks a signal that another has. */
 export async function cleanRows(tables: readonly Table[]): Promise<CleanRows[]> {
+  if (tables.length > MOST_FILES) throw new InputError(`${tables.length} files are more than ${MOST_FILES}`);
   const empty = tables.find(({ rowCount, signals }) => rowCount === 0 || signals.length === 0);
   if (empty) throw new InputError(`${empty.name} has no readings`);
   const signals = [...new Set(tables.flatMap((table) => table.signals))];

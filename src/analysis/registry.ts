@@ -6,6 +6,10 @@ export const ANALYSES: Readonly<Record<string, { summary: string; load(): Promis
     summary: 'What happened when: stretches of one level and slope.',
     load: async () => (await import('./segments.js')).segments,
   },
+  regimes: {
+    summary: 'A timeline of machine states over one or several recordings.',
+    load: async () => (await import('./regimes.js')).regimes,
+  },
   modes: {
     summary: 'Operating modes, and the time spent in each.',
     load: async () => (await import('./modes.js')).modes,

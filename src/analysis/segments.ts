@@ -8,8 +8,6 @@ import { cellsOf, measureHistory, measureRows } from './segments/measure.js';
 import { type SegmentsOptions, segmentsOptions } from './segments/options.js';
 import { type Source, segmentsReport } from './segments/report.js';
 
-const MOST_FILES = 50;
-
 function refuseTooMany({ segments = 1 }: SegmentsOptions, most: number, reason: string): void {
   if (segments > most) throw new InputError(`--segments: ${segments} is too many, since ${reason}`);
 }
@@ -41,7 +39,6 @@ export const segments: Analysis<SegmentsOptions> = {
     const method = given.method ?? (tables.length > 1 ? 'mkcsr' : 'coreset');
     const options = { ...given, method };
     const isLinear = method === 'coreset' || method === 'merge-reduce';
-    if (tables.length > MOST_FILES) throw new InputError(`it takes at most ${MOST_FILES} files`);
     if (tables.length > 1 && method !== 'mkcsr') throw new InputError(`--method: ${method} takes one file`);
     const unused = isLinear ? 'bandwidth' : 'borders';
     if (given[unused] !== undefined) throw new InputError(`--${unused} has no meaning for the method ${method}`);

@@ -10,6 +10,7 @@ import { limit } from './limit.js';
 import { neighbours } from './neighbours.js';
 import { quantile } from './quantile.js';
 import { rate } from './rate.js';
+import { shape } from './shape.js';
 import { subspace } from './subspace.js';
 import { surprisal } from './surprisal.js';
 
@@ -29,5 +30,6 @@ export const DETECTORS: readonly DetectorDefinition[] = [
   subspace,
   clusters,
   classes,
+  shape,
   history,
 ];

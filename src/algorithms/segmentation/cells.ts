@@ -78,6 +78,11 @@ export class Cells {
     return this.data[this.#at(cell, channel) + SQUARES];
   }
 
+  /** The standard deviation about the mean. */
+  deviation(cell: number, channel: number): number {
+    return Math.sqrt(this.squares(cell, channel) / this.count(cell));
+  }
+
   slope(cell: number, channel: number): number {
     const timeSquares = this.data[cell * this.#stride + TIME_SQUARES];
     return timeSquares > 0 ? this.data[this.#at(cell, channel) + PRODUCTS] / timeSquares : 0;

@@ -22,6 +22,8 @@ export class GlitchFilter {
   readonly pending: Float64Array;
   /** The mean squared difference between successive outputs. */
   readonly squaredSteps: Float64Array;
+  /** The same over the last few, so that a burst of vibration is not taken for a run of glitches. */
+  private readonly recentSteps: Float64Array;
   private readonly waited: Uint8Array;
   glitches = 0;
   private seen = 0;
@@ -31,20 +33,21 @@ export class GlitchFilter {
     this.output = new Float64Array(dimensions);
     this.pending = new Float64Array(dimensions);
     this.squaredSteps = new Float64Array(dimensions);
+    this.recentSteps = new Float64Array(dimensions);
     this.waited = new Uint8Array(dimensions);
     this.#memory = memory;
   }
 
   /** Gives false for the first sample, which has no output yet. `fresh` is 0 where a value is only held. */
   update(values: ArrayLike<number>, fresh?: Uint8Array): boolean {
-    const { output, pending, squaredSteps, waited } = this;
+    const { output, pending, squaredSteps, recentSteps, waited } = this;
     const steps = this.seen++ - 1;
     const share = steps > 0 ? 1 / Math.min(steps, this.#memory) : 0;
     for (let channel = 0; channel < output.length; channel++) {
       const before = output[channel];
       const after = values[channel];
       let value = pending[channel];
-      const limit = GLITCH_STEPS * GLITCH_STEPS * squaredSteps[channel];
+      const limit = GLITCH_STEPS * GLITCH_STEPS * Math.max(squaredSteps[channel], recentSteps[channel]);
       if (steps > FEWEST_STEPS && (value - before) * (value - before) > limit) {
         const median = Math.max(Math.min(before, after), Math.min(value, Math.max(before, after)));
         const waits = fresh?.[channel] === 0 && waited[channel] < LONGEST_WAIT;
@@ -56,7 +59,9 @@ export class GlitchFilter {
           this.glitches++;
         }
       }
-      squaredSteps[channel] += share * ((value - before) * (value - before) - squaredSteps[channel]);
+      const squaredStep = steps > 0 ? (value - before) * (value - before) : 0;
+      squaredSteps[channel] += share * (squaredStep - squaredSteps[channel]);
+      recentSteps[channel] += (squaredStep - recentSteps[channel]) / FEWEST_STEPS;
       output[channel] = value;
       pending[channel] = after;
     }

@@ -51,8 +51,7 @@ function trimmedVariance(cells: Cells, channel: number, samples: number): number
     if (Math.min(through, samples - before) > TRIMMED_SHARE * samples) kept.push(cells, cell);
     before = through;
   }
-  const union = kept.grouped([0]);
-  return union.squares(0, channel) / union.count(0);
+  return kept.grouped([0]).deviation(0, channel) ** 2;
 }
 
 export interface SegmentChoice {

@@ -35,13 +35,11 @@ async function blocksOf(files: readonly CleanRows[], most: number, bandwidth: nu
     });
   }
   const whole = blocks.grouped([0]);
-  const deviation = (cells: Cells, cell: number, signal: number): number =>
-    Math.sqrt(cells.squares(cell, signal) / cells.count(cell));
   const features = Array.from({ length: blocks.length }, (_, block) =>
     Float64Array.from({ length: 2 * weights.length }, (_, index) => {
       const signal = index >> 1;
-      const size = index % 2 ? deviation(blocks, block, signal) : blocks.mean(block, signal) - whole.mean(0, signal);
-      return size / (deviation(whole, 0, signal) || 1);
+      const size = index % 2 ? blocks.deviation(block, signal) : blocks.mean(block, signal) - whole.mean(0, signal);
+      return size / (whole.deviation(0, signal) || 1);
     }),
   );
   return {

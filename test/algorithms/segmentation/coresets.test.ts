@@ -157,6 +157,12 @@ test('cutting cells keeps the count, and the line of a straight signal', () => {
   expect(parts.line(3, 0).end).toBeCloseTo(294, 9);
 });
 
+test('the glitch filter lets a burst of vibration through after a long calm', () => {
+  const [filter, random] = [new GlitchFilter({ dimensions: 1 }), new Random(5)];
+  for (let time = 0; time < 101_000; time++) filter.update([random.normal() * (time < 100_000 ? 1 : 20)]);
+  expect(filter.glitches).toBeLessThan(5);
+});
+
 test('the glitch filter removes a lone spike and leaves a step where it is', () => {
   const filter = new GlitchFilter({ dimensions: 1 });
   const wanted = Array.from({ length: 60 }, (_, time) => (time % 2) + (time >= 40 ? 100 : 0));
