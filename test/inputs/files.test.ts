@@ -253,7 +253,7 @@ test('the table that train and analyze read has the same rows, however often it 
 test('rows that outgrow memory are sorted as an array would be', () => {
   const random = new Random(1);
   const given = Array.from({ length: 12_000 }, (_, row) => ({
-    device: 'é'.repeat(40),
+    device: 'é'.repeat(row === 77 ? 30_000 : 40),
     timeMs: random.below(5000),
     row,
     values: {},

@@ -3,7 +3,8 @@ import type { Reading } from '../../core/reading.js';
 import { emptyRecord } from '../../formats/fields.js';
 import { Spool } from './spool.js';
 
-const RUN_LENGTH = 4 * 1024 * 1024;
+const RUN_BYTES = 4 * 1024 * 1024;
+const RUN_READINGS = 65_536;
 const READ_BYTES = 4096;
 
 interface Cursor {
@@ -15,20 +16,36 @@ interface Cursor {
 export class TimeSorter {
   readonly #spool = new Spool();
   readonly #runs: [start: number, end: number][] = [];
-  #batch: { timeMs: number; row: number; line: string }[] = [];
-  #batchLength = 0;
+  // The present run is kept off the heap, where the garbage of earlier ones would pile up.
+  readonly #lines: Buffer;
+  readonly #starts = new Uint32Array(RUN_READINGS + 1);
+  readonly #timesMs = new Float64Array(RUN_READINGS);
+  readonly #order = new Uint32Array(RUN_READINGS);
+  #count = 0;
 
-  /** Readings of one time keep the order of their rows, or with `isReversed` the opposite. */
+  /** Readings of one time keep the order in which they are added, or with `isReversed` the opposite. */
   constructor(
     private readonly isReversed: boolean,
-    private readonly runLength = RUN_LENGTH,
-  ) {}
+    runBytes = RUN_BYTES,
+  ) {
+    this.#lines = Buffer.allocUnsafeSlow(runBytes);
+  }
 
+  /** Rows must come in the order of their numbers. */
   add({ timeMs, row = 0, device, values, hints }: Reading): void {
     const line = `${JSON.stringify([timeMs, row, device, values, hints])}\n`;
-    this.#batch.push({ timeMs, row, line });
-    this.#batchLength += line.length;
-    if (this.#batchLength >= this.runLength) this.#writeRun();
+    const bytes = Buffer.byteLength(line);
+    if (this.#count === RUN_READINGS || this.#starts[this.#count] + bytes > this.#lines.length) this.#writeRun();
+    if (bytes > this.#lines.length) {
+      this.#runs.push([this.#spool.sizeBytes, this.#spool.sizeBytes + bytes]);
+      this.#spool.append(Buffer.from(line));
+      return;
+    }
+    const start = this.#starts[this.#count];
+    this.#lines.write(line, start);
+    this.#timesMs[this.#count] = timeMs;
+    this.#order[this.#count] = this.#count;
+    this.#starts[++this.#count] = start + bytes;
   }
 
   *sorted(): Generator<Reading> {
@@ -64,11 +81,12 @@ export class TimeSorter {
 
   #writeRun(): void {
     const start = this.#spool.sizeBytes;
-    this.#batch.sort((one, other) => this.#compare(one, other));
-    this.#spool.append(Buffer.from(this.#batch.map(({ line }) => line).join('')));
+    const [timesMs, direction] = [this.#timesMs, this.isReversed ? -1 : 1];
+    const order = this.#order.subarray(0, this.#count);
+    order.sort((one, other) => timesMs[one] - timesMs[other] || (one - other) * direction);
+    for (const index of order) this.#spool.append(this.#lines.subarray(this.#starts[index], this.#starts[index + 1]));
     this.#runs.push([start, this.#spool.sizeBytes]);
-    this.#batch = [];
-    this.#batchLength = 0;
+    this.#count = 0;
   }
 
   *#readRun(start: number, end: number): Generator<Reading> {
