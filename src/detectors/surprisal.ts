@@ -34,6 +34,8 @@ const LEAST_CHANGE_BITS = 0.8;
 /** A finer resolution splits outcomes, and so changes the bits, once a step is this share of the scale. */
 const COARSE_GRAIN = 0.05;
 const FINER_RATIO = 0.8;
+/** If it is this much finer, the only moves so far were glitches, and the scale came from them. */
+const GLITCH_RATIO = 1e-3;
 
 /** Only one detector runs at a time. */
 const verdict = new Verdict();
@@ -133,7 +135,10 @@ class SurprisalDetector implements SignalDetector {
   #followResolution(): void {
     const { resolution, scale } = this.window;
     if (this.resolution > 0 && resolution > FINER_RATIO * this.resolution) return;
-    if (this.resolution > COARSE_GRAIN * scale) this.count = 0;
+    if (this.resolution > COARSE_GRAIN * scale) {
+      this.count = 0;
+      if (resolution < GLITCH_RATIO * this.resolution) this.window.relearn();
+    }
     this.resolution = resolution;
   }
 

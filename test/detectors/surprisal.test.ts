@@ -33,6 +33,10 @@ describe('through the engine', () => {
       (_step, random) => Math.round(random.normal()),
       (step, random) => Math.round(random.normal()) + (step === 2000 ? 0.01 : 0),
     ),
+    woken: changing(
+      (step, random) => (step > 200 ? wave(step, random) : step === 100 ? 1e90 : 0),
+      (_step, random) => random.normal(),
+    ),
     glitch: changing(wave, (step, random) => (step === 2000 ? 1e300 : wave(step, random))),
   };
   const all = eventsOf('surprisal', Object.values(cases));
@@ -59,13 +63,16 @@ describe('through the engine', () => {
 
   it('is not spoiled by one wild reading', () => {
     expect(events.glitch.at(-1)?.event).not.toBe('raised');
+    expect(raisedSamples(events.woken)).toEqual([expect.toSatisfy((sample) => sample >= 2000 && sample < 2050)]);
   });
 
   it('gives a signal the same alerts alone, and in another unit', () => {
-    const told = (list) => list.map(({ event, sample, score, details }) => [event, sample, score, details]);
+    // Devices that alert together also get an update that groups them.
+    const own = (list) => list.filter(({ event }) => event !== 'updated');
+    const told = (list) => own(list).map(({ event, sample, score, details }) => [event, sample, score, details]);
     expect(told(eventsOf('surprisal', [cases.burst])[0])).toEqual(told(events.burst));
     const [converted] = eventsOf('surprisal', [cases.burst.map((value) => 1e6 + 1800 * value)]);
-    expect(converted.map(({ sample }) => sample)).toEqual(events.burst.map(({ sample }) => sample));
+    expect(own(converted).map(({ sample }) => sample)).toEqual(own(events.burst).map(({ sample }) => sample));
   });
 });
 
