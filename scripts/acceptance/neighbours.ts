@@ -7,11 +7,14 @@ function check(text: string, passes: boolean): void {
   if (!passes) process.exitCode = 1;
 }
 
+/** The least of a few runs, since the first pay for compiling. */
 function cpuOf(work: () => void): number {
-  work();
-  const start = process.cpuUsage();
-  work();
-  return process.cpuUsage(start).user;
+  const runs = Array.from({ length: 5 }, () => {
+    const start = process.cpuUsage();
+    work();
+    return process.cpuUsage(start).user;
+  });
+  return Math.min(...runs);
 }
 
 const latent = DATA.latent(20_000, 1000);
