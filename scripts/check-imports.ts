@@ -20,7 +20,7 @@ const MAY_IMPORT: Record<string, string[]> = {
   store: ['cbor-x', 'zod', NODE],
   analysis: ['algorithms/', 'detectors/', 'engine/', 'zod'],
   fleet: ['algorithms/', 'detectors/', 'engine/', 'cbor-x', 'zod', NODE],
-  web: ['algorithms/', 'detectors/', 'engine/', 'analysis/', 'uplot', 'zod', NODE],
+  web: ['algorithms/', 'detectors/', 'engine/', 'analysis/', 'uplot', 'esbuild', 'zod', NODE],
   config: [ANYTHING],
   service: [ANYTHING],
   demo: [ANYTHING],

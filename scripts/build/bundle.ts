@@ -2,6 +2,7 @@ import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { embedPage } from './embed-page.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -18,6 +19,7 @@ export async function bundleCli(folder: string): Promise<string> {
     target: 'node20',
     external: ['serialport', 'onnxruntime-node'],
     define: { 'import.meta.url': '__filename' },
+    plugins: [embedPage],
     banner: { js: '#!/usr/bin/env node' },
     logLevel: 'warning',
   });

@@ -10,6 +10,7 @@ import { type Flags, parseCall } from './command.js';
 import { choiceOf, FILE_FLAGS, type FileFlagValues, fileOptionsOf, openTableFor } from './file-flags.js';
 import { LIVE_FLAGS, liveContextOf } from './live-report.js';
 import { flagsFor, optionsFrom } from './option-flags.js';
+import { REPORT_FLAG, ReportFile } from './report-file.js';
 import { withResults } from './results.js';
 import { RowLabelFile, refuseToOverwrite } from './row-labels.js';
 
@@ -48,6 +49,7 @@ async function runAnalysis(name: string, analysis: Analysis, args: string[]): Pr
     ...OUTPUT_FLAGS,
     ...(analysis.labelsRows && ROWS_FLAG),
     ...(analysis.runLive && LIVE_FLAGS),
+    ...REPORT_FLAG,
     ...FILE_FLAGS,
   };
   const call = parseCall(
@@ -63,7 +65,7 @@ async function runAnalysis(name: string, analysis: Analysis, args: string[]): Pr
     args,
   );
   if (!call) return;
-  const flags = call.flags as FileFlagValues & { format?: string; rows?: string };
+  const flags = call.flags as FileFlagValues & { format?: string; rows?: string; report?: string };
   const format = choiceOf('format', flags.format, ['text', 'json']);
   const options = optionsFrom(analysis.options, call.flags);
   const otherFlags = Object.keys({ ...ownFlags, ...OUTPUT_FLAGS });
@@ -72,13 +74,13 @@ async function runAnalysis(name: string, analysis: Analysis, args: string[]): Pr
   fileOptionsOf(flags);
   if (call.operands.filter((path) => path === '-').length > 1)
     throw new InputError('standard input can be named only once');
-  if (flags.rows !== undefined) {
-    // An option may name further files, as in `--train worn=worn.csv`.
-    const named = Object.values(options as object)
-      .flat()
-      .flatMap((value) => [String(value), String(value).replace(/^[^=]*=/, '')]);
-    refuseToOverwrite('rows', flags.rows, [...call.operands, ...named]);
-  }
+  // An option may name further files, as in `--train worn=worn.csv`.
+  const named = Object.values(options as object)
+    .flat()
+    .flatMap((value) => [String(value), String(value).replace(/^[^=]*=/, '')]);
+  const inputPaths = [...call.operands, ...named];
+  if (flags.rows !== undefined) refuseToOverwrite('rows', flags.rows, inputPaths);
+  const reportFile = flags.report === undefined ? undefined : new ReportFile(flags.report, inputPaths);
 
   const opened: FileTable[] = [];
   const openedPaths: string[] = [];
@@ -104,6 +106,14 @@ async function runAnalysis(name: string, analysis: Analysis, args: string[]): Pr
     const report = await analysis.run(options, { tables, open, readLines, save, labelRow: labels?.add.bind(labels) });
     labels?.close();
     await print(report, format);
+    if (reportFile) {
+      const title = tables.map((table) => table.name).join(', ');
+      await reportFile.write(
+        { title, subtitle: `Analysis: ${name}`, timeZone: flags['time-zone'] ?? 'UTC', lines: report.lines },
+        await (await import('../web/analysis-report.js')).analysisPlots(tables, report.spans ?? []),
+        tables.flatMap(({ notes }) => notes),
+      );
+    }
   } finally {
     for (const table of opened) table.close();
   }

@@ -1,12 +1,12 @@
 import { loadConfig } from '../config/load.js';
 import { InputError } from '../core/errors.js';
-import { formatBytes, printable } from '../core/text.js';
+import { counted, formatBytes, printable } from '../core/text.js';
 import { Engine } from '../engine/engine.js';
 import { INPUTS } from '../inputs/registry.js';
 import type { BrokerOptions } from '../links/broker-options.js';
-import { extraDetectorsOf } from '../service/extensions/host.js';
+import { extensionBytesOf, extraDetectorsOf } from '../service/extensions/host.js';
 import { outputNamesOf } from '../service/outputs.js';
-import { columns, counted } from './columns.js';
+import { columns } from './columns.js';
 import { parseCall } from './command.js';
 import { MODEL_FLAG, modelOverrides } from './service-flags.js';
 
@@ -40,6 +40,7 @@ export async function run(args: string[]): Promise<void> {
   const warn = (message: string): void => void process.stderr.write(`warning: ${printable(message)}\n`);
   const extraDetectors = await extraDetectorsOf(config);
   const engine = new Engine(config.engineSettings, { onEvent() {}, onWarning: warn, extraDetectors });
+  engine.setAside(await extensionBytesOf(config));
   if (path !== undefined && config.inputs.length === 0) warn('it has no inputs, so `run` needs --mqtt or --serial');
 
   const inputRows = config.inputs.map((options) => {

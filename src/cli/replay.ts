@@ -9,6 +9,7 @@ import { type FlagValues, parseCall } from './command.js';
 import { choiceOf, FILE_FLAGS, fileOptionsOf, listOf, printNotes } from './file-flags.js';
 import { Player } from './player.js';
 import { Progress } from './progress.js';
+import { REPORT_FLAG, ReportFile } from './report-file.js';
 import { withResults } from './results.js';
 
 const SYNTAX = {
@@ -23,11 +24,13 @@ const SYNTAX = {
     model: { value: 'FILE', help: 'Also run the surprisal detector, with this ONNX model.' },
     sensitivity: { value: 'N', help: 'From 1 to 10, or low, normal or high. Default: 5.' },
     config: { value: 'FILE', short: 'c', help: 'Take detectors, rules and sensitivity from this config.' },
+    ...REPORT_FLAG,
     ...FILE_FLAGS,
   },
   operands: [1, 1],
   examples: [
     'replay pump.csv',
+    'replay pump.csv --report pump.html',
     'replay pump.csv --columns Current,Pressure --format jsonl',
     'replay history.csv.gz --date-order dmy -c driftgate.yaml',
   ],
@@ -69,22 +72,28 @@ export async function run(args: string[]): Promise<void> {
   const chosen = listOf('detectors', flags.detectors);
   const only = chosen && flags.model !== undefined ? [...new Set([...chosen, 'surprisal'])] : chosen;
   const settings = await settingsOf(flags);
+  const reportFile = flags.report === undefined ? undefined : new ReportFile(flags.report, call.operands);
   const file = await openReadings(call.operands[0], { ...fileOptions, timeZone: settings.timeZone });
   // A table's days are its own clock's, whichever machine replays it. A recording is judged as `run` would judge it.
   if (!file.isRecording) settings.timeZone ??= 'UTC';
 
   await withResults(async (results) => {
     const progress = new Progress(file.name);
+    const report =
+      reportFile &&
+      new (await import('../web/replay-report.js')).ReplayReport((): Engine => engine, file.hasTimes ? 'time' : 'row');
     let raisedCount = 0;
     const onEvent = (event: AlertEvent): void => {
       if (event.event === 'raised') raisedCount++;
+      report?.note(event);
       if (!flags.scores) results.line(format === 'jsonl' ? printable(JSON.stringify(event)) : alertLine(event));
     };
     const onWarning = (message: string): void => {
       progress.clear();
       printNotes([message]);
     };
-    const engine = new Engine(settings, { onEvent, onWarning, idPrefix: REPLAY_NAME, only });
+    const extraDetectors = report && [report.detector];
+    const engine = new Engine(settings, { onEvent, onWarning, idPrefix: REPLAY_NAME, only, extraDetectors });
     const player = new Player(engine);
     let playedCount = 0;
     const { rowCount, notes } = await file
@@ -104,12 +113,16 @@ export async function run(args: string[]): Promise<void> {
       .finally(() => progress.clear());
     await results.flush();
     printNotes(notes);
-    if (format !== 'jsonl' && !flags.scores)
-      printNotes([closingLine(file.name, rowCount, raisedCount, engine.openIncidents().length)]);
+    const outcome = outcomeOf(rowCount, raisedCount, engine.openIncidents().length);
+    if (format !== 'jsonl' && !flags.scores) printNotes([`${file.name}: ${outcome}`]);
+    if (report) {
+      const { timeZone } = settings;
+      await reportFile.write({ title: file.name, subtitle: `Replay: ${outcome}`, timeZone }, report.finish(), notes);
+    }
   });
 }
 
-function closingLine(name: string, rowCount: number, raisedCount: number, openCount: number): string {
+function outcomeOf(rowCount: number, raisedCount: number, openCount: number): string {
   const alerts = `${raisedCount || 'no'} alert${raisedCount === 1 ? '' : 's'}`;
-  return `${name}: ${rowCount} row${rowCount === 1 ? '' : 's'}, ${alerts}${openCount > 0 ? `, ${openCount} still open at the end` : ''}`;
+  return `${rowCount} row${rowCount === 1 ? '' : 's'}, ${alerts}${openCount > 0 ? `, ${openCount} still open at the end` : ''}`;
 }

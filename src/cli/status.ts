@@ -1,10 +1,10 @@
 import { InputError } from '../core/errors.js';
-import { formatBytes, formatDuration, printable, roundForPeople } from '../core/text.js';
+import { counted, formatBytes, formatDuration, printable, roundForPeople } from '../core/text.js';
 import type { DeviceSummary, DeviceView, SignalView } from '../engine/views.js';
 import type { Health } from '../service/health.js';
 import type { Status } from '../service/requests.js';
 import { askService, WHERE_FLAGS } from './ask-service.js';
-import { columns, counted } from './columns.js';
+import { columns } from './columns.js';
 import { parseCall } from './command.js';
 
 const SYNTAX = {

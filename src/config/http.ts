@@ -12,7 +12,7 @@ export interface HttpOptions {
 const SHORTEST_TOKEN = 16;
 const EXPECTATION = 'expected HOST:PORT, such as 127.0.0.1:8484, or off';
 
-function isLoopback(host: string): boolean {
+export function isLoopback(host: string): boolean {
   return host === 'localhost' || host === '::1' || /^127(\.\d{1,3}){3}$/.test(host);
 }
 

@@ -46,6 +46,7 @@ export class Engine {
   #steadyOffsetMs = Number.NaN;
   #wallOffsetMs = 0;
   #dueMs = Infinity;
+  #setAsideBytes = 0;
 
   /** Throws InputError for bad settings or a bad model. */
   constructor(settings: EngineSettings, options: EngineOptions) {
@@ -216,9 +217,20 @@ export class Engine {
     return structuredClone([...this.#gateway.notices.open.map(({ event }) => event), ...ofDevices]);
   }
 
+  /** Counts memory that the program holds for the devices against the budget. Gives the function that frees it. */
+  setAside(bytes: number): () => void {
+    const { counters } = this.#context;
+    counters.usedBytes += bytes;
+    this.#setAsideBytes += bytes;
+    return () => {
+      counters.usedBytes -= bytes;
+      this.#setAsideBytes -= bytes;
+    };
+  }
+
   /** Of a device with this many signals that no rule names. */
   cost(width: number): Cost {
-    return costOf(this.#context.policies.general, width, this.#context.counters.budgetBytes);
+    return costOf(this.#context.policies.general, width, this.#context.counters.budgetBytes - this.#setAsideBytes);
   }
 
   /** `readings` counts from the last `relearn`. `revision` changes whenever `saveDevice` would give something else. */

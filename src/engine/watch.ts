@@ -55,6 +55,13 @@ const FADE_EVERY_MS = 3_600_000;
 const LONGEST_FADE_MS = 6 * 3_600_000;
 const OWN_BYTES = 160;
 
+function judgementOf(channels: readonly Channel[]): Watch['judgement'] {
+  return { calibration: new Calibration(channels), present: new Float64Array(channels.length * CELLS), unfadedMs: 0 };
+}
+
+/** Record-keepers have nothing to judge, so they share this one and it never changes. */
+const NO_JUDGEMENT = judgementOf([]);
+
 /** One detector on one signal or device, and the judgement of its evidence. */
 export class Watch {
   readonly detector: SignalDetector & DeviceDetector;
@@ -73,15 +80,14 @@ export class Watch {
     const { definition, options, shared } = fitting;
     this.channels = definition.channels;
     this.detector = definition.create(options, { seed: SEED, shared, width }) as SignalDetector & DeviceDetector;
-    const present = new Float64Array(this.channels.length * CELLS);
-    this.judgement = { calibration: new Calibration(this.channels), present, unfadedMs: 0 };
+    this.judgement = this.channels.length > 0 ? judgementOf(this.channels) : NO_JUDGEMENT;
   }
 
   static bytes(fitting: Fitting, width: number): number {
     let bytes = fitting.bytesByWidth.get(width);
     if (bytes === undefined) {
       const { detector, judgement } = new Watch(fitting, null, width);
-      bytes = OWN_BYTES + sizeInBytes(detector) + sizeInBytes(judgement);
+      bytes = OWN_BYTES + sizeInBytes(detector) + (judgement === NO_JUDGEMENT ? 0 : sizeInBytes(judgement));
       fitting.bytesByWidth.set(width, bytes);
     }
     return bytes;
@@ -131,6 +137,7 @@ export class Watch {
     input.holding = this.holding;
     this.detector.update(input as Sample & Frame, evidence);
     this.updatedAt = hearing.step;
+    if (judgement === NO_JUDGEMENT) return;
 
     for (let channel = 0; channel < channels.length; channel++) {
       const value = evidence[channel];

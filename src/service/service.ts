@@ -256,6 +256,10 @@ export class Service {
       now: this.clock.now,
       retryNow: () => this.core.retryNow(name),
       health: () => this.health(),
+      inputs: () => ({
+        topics: this.config.inputs.flatMap(({ topics }) => (topics as string[] | undefined) ?? []),
+        notes: [...this.feeds.notes.values()],
+      }),
       command: (request, origin) => this.commands.submit(request, origin),
     };
   }

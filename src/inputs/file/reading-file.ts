@@ -34,6 +34,8 @@ export interface FileSummary {
 export interface ReadingFile {
   readonly name: string;
   readonly isRecording: boolean;
+  /** Whether its rows have times of their own. */
+  readonly hasTimes: boolean;
   /** The signals that a header names, in its order. Other files name theirs as they go. */
   readonly columns: readonly string[];
   read(sink: FileSink): Promise<FileSummary>;
@@ -53,6 +55,7 @@ export async function openReadings(path: string, options: FileOptions = {}): Pro
   return {
     name: source.name,
     isRecording: layout === 'recording',
+    hasTimes: layout === 'recording' || layout.roles.time.length > 0,
     columns:
       layout !== 'recording' && layout.shape && !layout.roles.long
         ? await naming(source, async () => signalNames(layout).filter(Boolean))

@@ -8,6 +8,8 @@ import { openReadings } from './reading-file.js';
 import { Spool } from './spool.js';
 
 export interface FileTable extends Table {
+  /** Whether its rows have times of their own. */
+  readonly hasTimes: boolean;
   /** For the user: rows that could not be read, and what was guessed. */
   readonly notes: readonly string[];
   /** Frees the temporary file. The end of the process does the same. */
@@ -110,6 +112,7 @@ export async function openTable(
       name: file.name,
       signals,
       rowCount,
+      hasTimes: file.hasTimes,
       notes,
       scan: (visit) => store.scan(signals, visit, onProgress),
       close: () => store.spool.close(),

@@ -13,6 +13,8 @@ export interface ExtensionContext extends OutputContext {
   readonly log: Log;
   now(): Instant;
   health(): Health;
+  /** The topic filters that are read, and the latest hints and refusals. */
+  inputs(): { topics: string[]; notes: string[] };
   /** Checks a command from outside, obeys it, and answers once it is durable. `origin` is for the log. */
   command(request: unknown, origin: string): Promise<CommandResult>;
 }
@@ -35,6 +37,8 @@ export interface Extension {
 export interface ExtensionModule<Options = unknown> {
   /** Joins the engine's detectors. Asked once, when the service starts. */
   detectors?(options: Options): DetectorDefinition[];
+  /** How much of the memory budget it sets aside, for `check`. */
+  bytes?(budgetBytes: number): number;
   /** Must not wait for the outside world. If it throws, that is logged and the service runs without it. */
   start(options: Options, context: ExtensionContext): Promise<Extension>;
 }

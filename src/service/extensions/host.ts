@@ -25,6 +25,11 @@ export async function extraDetectorsOf(config: Config): Promise<DetectorDefiniti
   return (await Promise.all(lists)).flatMap((list) => list ?? []);
 }
 
+export async function extensionBytesOf(config: Config): Promise<number> {
+  const modules = await Promise.all(turnedOn(config).map(({ definition }) => definition.load()));
+  return modules.reduce((bytes, module) => bytes + (module.bytes?.(config.memory) ?? 0), 0);
+}
+
 /** The names of the extensions' queues in the outbox. */
 export function extensionQueuesOf(config: Config): string[] {
   return turnedOn(config).flatMap(({ name, definition }) => (definition.hasOutput ? [name] : []));
