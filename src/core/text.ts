@@ -55,8 +55,3 @@ function editDistance(from: string, to: string): number {
   }
   return row[to.length];
 }
-
-/** `1 device`, `1,200 devices`. */
-export function counted(count: number, noun: string): string {
-  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
-}

@@ -85,7 +85,10 @@ describe.skipIf(lacks('chromium'))('in a browser, offline and with hostile names
     const rows = shifting(150, 120).flatMap((value, row) =>
       HOSTILE_NAMES.map((name) => [timeOf(row), quoted(name), value]),
     );
-    const { url } = await report(['replay'], [`time,device,${quoted(HOSTILE_NAMES[0])}`, ...rows]);
+    const { url } = await report(
+      ['replay', '--device-column', 'device'],
+      [`time,device,${quoted(HOSTILE_NAMES[0])}`, ...rows],
+    );
     const page = await openPage(url, OFFLINE_PHONE);
     const headings = await page.getByRole('heading', { level: 2 }).allTextContents();
     expect(headings.toSorted()).toEqual([`${HOSTILE_NAMES.length} incidents`, ...HOSTILE_NAMES].sort());

@@ -65,11 +65,14 @@ afterAll(async () => (await browser)?.close());
 export async function openPage(url, options = {}) {
   browser ??= launchChromium(findTool('chromium'));
   const context = await (await browser).newContext(options);
-  context.setDefaultTimeout(120_000);
+  context.setDefaultTimeout(90_000);
   const page = await context.newPage();
   const faults = [];
   page.on('pageerror', (error) => faults.push(error.message));
-  page.on('console', (message) => /Content Security Policy(?!.*frame-ancestors)/.test(message.text()) && faults.push(message.text()));
+  page.on(
+    'console',
+    (message) => /Content Security Policy(?!.*frame-ancestors)/.test(message.text()) && faults.push(message.text()),
+  );
   onTestFinished(async () => {
     await context.close();
     expect(faults).toEqual([]);
