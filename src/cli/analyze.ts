@@ -1,4 +1,5 @@
 import { writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import type { Analysis, AnalysisContext, Report } from '../analysis/analysis.js';
 import { ANALYSES } from '../analysis/registry.js';
 import { InputError } from '../core/errors.js';
@@ -107,7 +108,7 @@ async function runAnalysis(name: string, analysis: Analysis, args: string[]): Pr
     labels?.close();
     await print(report, format);
     if (reportFile) {
-      const title = tables.map((table) => table.name).join(', ');
+      const title = tables.map((table) => basename(table.name)).join(', ');
       await reportFile.write(
         { title, subtitle: `Analysis: ${name}`, timeZone: flags['time-zone'] ?? 'UTC', lines: report.lines },
         await (await import('../web/analysis-report.js')).analysisPlots(tables, report.spans ?? []),

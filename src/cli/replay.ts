@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import type { AlertEvent } from '../core/alert.js';
 import { InputError } from '../core/errors.js';
 import { printable } from '../core/text.js';
@@ -117,7 +118,11 @@ export async function run(args: string[]): Promise<void> {
     if (format !== 'jsonl' && !flags.scores) printNotes([`${file.name}: ${outcome}`]);
     if (report) {
       const { timeZone } = settings;
-      await reportFile.write({ title: file.name, subtitle: `Replay: ${outcome}`, timeZone }, report.finish(), notes);
+      await reportFile.write(
+        { title: basename(file.name), subtitle: `Replay: ${outcome}`, timeZone },
+        report.finish(),
+        notes,
+      );
     }
   });
 }

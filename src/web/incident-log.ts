@@ -17,6 +17,8 @@ interface Entry {
   incident: string;
   plots: string;
   isOpen: boolean;
+  /** Its plots still wait for readings, which from a slow sensor takes hours. */
+  isGrowing: boolean;
 }
 
 export interface IncidentLogOptions {
@@ -40,18 +42,19 @@ export class IncidentLog {
     const earlier = known && (JSON.parse(known.incident) as Incident).alert;
     const isOpen = event.event !== 'cleared';
     const incident: Incident = isOpen ? { alert: event } : { alert: earlier ?? event, ending: event };
-    this.#store(id, { device, incident: JSON.stringify(incident), plots: known?.plots ?? '[]', isOpen });
+    this.#store(id, { plots: '[]', isGrowing: false, ...known, device, incident: JSON.stringify(incident), isOpen });
     if (earlier?.signals.slice(0, MOST_PLOTS).join() === incident.alert.signals.slice(0, MOST_PLOTS).join()) return;
-    const [first] = this.#capture(id);
-    if (first) this.options.traceOf(device, first.name)?.after(READINGS_AFTER_ALERT, () => this.#capture(id));
+    const [first] = this.#capture(id, true);
+    if (first) this.options.traceOf(device, first.name)?.after(READINGS_AFTER_ALERT, () => this.#capture(id, false));
   }
 
   /** In order of their beginning. */
   all(): IncidentDetail[] {
-    return [...this.#entries.values()].map((entry) => this.#detailOf(entry));
+    return [...this.#entries.keys()].flatMap((id) => this.find(id) ?? []);
   }
 
   find(id: string): IncidentDetail | undefined {
+    if (this.#entries.get(id)?.isGrowing) this.#capture(id, true);
     const entry = this.#entries.get(id);
     return entry && this.#detailOf(entry);
   }
@@ -87,7 +90,7 @@ export class IncidentLog {
     return { ...JSON.parse(incident), plots: JSON.parse(plots) };
   }
 
-  #capture(id: string): Plotted[] {
+  #capture(id: string, isGrowing: boolean): Plotted[] {
     const entry = this.#entries.get(id);
     if (!entry) return [];
     const { alert, plots: earlier } = this.#detailOf(entry);
@@ -97,7 +100,7 @@ export class IncidentLog {
     const plots = this.plotsFor(alert).map(
       (plot) => earlier.find((old) => old.name === plot.name && showsOnset(old) && !showsOnset(plot)) ?? plot,
     );
-    this.#store(id, { ...entry, plots: JSON.stringify(plots) });
+    this.#store(id, { ...entry, isGrowing, plots: JSON.stringify(plots.length > 0 ? plots : earlier) });
     return plots;
   }
 

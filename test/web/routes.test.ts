@@ -50,6 +50,18 @@ test('the routes follow an incident, and its onset outlasts the live plot and a 
   expect(await get('api/incidents')).toMatchObject({ open: [], recent: [{ ending: { id } }] });
 });
 
+test("an incident's plot follows a slow sensor reading by reading, and outlasts its device", async () => {
+  const { url, get, send } = await startGateway();
+  const messages = faulty('pump', 128);
+  await send(messages.slice(0, -3));
+  const route = `api/incident?id=${(await get('api/incidents')).open[0].alert.id}`;
+  await send(messages.slice(-3));
+  const { plots } = await get(route);
+  expect(plots[0].series.y.slice(-10)).toEqual(shifting(128, 120).slice(-10));
+  await command(url, { command: 'forget', device: 'pump' });
+  expect((await get(route)).plots).toEqual(plots);
+});
+
 test('plots and open incidents are there after a restart', async () => {
   const first = await startGateway();
   await first.send(faulty('pump'));

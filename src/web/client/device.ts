@@ -7,7 +7,7 @@ import { shadesFor } from './incidents.js';
 import { badge, empty, facts, heading, plotKey } from './parts.js';
 import { Plots } from './plot.js';
 import { deviceButtons, get, incidentList, type View } from './view.js';
-import { ago, joined, Ruler, roughly, withUnit } from './words.js';
+import { ago, bandText, joined, Ruler, roughly, withUnit } from './words.js';
 
 const SIGNALS_ON_A_PAGE = 12;
 /** While the page is open, it keeps the readings that it has seen. */
@@ -18,11 +18,10 @@ const MOST_MODE_COLUMNS = 6;
 
 function captionOf({ value, usual, unit, kind, badReadings }: LiveSignal): string {
   const scale = (usual && usual.high - usual.low) || undefined;
-  const round = (number: number): number => roundForPeople(number, scale);
-  const latest = value === undefined ? 'no value yet' : withUnit(round(value), unit);
+  const latest = value === undefined ? 'no value yet' : withUnit(roundForPeople(value, scale), unit);
   return joined(
     kind === 'switch' && (value === 0 || value === 1) ? ['off', 'on'][value] : latest,
-    usual ? kind !== 'switch' && `usually ${round(usual.low)} to ${round(usual.high)}` : 'learning',
+    usual ? kind !== 'switch' && `usually ${bandText(usual)}` : 'learning',
     kind === 'counter' && 'the rate of a counter',
     badReadings > 0 && counted(badReadings, 'failed read'),
   );

@@ -5,7 +5,7 @@ import { momentOn, onsetOn } from '../series.js';
 import { type Child, h } from './dom.js';
 import { badge, facts } from './parts.js';
 import type { Picture } from './plot.js';
-import { joined, type Ruler, withUnit } from './words.js';
+import { bandText, joined, type Ruler, withUnit } from './words.js';
 
 export function kindWords(kind: AlertKind): string {
   return kind.replace('-', ' ');
@@ -32,14 +32,16 @@ export function onsetPictures(incident: IncidentDetail, axis: Axis): Picture[] {
 }
 
 /** The content of its line in a list. */
-export function incidentLine({ alert, ending }: Incident, when: string): Child {
+export function incidentLine({ alert, ending }: Incident, when: string, leadsWithEnding: boolean): Child {
+  const [first, second] =
+    ending && leadsWithEnding ? [ending.reason, alert.severity] : [alert.severity, ending?.reason];
   return [
-    badge(ending?.reason ?? alert.severity),
+    badge(first ?? alert.severity),
     h(
       'span',
       { class: 'what' },
       h('span', {}, alert.summary),
-      h('small', {}, joined(alert.device, kindWords(alert.kind), ending && alert.severity)),
+      h('small', {}, joined(alert.device, kindWords(alert.kind), second)),
     ),
     h('small', { class: 'when' }, when),
   ];
@@ -54,12 +56,13 @@ export function incidentFacts({ alert, ending }: Incident, ruler: Ruler): HTMLEl
   return facts([
     signals.length > 0 && [signals.length > 1 ? 'To blame, likeliest first' : 'To blame', signals.join(', ')],
     observed !== undefined && ['Observed', withUnit(observed, unit)],
-    expected && ['Expected', withUnit(`${expected.low} to ${expected.high}`, unit)],
+    expected && ['Expected', withUnit(bandText(expected), unit)],
     ['Began', ruler.tell(onsetOn(ruler.axis, alert))],
-    ending && ['Ended', `${ruler.tell(momentOn(ruler.axis, ending))}: ${ending.summary}`],
+    ending && ['Ended', ruler.tell(momentOn(ruler.axis, ending))],
     detectors.length > 0 && ['Found by', detectors.join(', ')],
     group !== undefined && ['Group', `${group}: several devices at once`],
     ...Object.entries(details).map(([name, value]): [string, string] => [name, detailText(value)]),
     ['Id', id],
+    ending && ['How it ended', ending.summary],
   ]);
 }

@@ -16,7 +16,10 @@ export function empty(title: string, ...help: Child[]): HTMLElement {
 }
 
 export function facts(rows: readonly ([name: string, value: Child] | false | undefined)[]): HTMLElement {
-  const entries = rows.map((row) => row && h('div', {}, h('dt', {}, row[0]), h('dd', {}, row[1])));
+  const isLong = (value: Child): boolean => typeof value === 'string' && value.length > 40;
+  const entries = rows.map(
+    (row) => row && h('div', { class: isLong(row[1]) && 'long' }, h('dt', {}, row[0]), h('dd', {}, row[1])),
+  );
   return h('dl', { class: 'card facts' }, entries);
 }
 

@@ -7,9 +7,12 @@ import { empty, heading, masthead, plotKey } from './parts.js';
 import { Plots } from './plot.js';
 import { Ruler } from './words.js';
 
+/** So few come before the incidents without pushing them out of sight. */
+const FEW_PLOTS = 3;
+
 function incidentEntry(incident: IncidentDetail, ruler: Ruler): HTMLElement {
   const when = ruler.tell(onsetOn(ruler.axis, incident.alert));
-  const entry = h('details', {}, h('summary', { class: 'row' }, incidentLine(incident, when)));
+  const entry = h('details', {}, h('summary', { class: 'row' }, incidentLine(incident, when, false)));
   const fill = (): void => {
     const plots = new Plots(ruler).show(onsetPictures(incident, ruler.axis));
     entry.append(h('div', { class: 'stack opened' }, plots.element, incidentFacts(incident, ruler)));
@@ -18,13 +21,29 @@ function incidentEntry(incident: IncidentDetail, ruler: Ruler): HTMLElement {
   return entry;
 }
 
-function sectionOf({ name, axis, plots, shades }: ReportSection, { incidents, timeZone }: ReportData): HTMLElement {
+function incidentSection(incidents: readonly IncidentDetail[], ruler: Ruler): HTMLElement {
+  if (incidents.length === 0)
+    return h('section', {}, heading('Incidents'), empty('Nothing would have raised an alert.'));
+  const entries = incidents.map((incident) => incidentEntry(incident, ruler));
+  const hint = h('small', {}, 'Open one to see its onset.');
+  return h(
+    'section',
+    {},
+    heading(counted(entries.length, 'incident'), hint),
+    h('div', { class: 'card list scrolling' }, entries),
+  );
+}
+
+function sectionOf(
+  { name, axis, plots, shades }: ReportSection,
+  { incidents, timeZone, sections }: ReportData,
+): HTMLElement {
   const own = incidents?.filter(({ alert }) => alert.device === name) ?? [];
   const pictures = plots.map((plotted) => ({ plotted, shades: [...shades, ...shadesFor(plotted.name, own, axis)] }));
   return h(
     'section',
     {},
-    heading(name, incidents && plotKey('expected', own.length > 0 && 'incident')),
+    heading(sections.length > 1 ? name : 'Signals', incidents && plotKey('expected', own.length > 0 && 'incident')),
     new Plots(new Ruler(axis, timeZone)).show(pictures).element,
   );
 }
@@ -33,6 +52,9 @@ export function showReport(report: ReportData): void {
   const { title, subtitle, notes, lines, incidents, sections, timeZone } = report;
   const ruler = new Ruler(sections[0]?.axis ?? 'time', timeZone);
   document.title = `${printable(title)} · driftgate`;
+  const plots = sections.map((section) => sectionOf(section, report));
+  const plotCount = sections.flatMap((section) => section.plots).length;
+  const list = incidents && incidentSection(incidents, ruler);
   const main = h(
     'main',
     {},
@@ -43,20 +65,7 @@ export function showReport(report: ReportData): void {
         { class: 'card', tabindex: 0 },
         lines.map((line) => h('div', {}, line || ' ')),
       ),
-    incidents &&
-      h(
-        'section',
-        {},
-        heading(incidents.length > 0 ? counted(incidents.length, 'incident') : 'Incidents'),
-        incidents.length === 0
-          ? empty('Nothing would have raised an alert.')
-          : h(
-              'div',
-              { class: 'card list scrolling' },
-              incidents.map((incident) => incidentEntry(incident, ruler)),
-            ),
-      ),
-    sections.map((section) => sectionOf(section, report)),
+    plotCount <= FEW_PLOTS ? [plots, list] : [list, plots],
     h(
       'footer',
       {},

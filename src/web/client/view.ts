@@ -77,7 +77,7 @@ export function incidentList(incidents: readonly Incident[], nowMs: number): HTM
       ? `ended ${ago(Date.parse(ending.time), nowMs)}`
       : `began ${ago(Date.parse(alert.onset), nowMs)}`;
     const link = { class: ending ? 'row ended' : 'row', href: linkTo('incident', alert.id), 'data-key': alert.id };
-    return h('a', link, incidentLine(incident, when));
+    return h('a', link, incidentLine(incident, when, true));
   });
   return rows.length > 0 && h('div', { class: 'card list' }, rows);
 }

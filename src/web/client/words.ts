@@ -1,4 +1,5 @@
-import { formatDuration } from '../../core/text.js';
+import type { Band } from '../../core/alert.js';
+import { formatDuration, roundForPeople } from '../../core/text.js';
 import type { Axis } from '../api.js';
 
 /** How places along a plot are told. */
@@ -28,6 +29,10 @@ export function ago(timeMs: number, nowMs: number): string {
 
 export function roughly(durationMs: number): string {
   return formatDuration(Math.max(1, Math.round(durationMs / 1000)) * 1000);
+}
+
+export function bandText({ low, high }: Band): string {
+  return [low, high].map((edge) => roundForPeople(edge, high - low || undefined)).join(' to ');
 }
 
 export function withUnit(text: string | number, unit: string | undefined): string {
