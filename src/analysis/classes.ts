@@ -66,9 +66,9 @@ function trainingReport({ model, heldOut, leftOutSignals }: Training): Report {
     ...(leftOutSignals.length > 0
       ? [`Left out, as constant, counters or not in every recording: ${leftOutSignals.join(', ')}.`]
       : []),
-    ...learned.map(({ class: name, examples, heldOut: { windows, correct } }) => {
+    ...learned.map(({ class: name, examples, heldOut: { windows, correct, unfamiliar } }) => {
       const check = windows > 0 ? `${correct} of ${windows} right when held out` : 'too few to hold any out';
-      return `  ${name}: ${counted(examples, 'window')}, ${check}`;
+      return `  ${name}: ${counted(examples, 'window')}, ${check}${unfamiliar > 0 ? ` and ${unfamiliar} unfamiliar` : ''}`;
     }),
   ];
   return { json: { learned: { window: model.window, signals, leftOutSignals, classes: learned } }, lines };
@@ -77,7 +77,7 @@ function trainingReport({ model, heldOut, leftOutSignals }: Training): Report {
 function linesOf({ file, shares, stretches, omittedStretches }: Classified): string[] {
   const parts = shares.map(
     ({ class: name, share, distance }) =>
-      `${name} (${Math.round(100 * share)}% of rows, distance ${distance.toFixed(2)})`,
+      `${name} (${Math.round(100 * share) || 'under 1'}% of rows, distance ${distance.toFixed(2)})`,
   );
   const shown = stretches.length > 1 ? stretches.slice(0, SHOWN_STRETCHES) : [];
   const more = stretches.length + omittedStretches - SHOWN_STRETCHES;

@@ -61,7 +61,9 @@ class ClassesDetector implements DeviceDetector {
 
   update({ values, names = [], effort }: Frame, evidence: Evidence): void {
     const { recent } = this;
-    const { window } = this.#classifier.model;
+    const { window, classes: known } = this.#classifier.model;
+    // The state may be from a model that has since been trained again.
+    if (this.present !== UNFAMILIAR && !known.includes(this.present ?? '')) this.present = null;
     this.#columns ??= this.#columnsIn(names);
     if (this.#columns.includes(-1)) return;
     recent.add(this.#classifier.binOf(values, this.#columns));

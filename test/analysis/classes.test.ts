@@ -51,7 +51,9 @@ describe('analyze classes', () => {
     expect(recordings.map(({ shares }) => shares)).toMatchObject(
       [...STATES, 'unfamiliar'].map((name) => [{ class: name }]),
     );
-    expect(learned.classes.map(({ heldOut }) => heldOut)).toEqual(STATES.map(() => ({ windows: 5, correct: 5 })));
+    expect(learned.classes.map(({ heldOut }) => heldOut)).toEqual(
+      STATES.map(() => ({ windows: 5, correct: 5, unfamiliar: 0 })),
+    );
   });
 
   test('owns up when the classes cannot be told apart', async () => {
@@ -131,6 +133,16 @@ describe('the classes detector', () => {
     engine.effort = 0;
     expect(feed('worn', 500)).toEqual([]);
     expect(engine.describe('pump', 'classes')).toMatchObject({ class: 'worn' });
+  });
+
+  test('a model that is trained again under other names raises nothing', async () => {
+    const model = await savedModel();
+    const { engine, feed } = watch({ model });
+    feed('healthy', 300);
+    writeFileSync(model, readFileSync(model, 'utf8').replace('healthy', 'good'));
+    engine.reconfigure({ detectors: { classes: { model } } }, { timeMs: 300_000, steadyMs: 300_000 });
+    expect(feed('healthy', 300)).toEqual([]);
+    expect(engine.describe('pump', 'classes')).toMatchObject({ class: 'good' });
   });
 
   test('says which signals a device lacks, and refuses a model that it cannot use', () => {

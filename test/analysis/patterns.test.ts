@@ -71,7 +71,7 @@ test('the command reads a log of alerts from several devices, with repeats and s
   const run = (input) => runCli(['analyze', 'patterns', '--alert-log', '-'], { input });
   const { stdout } = await run(['online', ...lines].join('\r\n'));
   expect(stdout).toMatch(
-    / 1\. pump temp \+ fan temp\n {4}6 times, .*\nSkipped 1 line without an alert, first line 1\.\n$/,
+    / 1\. pump temp \+ fan temp\n {4}6 times, .*\nSkipped 1 line without an alert: line 1 is not one JSON object\.\n$/,
   );
   expect(await run('a,b\n1,2\n')).toMatchObject({ status: 2, stderr: expect.stringContaining('holds no alerts') });
 });

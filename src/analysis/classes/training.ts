@@ -3,7 +3,7 @@ import { WeightedClusters } from '../../algorithms/clustering/weighted-clusters.
 import { Random } from '../../algorithms/common/random.js';
 import { InputError } from '../../core/errors.js';
 import type { Table } from '../../core/table.js';
-import { CLASS_LIMITS, type ClassModel } from '../../detectors/classes/class-model.js';
+import { CLASS_LIMITS, type ClassModel, UNFAMILIAR } from '../../detectors/classes/class-model.js';
 import { Classifier, scalePoint } from '../../detectors/classes/classifier.js';
 import { scanReadings } from './readings.js';
 
@@ -15,7 +15,7 @@ export interface Recording {
 export interface Training {
   readonly model: ClassModel;
   /** By class: the last third of each recording's windows, classified by the rest. */
-  readonly heldOut: { windows: number; correct: number }[];
+  readonly heldOut: { windows: number; correct: number; unfamiliar: number }[];
   readonly leftOutSignals: string[];
 }
 
@@ -71,10 +71,12 @@ function reachOf(anchors: readonly Float64Array[], points: readonly Float64Array
 function checkOnHeldOut(model: ClassModel, byRecording: readonly ClassModel['examples'][]): Training['heldOut'] {
   const cutOf = ({ length }: ClassModel['examples']): number => Math.ceil((2 * length) / 3);
   const classifier = new Classifier({ ...model, examples: byRecording.flatMap((own) => own.slice(0, cutOf(own))) });
-  const scores = model.classes.map(() => ({ windows: 0, correct: 0 }));
+  const scores = model.classes.map(() => ({ windows: 0, correct: 0, unfamiliar: 0 }));
   for (const { label, counts } of byRecording.flatMap((own) => own.slice(cutOf(own)))) {
     scores[label].windows++;
-    if (classifier.classify([...counts, 0]).name === model.classes[label]) scores[label].correct++;
+    const { name } = classifier.classify([...counts, 0]);
+    if (name === model.classes[label]) scores[label].correct++;
+    if (name === UNFAMILIAR) scores[label].unfamiliar++;
   }
   return scores;
 }

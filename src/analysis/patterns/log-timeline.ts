@@ -21,12 +21,13 @@ const eventSchema = z.object({
   onset: time,
 });
 
-/** Whatever comes before the JSON, such as the topic that `mosquitto_sub -v` prints, is skipped. */
-function eventIn(line: string): z.output<typeof eventSchema> | undefined {
+/** Whatever comes before the JSON, such as the topic that `mosquitto_sub -v` prints, is skipped. Text says what is wrong. */
+function eventIn(line: string): z.output<typeof eventSchema> | string {
   try {
-    return eventSchema.safeParse(JSON.parse(line.slice(line.indexOf('{')))).data;
+    const parsed = eventSchema.safeParse(JSON.parse(line.slice(line.indexOf('{'))));
+    return parsed.success ? parsed.data : `has no valid "${String(parsed.error.issues[0].path[0] ?? 'event')}"`;
   } catch {
-    return undefined;
+    return 'is not one JSON object';
   }
 }
 
@@ -34,15 +35,15 @@ function eventIn(line: string): z.output<typeof eventSchema> | undefined {
 export async function logTimeline(path: string, slotMs: number, context: AnalysisContext): Promise<Timeline> {
   const spells = new AlertSpells();
   const notes: string[] = [];
-  const skipped = { count: 0, firstLine: 0 };
+  const skipped = { count: 0, first: '' };
   let [firstMs, lastMs] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
   let onlyGateway: string | null | undefined;
   await context.readLines(path, (line, lineNumber) => {
     if (line?.trim() === '') return;
-    const found = line === undefined ? undefined : eventIn(line);
-    if (!found) {
+    const found = line === undefined ? 'is too long' : eventIn(line);
+    if (typeof found === 'string') {
       skipped.count++;
-      skipped.firstLine ||= lineNumber;
+      skipped.first ||= `line ${lineNumber} ${found}`;
       return;
     }
     const { event, id, gateway, device, kind, signals, onset, time: nowMs } = found;
@@ -52,10 +53,12 @@ export async function logTimeline(path: string, slotMs: number, context: Analysi
     onlyGateway = onlyGateway === undefined || onlyGateway === gateway ? gateway : null;
   });
   if (onlyGateway === undefined) {
-    throw new InputError(`${path}: it holds no alerts; expected lines such as "replay --format jsonl" prints`);
+    throw new InputError(
+      `${path}: it holds no alerts (${skipped.first || 'it is empty'}); expected lines such as "replay --format jsonl" prints`,
+    );
   }
   if (skipped.count > 0) {
-    notes.push(`Skipped ${counted(skipped.count, 'line')} without an alert, first line ${skipped.firstLine}.`);
+    notes.push(`Skipped ${counted(skipped.count, 'line')} without an alert: ${skipped.first}.`);
   }
   if ((lastMs - firstMs) / slotMs > MOST_SLOTS) {
     throw new InputError(
