@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { WeightedClusters } from '../algorithms/clustering/index.js';
 import { InputError } from '../core/errors.js';
 import { roundForPeople } from '../core/text.js';
-import { NAMER_NAMES, SUMMARISER_NAMES } from '../detectors/clusters/methods.js';
+import { METHOD_OPTIONS } from '../detectors/clusters/methods.js';
 import type { ModeMap } from '../detectors/clusters/wording.js';
 import type { Analysis, Report, Span } from './analysis.js';
 import { type FoundModes, findModes, type ModeSearch } from './modes/find.js';
@@ -27,11 +27,7 @@ export const modes: Analysis<ModeSearch> = {
   labelsRows: true,
   options: z
     .strictObject({
-      summariser: z.enum(SUMMARISER_NAMES).default('birch').describe('The method that keeps the micro-clusters.'),
-      namer: z
-        .enum(NAMER_NAMES)
-        .default('auto')
-        .describe("The method that groups them into modes; auto is the summariser's own grouping, or else CLUBS."),
+      ...METHOD_OPTIONS,
       modes: z.int().min(1).max(100).optional().describe('How many modes there are, if you know.'),
       radius: z
         .number()
@@ -39,7 +35,6 @@ export const modes: Analysis<ModeSearch> = {
         .max(1e6)
         .optional()
         .describe("The distance within which rows are alike, in units of the signals' noise. Default: from the data."),
-      capacity: z.int().min(16).max(2048).optional().describe('The most micro-clusters, or points, to keep.'),
       minShare: z.number().min(0).max(0.5).default(0.005).describe('The least share of the rows that is a mode.'),
     })
     .refine(({ modes, namer }) => modes === undefined || namer === 'auto', {
@@ -75,7 +70,7 @@ export const modes: Analysis<ModeSearch> = {
       lines: [
         `${table.name}: ${countOf(reported)} in ${rows} rows`,
         ...reported.flatMap((mode) => ['', ...linesOf(mode, signals)]),
-        ...(rowsInNoMode > 0 ? ['', `In no mode (empty, wild or too rare): ${rowsInNoMode} of the rows.`] : []),
+        ...(rowsInNoMode > 0 ? ['', `In no mode (empty, wild, rare or in transit): ${rowsInNoMode} of the rows.`] : []),
       ],
       spans: spans.length > MAX_SPANS ? [] : spans,
     };

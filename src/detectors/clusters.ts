@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { NAMER_NAMES, SUMMARISER_NAMES } from './clusters/methods.js';
+import { METHOD_OPTIONS } from './clusters/methods.js';
 import { type ClustersOptions, ModeDetector } from './clusters/mode-detector.js';
 import type { DeviceDetectorDefinition } from './detector.js';
 
@@ -15,17 +15,7 @@ export const clusters: DeviceDetectorDefinition<ClustersOptions> = {
     { name: 'mode-change', kind: 'new-mode', judgement: 'verdict', severity: 'info' },
   ],
   options: z.strictObject({
-    summariser: z.enum(SUMMARISER_NAMES).default('birch').describe('The method that keeps the micro-clusters.'),
-    namer: z
-      .enum(NAMER_NAMES)
-      .default('auto')
-      .describe("The method that groups them into modes. `auto` is the summariser's own grouping, or else CLUBS."),
-    capacity: z
-      .int()
-      .min(16)
-      .max(2048)
-      .optional()
-      .describe('The most micro-clusters, or points of a window, to keep. The default suits the summariser.'),
+    ...METHOD_OPTIONS,
     halfLife: z
       .number()
       .min(1000)

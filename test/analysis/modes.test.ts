@@ -71,6 +71,12 @@ describe('analyze modes', () => {
     expect(report.modes.length).toBe(1);
   });
 
+  it('makes no modes of a coarse signal that flickers between inexact levels', async () => {
+    const { points: noise } = blobs([[0, 0]], truth.length);
+    const points = shifts().map((point, row) => [...point, Math.round(0.4 * noise[row][0]) + 0.002 * noise[row][1]]);
+    expect((await analyse(points)).modes).toHaveLength(4);
+  });
+
   it('is not swayed by glitches, gaps, a constant signal or an empty one', async () => {
     const points = shifts().map((point) => [...point, 7, Number.NaN]);
     points[0][0] = 1e300;

@@ -38,6 +38,10 @@ const SAMPLED_POINTS = 1024;
 /** The radius is what gives nine points in ten this share of the others as neighbours, or else the fewest. */
 const NEIGHBOUR_SHARE = 0.02;
 const FEWEST_NEIGHBOURS = 8;
+/** A row is on its way somewhere if it is this many units, and this many of its last step, from the eighth before it. */
+const PASSING_DISTANCE = 2.5;
+const PASSING_ROWS = 8;
+const MAX_TRANSITION_SHARE = 0.1;
 
 /** Reads the table a few times over, in memory that does not depend on its length. */
 export async function findModes(table: Table, search: ModeSearch): Promise<FoundModes> {
@@ -58,12 +62,15 @@ export async function findModes(table: Table, search: ModeSearch): Promise<Found
 
   const { clusters, labels, axisWeights } =
     modes === undefined ? named(summariser.summarise(), search.namer, resolutions) : divided(summariser, modes, sample);
-  const cells = new WeightedClusters({ dimensions: axes.length, capacity: clusters.count });
-  cells.count = clusters.count;
-  if (clusters.count > 0) await scaled.scan((point) => point && cells.addPoint(clusters.nearest(point), point));
+  const { cells, passing } = await fillCells(scaled, clusters);
   const groups = cells.pooled(labels);
+  const isTransition = (group: number): boolean =>
+    modes === undefined &&
+    groups.weight(group) < MAX_TRANSITION_SHARE * cells.totalWeight &&
+    2 * passing.reduce((sum, rows, cell) => sum + (labels[cell] === group ? rows : 0), 0) > groups.weight(group);
   const kept = Array.from({ length: groups.count }, (_, group) => group)
     .filter((group) => groups.weight(group) > 0 && groups.weight(group) >= search.minShare * cells.totalWeight)
+    .filter((group) => !isTransition(group))
     .sort((group, other) => groups.weight(other) - groups.weight(group));
   const modeOfCell = labels.map((label) => kept.indexOf(label));
   const shapes = cells.pooled(modeOfCell);
@@ -94,6 +101,29 @@ function divided(summariser: Summariser, count: number, sample: readonly Float64
   const { clusters, labels } = summariser.summarise();
   const hasThatMany = labels?.includes(count - 1) && !labels.includes(count);
   return { clusters, labels: labels && hasThatMany ? labels : wardLabels(clusters, count) };
+}
+
+/** The rows that are nearest to each micro-cluster, and how many of them were only passing through. */
+async function fillCells(
+  scaled: ScaledTable,
+  clusters: WeightedClusters,
+): Promise<{ cells: WeightedClusters; passing: Float64Array }> {
+  const { dimensions, count } = clusters;
+  const cells = new WeightedClusters({ dimensions, capacity: count });
+  cells.count = count;
+  const passing = new Float64Array(count);
+  const recent = new WeightedClusters({ dimensions, capacity: PASSING_ROWS });
+  let seen = 0;
+  await scaled.scan((point) => {
+    if (!point || count === 0) return;
+    const cell = clusters.nearest(point);
+    cells.addPoint(cell, point);
+    const step = recent.squaredDistanceToPoint((seen + PASSING_ROWS - 1) % PASSING_ROWS, point);
+    const stride = recent.squaredDistanceToPoint(seen % PASSING_ROWS, point);
+    if (seen >= PASSING_ROWS && stride > PASSING_DISTANCE ** 2 * Math.max(1, step)) passing[cell]++;
+    recent.set(seen++ % PASSING_ROWS, 1, point);
+  });
+  return { cells, passing };
 }
 
 /** A reservoir: every point is as likely to be in it. */

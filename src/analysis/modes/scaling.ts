@@ -19,6 +19,9 @@ interface Axis {
   readonly low: number;
   readonly high: number;
   readonly step: number;
+  /** Nine in ten changes from one row to the next are no larger. */
+  readonly flicker: number;
+  readonly spread: number;
   readonly first: number;
 }
 
@@ -64,9 +67,10 @@ export class ScaledTable {
     return this.axes.map(({ column }) => this.table.signals[column]);
   }
 
-  /** By axis, the step to which the points were rounded. */
+  /** By axis, the least gap that can part two modes: a step, or if the rows are in time order, the signal's flicker. */
   get resolutions(): number[] {
-    return this.axes.map(({ step, unit }) => (unit > 0 ? step / unit : 0));
+    const isInOrder = this.axes.some(({ flicker, spread }) => flicker < spread / 2);
+    return this.axes.map(({ step, flicker, unit }) => (unit > 0 ? Math.max(step, isInOrder ? flicker : 0) / unit : 0));
   }
 
   /** A missing value is held from the row before. A row that is empty or has a glitch has no point. */
@@ -98,14 +102,17 @@ function scaleOf(values: number[], differences: number[], leastChange: number): 
   const origin = usual[usual.length >> 1];
   const [lowest, highest] = [usual[0], usual[usual.length - 1]];
   const range = highest - lowest;
-  if (!(range > 0 && Number.isFinite(range))) return { origin, unit: 0, low: origin, high: origin, step: 0 };
+  if (!(range > 0 && Number.isFinite(range)))
+    return { origin, unit: 0, low: origin, high: origin, step: 0, flicker: 0, spread: 0 };
   const shares = usual.map((value) => (value - origin) / range);
   const mean = shares.reduce((sum, share) => sum + share, 0) / usual.length;
   const spread = range * Math.sqrt(shares.reduce((sum, share) => sum + (share - mean) ** 2, 0) / usual.length);
-  const noise = (Float64Array.from(differences).sort()[differences.length >> 1] ?? 0) / MEDIAN_DIFFERENCE;
+  const changes = Float64Array.from(differences).sort();
+  const noise = (changes[changes.length >> 1] ?? 0) / MEDIAN_DIFFERENCE;
+  const flicker = changes[Math.floor(0.9 * changes.length)] ?? 0;
   // A change that is large and rare is a switch or a set point at work, and not a sensor's flicker.
   const flickers = differences.filter((difference) => difference > 0).length > differences.length / 20;
   const step = flickers ? leastChange : 0;
   const unit = Math.max(noise, spread / MAX_SPAN, 0.6 * step);
-  return { origin, unit, low: lowest - range, high: highest + range, step };
+  return { origin, unit, low: lowest - range, high: highest + range, step, flicker, spread };
 }

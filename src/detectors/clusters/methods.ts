@@ -1,3 +1,4 @@
+import * as z from 'zod';
 import { AnyClus, AnyRTree } from '../../algorithms/anytime/index.js';
 import {
   Birch,
@@ -30,6 +31,9 @@ export interface SummariserMethod {
   create(options: Required<SummariserOptions> & { clusters?: number }): Summariser;
 }
 
+/** A fit takes time in the cube of this. */
+const MAX_KERNEL_SAMPLES = 400;
+
 const METHODS = {
   birch: {
     capacity: { device: 48, file: 256 },
@@ -53,8 +57,13 @@ const METHODS = {
   'kernel-k-means': {
     capacity: { device: 48, file: 200 },
     takesSample: true,
-    // With only as many eigenvectors as clusters, the kernel must be wide enough for one to cover a cluster.
-    create: (options) => new StreamKernelKMeans({ ...options, radius: (options.clusters ? 3 : 1) * options.radius }),
+    create: (options) =>
+      new StreamKernelKMeans({
+        ...options,
+        capacity: Math.min(options.capacity, MAX_KERNEL_SAMPLES),
+        // With only as many eigenvectors as clusters, the kernel must be wide enough for one to cover a cluster.
+        radius: (options.clusters ? 3 : 1) * options.radius,
+      }),
   },
   anyrtree: {
     capacity: { device: 64, file: 256 },
@@ -89,3 +98,18 @@ export function nameModes({ clusters, labels }: Summary, namer: NamerName, optio
   if (namer !== 'auto') return NAMERS[namer](clusters, options);
   return labels ? { labels } : clubs(clusters, options);
 }
+
+/** The options that the detector and the report have in common. */
+export const METHOD_OPTIONS = {
+  summariser: z.enum(SUMMARISER_NAMES).default('birch').describe('The method that keeps the micro-clusters.'),
+  namer: z
+    .enum(NAMER_NAMES)
+    .default('auto')
+    .describe("The method that groups them into modes: auto is the summariser's own grouping, or else CLUBS."),
+  capacity: z
+    .int()
+    .min(16)
+    .max(2048)
+    .optional()
+    .describe(`The most micro-clusters, or points, to keep. Kernel k-means keeps at most ${MAX_KERNEL_SAMPLES}.`),
+};
