@@ -5,6 +5,7 @@ import type { Device } from './device.js';
 import type { Dismissal } from './incidents/dismissals.js';
 import type { Incident } from './incidents/joining.js';
 import type { Notice } from './incidents/notices.js';
+import { channelOf } from './incidents/support.js';
 import { Joint } from './joint.js';
 import type { SavedSignal, Signal } from './signal.js';
 import { restoreWatches, type SavedWatches, saveWatches } from './watches.js';
@@ -143,6 +144,7 @@ export function ledgerEntryOf(device: Device, nowMs: number): LedgerEntry | unde
 export function restoreLedgerEntry(device: Device, saved: LedgerEntry | undefined, savedAtMs: number): void {
   const { tracker, vitals } = device;
   const entry = structuredClone(saved);
+  forgetEndedFaults(device, entry);
   // A checkpoint of the same revision of an incident was taken later, and knows better how far it has got.
   tracker.open = (entry?.incidents ?? []).map(
     (incident) =>
@@ -166,4 +168,19 @@ export function restoreLedgerEntry(device: Device, saved: LedgerEntry | undefine
     if (entry.mutedForMs !== null) device.mutedUntilMs = savedAtMs + entry.mutedForMs;
   }
   tracker.markWatches();
+}
+
+/** The checkpoint may be from the middle of a fault that has ended since. It must not hide the next, nor come back. */
+function forgetEndedFaults(device: Device, entry: LedgerEntry | undefined): void {
+  const ended = device.tracker.open.filter(({ event }) => !entry?.incidents.some((open) => open.event.id === event.id));
+  for (const support of ended.flatMap(({ supports }) => supports)) {
+    const watch = device.watchOf(support);
+    const channel = watch ? channelOf(watch, support) : -1;
+    if (channel >= 0) watch?.rearm(channel);
+  }
+  const keys = [...(entry?.notices ?? []).map(({ key }) => key), ...(entry?.dismissedNotices ?? [])];
+  if (keys.includes('bad-reading')) return;
+  for (const { state, policy } of device.signals.values()) {
+    if (state.isFailing && policy.watchesHealth) Object.assign(state, { isFailing: false, badRun: 0 });
+  }
 }

@@ -130,6 +130,11 @@ export class Watch {
     this.judgement.present[channel * CELLS + (isVerdict ? RUN_READINGS : GRACE_READINGS)] = isVerdict ? 1 : readings;
   }
 
+  /** Lets a verdict trigger again without first having ended. */
+  rearm(channel: number): void {
+    if (this.channels[channel].judgement === 'verdict') this.judgement.present[channel * CELLS + RUN_READINGS] = 0;
+  }
+
   update(input: Mutable<Sample> | Mutable<Frame>, hearing: Hearing): void {
     const { channels, judgement } = this;
     const { evidence } = this.fitting;

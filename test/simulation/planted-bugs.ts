@@ -48,6 +48,7 @@ export const PLANTED_BUGS: Record<string, [file: string, right: string, wrong: s
     'if (changesLearning)',
   ],
   'incident ids repeat after a restart': [CORE, 'random(5).readUIntBE(0, 5).toString(36)', "'same'"],
+  'an ended fault hides the next': ['src/engine/saved.ts', 'forgetEndedFaults(device, entry);', ''],
   'old checkpoints are never removed': ['src/store/checkpoints.ts', 'await this.removeUnused(previousFile);', ''],
 };
 

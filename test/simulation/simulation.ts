@@ -207,6 +207,8 @@ class Simulation {
     if (isPowerCut) this.disk.cutPower(this.random);
     else this.disk.kill();
     this.world.endProcess(this.pick([1000, 1000, MINUTE_MS, 600 * MINUTE_MS]));
+    // The freezer is on the same supply.
+    if (isPowerCut && this.random.below(3) === 0) this.plant.faults.freezer = 'hot';
     if (isPowerCut && this.odds.clock > 0) this.world.wallErrorMs = this.pick(CLOCK_ERRORS_MS);
   }
 

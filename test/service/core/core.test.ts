@@ -101,6 +101,24 @@ describe('a restart', () => {
     expect(await runTwin(true)).toEqual([events, signals]);
   });
 
+  test.each([
+    ['limit', 5],
+    ['bad-reading', Number.NaN],
+  ])('from a checkpoint inside a %s incident that has ended reports the next, and not that one', async (kind, temp) => {
+    const told = async (tempAfterCut: number) => {
+      const rig = await new Rig({ engine: { only: ['limit', 'health'] } }).start();
+      await rig.run(60, rig.freezerAt(-20));
+      await rig.run(15, rig.freezerAt(temp));
+      await rig.core.close().then(() => rig.start());
+      await rig.run(30, rig.freezerAt(-20));
+      await rig.start();
+      await rig.run(15, rig.freezerAt(tempAfterCut));
+      return rig.story;
+    };
+    expect(await told(-20)).toEqual([`raised ${kind}`, `cleared ${kind}`]);
+    expect(await told(temp)).toEqual([`raised ${kind}`, `cleared ${kind}`, `raised ${kind}`]);
+  });
+
   test('keeps the client id, which another folder does not share', async () => {
     const rig = await new Rig().start();
     const { clientId } = rig.core;
