@@ -147,7 +147,7 @@ export class ModeDetector implements DeviceDetector {
   private follow(values: Float64Array): void {
     const { modes, units } = this;
     const current = modes.rowOf(this.currentId);
-    if (++this.stayReadings === VISIT_READINGS) modes.setVisits(current, modes.visits(current) + 1);
+    if (++this.stayReadings === VISIT_READINGS) modes.countVisit(current);
     if (this.settlingReadings > 0) this.settlingReadings--;
     const separation = modes.separation(current, values, units);
     this.awayReadings = separation < MOVED ? 0 : this.awayReadings + 1;

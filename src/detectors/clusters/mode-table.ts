@@ -15,6 +15,8 @@ const FACTS = 3;
 /** A device's modes, in the sensors' units. Ids count from 1 and are never used twice; rows move when one is removed. */
 export class ModeTable {
   readonly shapes: WeightedClusters;
+  /** Since a mode was last added. */
+  recentVisits = 0;
   private nextId = 1;
   private readonly facts = new Uint32Array(MAX_MODES * FACTS);
 
@@ -39,6 +41,11 @@ export class ModeTable {
     return this.facts[row * FACTS + VISITS];
   }
 
+  countVisit(row: number): void {
+    this.facts[row * FACTS + VISITS]++;
+    this.recentVisits++;
+  }
+
   setVisits(row: number, visits: number): void {
     this.facts[row * FACTS + VISITS] = visits;
   }
@@ -60,6 +67,7 @@ export class ModeTable {
   /** Adds a mode of weight 1 at a point. There must be room. */
   found(point: Float64Array): number {
     const row = this.shapes.append();
+    this.recentVisits = 0;
     this.shapes.set(row, 1, point);
     this.facts.set([this.nextId++, 0, point.length], row * FACTS);
     return row;
@@ -91,6 +99,7 @@ export class ModeTable {
 
   inherit(narrower: ModeTable): void {
     this.nextId = narrower.nextId;
+    this.recentVisits = narrower.recentVisits;
     this.facts.set(narrower.facts);
     const mean = new Float64Array(this.shapes.dimensions);
     for (let row = 0; row < narrower.count; row++) {

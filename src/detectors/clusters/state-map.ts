@@ -1,7 +1,7 @@
 import type { Summariser, Summary } from '../../algorithms/clustering/summariser.js';
 import type { WeightedClusters } from '../../algorithms/clustering/weighted-clusters.js';
 import { type NamerName, nameModes } from './methods.js';
-import { APART, excess } from './separation.js';
+import { excess, MOVED } from './separation.js';
 
 /** Scales stay frozen, as stored centres need, until one is wrong by this factor. */
 const MAX_SCALE_ERROR = 3;
@@ -56,7 +56,7 @@ export class StateMap {
       let separation = 0;
       for (let axis = 0; axis < point.length; axis++)
         separation += excess(point[axis] - clusters.mean(row, axis), units[axis]);
-      if (separation < APART && clusters.weight(row) >= MIN_SUPPORT) return true;
+      if (separation < MOVED && clusters.weight(row) >= MIN_SUPPORT) return true;
     }
     return false;
   }

@@ -4,7 +4,7 @@ import { APART, MOVED } from './separation.js';
 /** Steady readings before any state can be called new. */
 const MATURE_WEIGHT = 240;
 const MAX_CHANCE_OF_NEW = 0.15;
-/** A combination is news only if independent parts would have made it about this often by now. */
+/** A combination is news only if independent parts would have made it, or lately any unknown one, this often. */
 const MIN_EXPECTED_VISITS = 5;
 
 /** Whether a state that has never been seen is news, or only what a device that is still being explored would do. */
@@ -22,13 +22,14 @@ export function isSurprising(modes: ModeTable, point: Float64Array, units: Float
     return point.filter((value, axis) => modes.excess(nearest, axis, value, units[axis]) >= APART).length >= 2;
   }
   if (!hasIndependentParts(modes, units)) return true;
-  let expectedVisits = visits;
-  for (const [axis, value] of point.entries()) {
-    const alike = rows.filter((row) => modes.excess(row, axis, value, units[axis]) < MOVED);
-    if (alike.length === 0) return true;
-    expectedVisits *= alike.reduce((sum, row) => sum + modes.visits(row), 0) / visits;
-  }
-  return expectedVisits >= MIN_EXPECTED_VISITS;
+  const shareAlike = (value: number, axis: number): number =>
+    rows.reduce((sum, row) => sum + (modes.excess(row, axis, value, units[axis]) < MOVED ? modes.visits(row) : 0), 0) /
+    visits;
+  const chanceOf = (state: Float64Array): number =>
+    state.reduce((chance, value, axis) => chance * shareAlike(value, axis), 1);
+  if (chanceOf(point) === 0) return true;
+  const chanceOfKnown = rows.reduce((sum, row) => sum + chanceOf(modes.shapes.centre(row)), 0);
+  return Math.max(visits * chanceOf(point), modes.recentVisits * (1 - chanceOfKnown)) >= MIN_EXPECTED_VISITS;
 }
 
 /** As with two thermostats, which are on together sooner or later: most modes are a small move from another. */

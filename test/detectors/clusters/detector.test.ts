@@ -45,6 +45,23 @@ describe('the clusters detector', () => {
     expect(expected.high).toBeGreaterThan(400);
   });
 
+  it('reports an unknown combination of stages, but not of independent thermostats', () => {
+    const stages = [
+      [2, 20, 100],
+      [10, 20, 100],
+      [10, 45, 100],
+      [10, 45, 400],
+      [2, 45, 400],
+    ];
+    const { watcher, plant } = trained({}, { centres: stages });
+    feed(watcher, [...plant.transitions(30), ...plant.stay(4, 60)]);
+    expect(watcher.alerts).toHaveLength(1);
+    const house = watch(3);
+    feed(house, healthy(Array(3).fill('thermostat power'), 5000, 2));
+    expect(house.describe().modes.length).toBeGreaterThan(4);
+    expect(house.alerts).toEqual([]);
+  });
+
   it('does not depend on units or offsets', () => {
     const runs = [(values) => values, (values) => values.map((x, axis) => x * 1024 ** (axis - 1) + 4096)].map(
       (change) => {
