@@ -10,6 +10,10 @@ export const ANALYSES: Readonly<Record<string, { summary: string; load(): Promis
     summary: 'A timeline of machine states over one or several recordings.',
     load: async () => (await import('./regimes.js')).regimes,
   },
+  components: {
+    summary: 'Groups of signals that move together.',
+    load: async () => (await import('./components.js')).components,
+  },
   modes: {
     summary: 'Operating modes, and the time spent in each.',
     load: async () => (await import('./modes.js')).modes,

@@ -35,6 +35,7 @@ export function dynamicComponents(
   rank: number,
   { penalty, threshold }: Omit<DynamicPcaSettings, 'bandwidth'>,
 ): Float64Array {
+  if (rank === 0) return new Float64Array(0);
   const size = Math.sqrt(covariance.length);
   const solve = (matrix: Float64Array, width: number): Float64Array =>
     penalty > 0

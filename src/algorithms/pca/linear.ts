@@ -78,13 +78,19 @@ export function randomBasis(size: number, rank: number, random: Random): Float64
   return basis;
 }
 
-/** The sum of the squared sines of the angles between a subspace and a reference of at least its rank. */
-export function squaredSines(basis: Float64Array, reference: Float64Array, size: number): number {
-  let sum = basis.length / size;
-  for (let start = 0; start < basis.length; start += size) {
-    for (let other = 0; other < reference.length; other += size) sum -= dot(basis, start, reference, other, size) ** 2;
-  }
-  return Math.max(0, sum);
+/** The largest component that independent signals of variance 1 show by chance: the edge of the Marchenko-Pastur law. */
+export function chanceVariance(size: number, samples: number): number {
+  return (1 + Math.sqrt(size / samples)) ** 2;
+}
+
+/** A signal that does not vary gets a row and a column of zeros. */
+export function correlationOf(covariance: Float64Array): Float64Array {
+  const size = Math.sqrt(covariance.length);
+  const deviations = new Float64Array(size).map((_, signal) => Math.sqrt(covariance[signal * (size + 1)]));
+  return covariance.map((entry, cell) => {
+    const divisor = deviations[cell % size] * deviations[Math.floor(cell / size)];
+    return divisor > 0 && divisor < Infinity ? entry / divisor : 0;
+  });
 }
 
 export interface Eigen {

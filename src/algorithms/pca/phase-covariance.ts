@@ -58,6 +58,14 @@ export class PhaseCovariance {
     return matrix;
   }
 
+  /** The covariance about each bin's own mean, over the whole cycle. */
+  pooledCovariance(): Float64Array {
+    const matrix = new Float64Array(this.#size ** 2);
+    const total = this.bins.reduce((sum, { weight }) => sum + weight, 0);
+    for (const bin of this.bins) bin.addTo(matrix, bin.weight && bin.weight / total);
+    return matrix;
+  }
+
   /** Local linear weights under the Epanechnikov kernel, which sum to 1, or all 0 where there are no samples. */
   private weightsAt(phase: number, bandwidth: number, spentSamples: number): number[] {
     const offsets = this.bins.map((_, bin) => {

@@ -1,5 +1,5 @@
 /** The length of the averages, in rounds. */
-export const SMOOTHING = 12;
+export const SMOOTHING = 16;
 /** Beyond this many deviations a departure counts by its logarithm, so that a glitch is soon forgotten. */
 const KNEE = 3;
 /** A signal must have crossed its range about this often before the range is believed. */
@@ -20,9 +20,11 @@ const AVERAGE_VARIANCE = 2;
 /** The variance about the average. */
 const ROUGHNESS = 3;
 const DOUBT = 4;
-const CELLS = 5;
+/** The recent mean square, in its own deviations. */
+const ENERGY = 5;
+const CELLS = 6;
 
-export function compress(deviations: number): number {
+function compress(deviations: number): number {
   const size = Math.abs(deviations);
   return size <= KNEE ? deviations : Math.sign(deviations) * (KNEE + Math.log(size - KNEE + 1));
 }
@@ -47,6 +49,10 @@ export class Gauges {
     return this.cells[CELLS * signal + DOUBT] || 1;
   }
 
+  energy(signal: number): number {
+    return this.cells[CELLS * signal + ENERGY];
+  }
+
   /** A flicker of one step of the resolution is at most two of these. */
   deviation(signal: number, resolution: number): number {
     return Math.sqrt(Math.max(this.variance(signal), resolution ** 2 / 4));
@@ -64,7 +70,7 @@ export class Gauges {
     return deviation && this.cells[CELLS * signal + AVERAGE] / deviation;
   }
 
-  /** Gives the departure in deviations, doubt included. With a `weight` of 0 it learns nothing. */
+  /** Gives the departure in compressed deviations, doubt included. With a `weight` of 0 it learns nothing. */
   update(signal: number, departure: number, resolution: number, weight: number): number {
     const { cells } = this;
     const at = CELLS * signal;
@@ -75,13 +81,16 @@ export class Gauges {
     cells[at + AVERAGE] += rough / SMOOTHING;
     if (weight > 0) {
       const isSuspect = weight > SUSPECTS_FROM_WEIGHT && Math.abs(this.lean(signal, resolution)) > SUSPECT_LEAN;
-      const share = (isSuspect ? SUSPECT_PACE : 1) / weight;
+      // Later rounds count more, since a young model errs more.
+      const share = ((isSuspect ? SUSPECT_PACE : 1) * 2) / (weight + 1);
       cells[at + VARIANCE] += share * (size ** 2 - cells[at + VARIANCE]);
       cells[at + AVERAGE_VARIANCE] += share * (cells[at + AVERAGE] ** 2 - cells[at + AVERAGE_VARIANCE]);
       cells[at + ROUGHNESS] += share * (rough ** 2 - cells[at + ROUGHNESS]);
       const crossingRounds = (SMOOTHING * cells[at + AVERAGE_VARIANCE]) / (cells[at + ROUGHNESS] || 1);
       cells[at + DOUBT] = Math.min(MOST_DOUBT, Math.sqrt(1 + ((CROSSINGS * crossingRounds) / weight) ** 2));
     }
-    return isKnown ? departure / (deviation * this.doubt(signal)) : 0;
+    const deviations = isKnown ? compress(departure / (deviation * this.doubt(signal))) : 0;
+    cells[at + ENERGY] += (deviations ** 2 - cells[at + ENERGY]) / SMOOTHING;
+    return deviations;
   }
 }

@@ -1,6 +1,6 @@
 import { DeflatedSparsePca } from '../../algorithms/pca/deflated-sparse-pca.js';
 import { HistoryPca } from '../../algorithms/pca/history-pca.js';
-import { dot, symmetricEigen } from '../../algorithms/pca/linear.js';
+import { correlationOf, dot, symmetricEigen } from '../../algorithms/pca/linear.js';
 import { PhaseCovariance } from '../../algorithms/pca/phase-covariance.js';
 import { StreamingSparseEca } from '../../algorithms/pca/streaming-sparse-eca.js';
 import { StreamingSparsePca } from '../../algorithms/pca/streaming-sparse-pca.js';
@@ -41,11 +41,7 @@ function fitMatrix(model: Model, mean: Float64Array, covariance: Float64Array, w
   centre.set(mean);
   for (let signal = 0; signal < width; signal++)
     scale[signal] = Math.sqrt(Math.max(0, covariance[signal * (width + 1)]));
-  const correlation = covariance.map((entry, cell) => {
-    const divisor = scale[cell % width] * scale[Math.floor(cell / width)];
-    return divisor > 0 && divisor < Infinity ? entry / divisor : 0;
-  });
-  const { values, vectors } = symmetricEigen(correlation, width);
+  const { values, vectors } = symmetricEigen(correlationOf(covariance), width);
   model.vectors.set(vectors);
   model.variances.set(values.map((value) => Math.max(0, value) + ridge(width, weight)));
   return 1;

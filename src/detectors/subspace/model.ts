@@ -1,4 +1,5 @@
-import { addScaled, dot } from '../../algorithms/pca/linear.js';
+import { addScaled, chanceVariance, dot } from '../../algorithms/pca/linear.js';
+import { workspace } from './workspace.js';
 
 const FILL_SWEEPS = 4;
 
@@ -19,7 +20,6 @@ export class Model {
   private noise = 1;
   /** Of the inverse covariance. */
   private readonly diagonal: Float64Array;
-  private readonly scratch: Float64Array;
 
   constructor(width: number, components: number) {
     this.centre = new Float64Array(width);
@@ -27,7 +27,6 @@ export class Model {
     this.vectors = new Float64Array(components * width);
     this.variances = new Float64Array(components);
     this.diagonal = new Float64Array(width);
-    this.scratch = new Float64Array(components);
   }
 
   /** To be called when the vectors and variances have been set. A `rank` of 0 is found from the variances. */
@@ -41,8 +40,7 @@ export class Model {
       for (let signal = 0; signal < width; signal++)
         diagonal[signal] -= weight * vectors[component * width + signal] ** 2;
     }
-    // Independent signals reach this variance by chance: the edge of the Marchenko-Pastur law.
-    const chance = (1 + Math.sqrt(width / samples)) ** 2;
+    const chance = chanceVariance(width, samples);
     const found = variances.findLastIndex((variance) => variance > chance) + 1;
     this.rank = Math.min(rank || found, variances.length, width - 1);
   }
@@ -94,7 +92,8 @@ export class Model {
   }
 
   private weightedScores(z: Float64Array): Float64Array {
-    const { vectors, variances, noise, scratch: scores } = this;
+    const { vectors, variances, noise } = this;
+    const { scores } = workspace(variances.length);
     for (let at = 0; at < scores.length; at++) {
       scores[at] = (1 - noise / variances[at]) * dot(vectors, at * z.length, z, 0, z.length);
     }

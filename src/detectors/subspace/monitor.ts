@@ -1,10 +1,11 @@
 import type { Evidence, Frame } from '../detector.js';
-import { compress, Gauges, SMOOTHING } from './gauges.js';
+import { Gauges, SMOOTHING } from './gauges.js';
 import { createLearner, type Learner, PHASE_BINS } from './learners.js';
 import { Model } from './model.js';
 import type { SubspaceOptions } from './options.js';
 import { Reference } from './reference.js';
 import { Rounds } from './rounds.js';
+import { workspace } from './workspace.js';
 
 export const [SPE, BIAS, HOTELLING, SHIFT, DRIFT] = [0, 1, 2, 3, 4];
 /** The length of the averages of SPE and T², and how many rounds are kept to find the culprits in. */
@@ -23,19 +24,18 @@ const AVERAGES_FROM_ROUND = 256;
 const ORDINARY = 0.5;
 /** Limits, in deviations. */
 const LIMIT_DEVIATIONS = 3;
-const LIMIT_LEAN = 4.5;
-const WIDE = 2;
+const LIMIT_LEAN = 5;
+const LIMIT_ENERGY = 7;
 /** Sizes learned from few rounds are uncertain: after this many, the limits are still twice what they will be. */
 const YOUTH_ROUNDS = 100;
-const REACH = 2;
 const REFITS_PER_BIN = 4;
 /** The reference for drift waits for this many rounds, and until the related signals have shown their ranges. */
 const REFERENCE_WEIGHT = 2000;
 const REFERENCE_DOUBT = 1.5;
 
 /** Of a sum of so many squared deviations. Its root varies about the root of the count by less than one. */
-function limitOf(count: number): number {
-  return (Math.sqrt(count) + LIMIT_DEVIATIONS) ** 2;
+function limitOf(count: number, deviations: number): number {
+  return (Math.sqrt(count) + deviations) ** 2;
 }
 
 /** Scores each round against the model, and then learns from it. */
@@ -58,7 +58,6 @@ export class Monitor {
   /** A ring of standardised rounds. */
   private readonly recent: Float32Array;
   private latest = 0;
-  private readonly scratch: { readonly z: Float64Array; readonly work: Float64Array };
   readonly #firstFitWeight: number;
 
   constructor(
@@ -73,7 +72,6 @@ export class Monitor {
     this.residuals = new Gauges(width);
     this.reference = new Reference(width);
     this.recent = new Float32Array(RECENT_ROUNDS * width);
-    this.scratch = { z: new Float64Array(width), work: new Float64Array(width) };
     this.#firstFitWeight = Math.min(24 + 2 * width, 128);
   }
 
@@ -140,7 +138,7 @@ export class Monitor {
   private score({ resolutions, holding }: Frame, evidence: Evidence): void {
     const { model, levels, residuals } = this;
     const { values, isMissing, missing } = this.rounds;
-    const { z, work } = this.scratch;
+    const { z, residuals: work } = workspace(values.length);
     const width = values.length;
     model.standardise(values, z);
     if (missing > 0) model.fill(z, isMissing);
@@ -150,45 +148,58 @@ export class Monitor {
     if (!holding) this.gaugeWeight = Math.min(this.gaugeWeight + 1, this.options.memory);
     const weight = holding ? 0 : this.gaugeWeight;
 
-    let [related, spe, bias, shift, reach] = [0, 0, 0, 0, 0];
-    for (let signal = 0; signal < width; signal++) reach += this.reachOf(signal);
+    let related = 0;
+    let spe = 0;
+    let worst = 0;
+    let bias = 0;
+    let worstBias = 0;
+    let shift = 0;
+    let reach = 0;
+    for (let signal = 0; signal < width; signal++) reach += this.reachOf(signal, z[signal]);
     for (let signal = 0; signal < width; signal++) {
       const resolution = resolutions[signal];
       if (isMissing[signal]) {
         values[signal] = model.centre[signal] + model.scale[signal] * z[signal];
         continue;
       }
-      const leverage = Math.max(0, reach - this.reachOf(signal));
+      const leverage = Math.max(0, reach - this.reachOf(signal, z[signal]));
       const residual = residuals.update(signal, work[signal], resolution, weight);
-      z[signal] = compress(levels.update(signal, values[signal] - model.centre[signal], resolution, weight));
+      z[signal] = levels.update(signal, values[signal] - model.centre[signal], resolution, weight);
       shift = Math.max(shift, levels.lean(signal, resolution) ** 2);
       if (!this.isRelated(signal)) continue;
       related++;
       const slowShare = (residuals.averageDeviation(signal, 0) / residuals.deviation(signal, resolution)) ** 2 || 0;
-      spe += compress(residual / Math.sqrt(1 + leverage * slowShare)) ** 2;
-      bias += residuals.lean(signal, resolution) ** 2 / (1 + leverage);
+      const inflation = 1 + leverage * slowShare;
+      spe += residual ** 2 / inflation;
+      // The average of a slow residual's square varies more than that of a quick one.
+      worst = Math.max(worst, residuals.energy(signal) / inflation / (1 + LIMIT_ENERGY * Math.sqrt(slowShare)) ** 2);
+      const lean = residuals.lean(signal, resolution) ** 2 / (1 + leverage);
+      bias += lean;
+      worstBias = Math.max(worstBias, lean);
     }
     if (this.gaugeWeight <= SETTLING_ROUNDS) return;
     const youth = 1 + YOUTH_ROUNDS / this.gaugeWeight;
-    this.spe += (spe / limitOf(related) - this.spe) / RECENT_ROUNDS;
-    this.hotelling += (model.hotelling(z) / limitOf(model.rank) - this.hotelling) / RECENT_ROUNDS;
-    evidence[SPE] = Math.max(ORDINARY, this.spe / youth);
+    this.spe += (spe / limitOf(related, LIMIT_DEVIATIONS) - this.spe) / RECENT_ROUNDS;
+    this.hotelling += (model.hotelling(z) / limitOf(model.rank, LIMIT_DEVIATIONS) - this.hotelling) / RECENT_ROUNDS;
+    // One bad signal among many is lost in the sum, so the largest term is judged too.
+    evidence[SPE] = Math.max(ORDINARY, Math.max(this.spe, worst) / youth);
     evidence[HOTELLING] = Math.max(ORDINARY, this.hotelling / youth);
     if (this.gaugeWeight <= AVERAGES_FROM_ROUND) return;
-    evidence[BIAS] = Math.max(ORDINARY, bias / limitOf(related) / youth);
-    evidence[SHIFT] = Math.max(ORDINARY, shift / (LIMIT_LEAN ** 2 + WIDE * Math.log(width)) / youth);
+    const leanLimit = LIMIT_LEAN ** 2 + 2 * Math.log(width);
+    evidence[BIAS] = Math.max(ORDINARY, Math.max(bias / limitOf(related, LIMIT_LEAN), worstBias / leanLimit) / youth);
+    evidence[SHIFT] = Math.max(ORDINARY, shift / leanLimit / youth);
     if (!this.reference.isSet) return;
     // While a sudden fault lasts it says nothing of drift, and would linger in the average long after the repair.
-    if (this.spe < 1) evidence[DRIFT] = this.reference.update(values, z);
+    if (!holding || evidence[SPE] < 1) evidence[DRIFT] = this.reference.update(values, z);
   }
 
   /**
    * What a wandering signal that has left its known range adds to the error of the values implied for the others, as a
    * share of the variance of their average residuals.
    */
-  private reachOf(signal: number): number {
+  private reachOf(signal: number, deviations: number): number {
     const wandering = 1 - 1 / this.levels.doubt(signal);
-    return (REACH * SMOOTHING * wandering * this.scratch.z[signal] ** 2) / this.weight;
+    return (2 * SMOOTHING * wandering * deviations ** 2) / this.weight;
   }
 
   /** Pulls a far reading in along its own direction, so that a glitch cannot spoil the model. */
