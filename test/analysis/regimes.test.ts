@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Random } from '../../src/algorithms/common/random.js';
 import { regimes } from '../../src/analysis/regimes.js';
@@ -63,6 +64,21 @@ test('with --differences, drift is no staircase of states', async () => {
   const rows = repeated(1000, (step) => [step / 10 + random.normal()]);
   expect((await report(rows)).states.length).toBeGreaterThan(3);
   expect((await report(rows, { differences: true })).states).toHaveLength(1);
+});
+
+test('the timeline of any table covers its rows once, with finite figures', async () => {
+  const value = fc.oneof(fc.constantFrom(0, 1, Number.NaN, 1e30, -1e-300, 1e200), fc.double({ min: -1e9, max: 1e9 }));
+  const runs = fc.array(fc.tuple(value, value, fc.integer({ min: 1, max: 20 })), { maxLength: 10 });
+  const options = fc.constantFrom({}, { stickiness: 0 }, { differences: true }, { method: 'spcm-crp', window: 10 });
+  const property = fc.asyncProperty(runs, options, async (given, chosen) => {
+    const later = given.flatMap(([first, second, count]) => Array(count).fill([first, second]));
+    const rows = [...repeated(20, (step) => [step % 2, step % 3]), ...later];
+    const json = await report(rows, { ...chosen, iterations: 4 });
+    const ends = json.timeline.map(({ endSample }) => endSample + 1);
+    expect([0, ...ends]).toEqual([...json.timeline.map(({ startSample }) => startSample), rows.length]);
+    expect(JSON.stringify(json)).not.toContain('null');
+  });
+  await fc.assert(property, { seed: 1, numRuns: process.env.FIGURES ? 300 : 40 });
 });
 
 test.each([

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Random } from '../../src/algorithms/common/random.js';
 import { segments } from '../../src/analysis/segments.js';
@@ -104,9 +105,24 @@ test('a given count is kept to, and a cap that bites is reported', async () => {
   expect(capped.sources[0].isCapped).toBe(true);
 });
 
+test('the segments of any table cover its rows once, with finite figures', async () => {
+  const value = fc.oneof(fc.constantFrom(0, 1, Number.NaN, 1e30, -1e-300, 1e200), fc.double({ min: -1e9, max: 1e9 }));
+  const runs = fc.array(fc.tuple(value, value, fc.integer({ min: 1, max: 40 })), { maxLength: 20 });
+  const options = fc.constantFrom({}, { method: 'merge-reduce' }, { borders: 'lines' }, { method: 'kernel' });
+  const property = fc.asyncProperty(runs, options, fc.constantFrom(0, 1, 1e9), async (given, chosen, stepMs) => {
+    const rows = [[1, 2], ...given.flatMap(([first, second, count]) => Array(count).fill([first, second]))];
+    const { json, lines } = await analyze(segments, [tableOf(rows, { timeOf: (sample) => sample * stepMs })], chosen);
+    const ends = json.segments.map(({ endSample }) => endSample + 1);
+    expect([0, ...ends]).toEqual([...json.segments.map(({ startSample }) => startSample), rows.length]);
+    expect(JSON.stringify([json, lines])).not.toMatch(/null|NaN|Infinity/);
+  });
+  await fc.assert(property, { seed: 1, numRuns: process.env.FIGURES ? 300 : 40 });
+});
+
 test('what cannot be done is refused with the reason', async () => {
   const table = tableOf([[1], [2]]);
   await expect(analyze(segments, [table], { segments: 3 })).rejects.toThrow('test.csv has 2 rows');
+  await expect(analyze(segments, [table], { method: 'skcsr', maxSegments: 31 })).rejects.toThrow('at most 30');
   await expect(analyze(segments, [table, table], { method: 'kcsr' })).rejects.toThrow('takes one file');
   await expect(analyze(segments, [table, tableOf([[1, 2]])])).rejects.toThrow('test.csv has no values of "s1"');
 });

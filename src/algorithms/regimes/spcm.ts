@@ -8,7 +8,8 @@ export type SpcmMode = 'normalised' | 'paper';
 export const SAMPLES_PER_CHANNEL = 50;
 /** A stuck or duplicated channel must not give an infinite ratio. */
 const LEAST_EIGENVALUE_SHARE = 1e-9;
-const LEAST_EIGENVALUE = 1e-200;
+const LEAST_VARIANCE = 1e-200;
+const NEGLIGIBLE_SHARE = 1e-30;
 const NORMALISED_SHARPNESS = 50;
 
 /** The eigenvalues of a covariance matrix, falling and positive. `steps` are the channels' resolutions. */
@@ -16,9 +17,11 @@ export function spectrumOf(covariance: Float64Array, steps: readonly number[] = 
   const size = Math.sqrt(covariance.length);
   const blurred = covariance.slice();
   for (const [channel, step] of steps.entries()) blurred[channel * (size + 1)] += step ** 2 / 12;
-  const { values } = symmetricEigen(blurred, size);
-  const floor = Math.max(LEAST_EIGENVALUE_SHARE * values[0], LEAST_EIGENVALUE);
-  return values.map((value) => Math.max(value, floor));
+  const largest = Math.max(...blurred, LEAST_VARIANCE);
+  // The decomposition fails on entries whose squares underflow.
+  const shares = blurred.map((value) => (Math.abs(value) > NEGLIGIBLE_SHARE * largest ? value / largest : 0));
+  const { values } = symmetricEigen(shares, size);
+  return values.map((value) => largest * Math.max(value, LEAST_EIGENVALUE_SHARE * Math.max(1, values[0])));
 }
 
 /** The geometric mean of the ellipsoid's axes. */

@@ -120,16 +120,8 @@ export class BudgetCoreset {
   #reweigh(): void {
     const { cells } = this;
     for (let channel = 0; channel < cells.weights.length; channel++) {
-      let [count, mean, squares, residual] = [0, 0, 0, 0];
-      for (let cell = 0; cell < cells.length; cell++) {
-        const gap = cells.mean(cell, channel) - mean;
-        const share = cells.count(cell) / (count + cells.count(cell));
-        squares += cells.squares(cell, channel) + count * share * gap * gap;
-        residual += cells.channelResidual(cell, channel);
-        mean += share * gap;
-        count += cells.count(cell);
-      }
-      const noise = Math.max(residual, LEAST_NOISE_SHARE * squares) / count;
+      const { count, mean, squares } = cells.pooled(channel, Array(cells.length).keys());
+      const noise = Math.max(cells.totalResidual(channel), LEAST_NOISE_SHARE * squares) / count;
       cells.weights[channel] = 1 / Math.max(noise, ROUNDING * mean * mean, LEAST_VARIANCE);
     }
     for (let pair = 0; pair + 1 < cells.length; pair++) this.#price(pair);

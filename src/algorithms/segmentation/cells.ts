@@ -83,6 +83,26 @@ export class Cells {
     return Math.sqrt(this.squares(cell, channel) / this.count(cell));
   }
 
+  /** Of one channel over the samples of some cells. */
+  pooled(channel: number, cells: Iterable<number>): { count: number; mean: number; squares: number } {
+    let [count, mean, squares] = [0, 0, 0];
+    for (const cell of cells) {
+      const gap = this.mean(cell, channel) - mean;
+      const share = this.count(cell) / (count + this.count(cell));
+      squares += this.squares(cell, channel) + count * share * gap * gap;
+      mean += share * gap;
+      count += this.count(cell);
+    }
+    return { count, mean, squares };
+  }
+
+  /** A channel's unweighted squared error about the lines of all cells. */
+  totalResidual(channel: number): number {
+    let sum = 0;
+    for (let cell = 0; cell < this.length; cell++) sum += this.channelResidual(cell, channel);
+    return sum;
+  }
+
   slope(cell: number, channel: number): number {
     const timeSquares = this.data[cell * this.#stride + TIME_SQUARES];
     return timeSquares > 0 ? this.data[this.#at(cell, channel) + PRODUCTS] / timeSquares : 0;

@@ -1,4 +1,4 @@
-import { Cells } from './cells.js';
+import type { Cells } from './cells.js';
 import { type Segmentations, segmentCells } from './k-segmentation.js';
 
 /** A border must gain this many times what the surplus ones do (Birgé and Massart's slope heuristic). */
@@ -32,11 +32,7 @@ export function penalisedCount(costs: ArrayLike<number>, leastPenalty: number): 
 function channelCosts(cells: Cells, fits: Segmentations): Float64Array[] {
   return Array.from(fits.costs, (_, index) => {
     const segments = cells.grouped(fits.starts(index + 1));
-    return cells.weights.map((_, channel) => {
-      let sum = 0;
-      for (let segment = 0; segment < segments.length; segment++) sum += segments.channelResidual(segment, channel);
-      return sum;
-    });
+    return cells.weights.map((_, channel) => segments.totalResidual(channel));
   });
 }
 
@@ -44,14 +40,15 @@ function channelCosts(cells: Cells, fits: Segmentations): Float64Array[] {
 function trimmedVariance(cells: Cells, channel: number, samples: number): number {
   const order = Array.from({ length: cells.length }, (_, cell) => cell);
   order.sort((a, b) => cells.mean(a, channel) - cells.mean(b, channel));
-  const kept = new Cells(cells.length, cells.weights);
+  const kept: number[] = [];
   let before = 0;
   for (const cell of order) {
     const through = before + cells.count(cell);
-    if (Math.min(through, samples - before) > TRIMMED_SHARE * samples) kept.push(cells, cell);
+    if (Math.min(through, samples - before) > TRIMMED_SHARE * samples) kept.push(cell);
     before = through;
   }
-  return kept.grouped([0]).deviation(0, channel) ** 2;
+  const { count, squares } = cells.pooled(channel, kept);
+  return squares / count;
 }
 
 export interface SegmentChoice {

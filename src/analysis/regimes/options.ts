@@ -4,7 +4,7 @@ export const regimesOptions = z.strictObject({
   method: z
     .enum(['icsc-hmm', 'spcm-crp'])
     .default('icsc-hmm')
-    .describe('The first finds states and groups them by shape; the second groups windows by shape alone.'),
+    .describe('icsc-hmm finds states and groups them by shape; spcm-crp groups windows by shape alone.'),
   differences: z.boolean().default(false).describe('Use the steps between rows, so that slow drift is no new state.'),
   maxStates: z.int().min(1).max(30).default(10).describe('The most states (icsc-hmm).'),
   iterations: z.int().min(2).max(2000).default(100).describe('Of the sampler (icsc-hmm).'),
@@ -12,7 +12,7 @@ export const regimesOptions = z.strictObject({
     .union([z.number().min(0).max(1e12), z.literal('learn')], { error: 'expected a number from 0 to 1e12, or learn' })
     .default(1e6)
     .describe('The prior odds of staying in a state, or learn. Lower it to find briefer states (icsc-hmm).'),
-  coupled: z.boolean().default(true).describe("let the regimes steer the sampler's priors (icsc-hmm)."),
+  coupled: z.boolean().default(true).describe("Let the regimes steer the sampler's priors (icsc-hmm)."),
   window: z
     .int()
     .min(10)

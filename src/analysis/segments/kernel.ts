@@ -3,6 +3,7 @@ import { Cells } from '../../algorithms/segmentation/cells.js';
 import { kcsr, mkcsr, skcsr } from '../../algorithms/segmentation/kcsr.js';
 import { kernelSegmentations, medianDistance } from '../../algorithms/segmentation/kernel-segmentation.js';
 import { penalisedCount, trialCount } from '../../algorithms/segmentation/segment-count.js';
+import { InputError } from '../../core/errors.js';
 import type { CleanRows } from '../clean-rows.js';
 import type { Borders } from './linear.js';
 import type { SegmentsOptions } from './options.js';
@@ -10,6 +11,9 @@ import type { SegmentsOptions } from './options.js';
 /** The most blocks for the methods that compare every pair of them, and for those that draw batches. */
 const MOST_PAIRED_BLOCKS = 1000;
 const MOST_DRAWN_BLOCKS = 4000;
+const MOST_SIGNALS = 64;
+/** A step of gradient descent takes time with the cube of the number of segments. */
+const MOST_DESCENT_SEGMENTS = 30;
 /** Times the kernel's variance and ln n: the least that a border must gain. */
 const PENALTY = 2;
 
@@ -61,6 +65,12 @@ function supportedCount({ sequences, bandwidth }: Blocks, most: number): number 
 /** By file. A segment that came out empty starts where the next one does. */
 export async function kernelBorders(files: readonly CleanRows[], options: SegmentsOptions): Promise<Borders[]> {
   const { method, maxSegments } = options;
+  if (files[0].signals.length > MOST_SIGNALS) {
+    throw new InputError(`${method} takes at most ${MOST_SIGNALS} signals; choose some with --columns`);
+  }
+  if (method !== 'kernel' && (options.segments ?? maxSegments) > MOST_DESCENT_SEGMENTS) {
+    throw new InputError(`${method} finds at most ${MOST_DESCENT_SEGMENTS} segments; kernel and coreset find more`);
+  }
   const paired = await blocksOf(files, MOST_PAIRED_BLOCKS, options.bandwidth);
   const supported = options.segments ?? supportedCount(paired, maxSegments);
   const segments = options.segments ?? Math.min(supported, maxSegments);

@@ -10,8 +10,8 @@ export const segmentsOptions = z.strictObject({
     .enum(['coreset', 'merge-reduce', 'kernel', 'kcsr', 'skcsr', 'mkcsr'])
     .optional()
     .describe(
-      'The first two fit straight lines, and the rest also see changes of spread. Default: coreset, or mkcsr to ' +
-        'find the same phases in several files.',
+      'coreset (the default) and merge-reduce fit straight lines; the others also see changes of spread. Several ' +
+        'files are cut into the same phases, by mkcsr.',
     ),
   borders: z
     .enum(['rows', 'cells', 'lines'])

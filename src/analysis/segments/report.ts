@@ -43,8 +43,7 @@ function changedSignals(lines: Cells, segment: number): number[] {
 function explainedShare({ lines }: Measured): number {
   const whole = lines.grouped([0]);
   const shares = lines.weights.map((_, signal) => {
-    let left = 0;
-    for (let segment = 0; segment < lines.length; segment++) left += lines.channelResidual(segment, signal);
+    const left = lines.totalResidual(signal);
     const before = whole.channelResidual(0, signal);
     return before > left ? 1 - left / before : 0;
   });
@@ -72,10 +71,11 @@ function sourceText(source: Source, noun: string): string[] {
   const count = stretches[stretches.length - 1].endSample - stretches[0].startSample + 1;
   const found = lines.length > 1 ? counted(lines.length, 'segment') : 'one segment';
   const text = [`${name}: ${found} in ${counted(count, noun)} of ${counted(signals.length, 'signal')}`];
+  const changes = stretches.map((_, segment) => changedSignals(lines, segment));
   for (const [segment, stretch] of stretches.entries()) {
-    const changed = changedSignals(lines, segment);
+    const changed = changes[segment];
     const present = presentSignals(source, segment);
-    const chosen = [...new Set([...changed, ...changedSignals(lines, Math.min(1, lines.length - 1)), ...present])];
+    const chosen = [...new Set([...changed, ...changes.flat(), ...present])];
     const shown = chosen
       .filter((signal) => present.includes(signal))
       .slice(0, MOST_SIGNALS_SHOWN)
