@@ -8,14 +8,12 @@ import type {
   Frame,
   SignalLabel,
 } from './detector.js';
-import { findCulprits, MOST_CULPRITS } from './subspace/culprits.js';
+import { averageOf, BAND_DEVIATIONS, findCulprits, MOST_CULPRITS } from './subspace/culprits.js';
 import { SMOOTHING } from './subspace/gauges.js';
 import { BIAS, DRIFT, HOTELLING, Monitor, RECENT_ROUNDS, SPE } from './subspace/monitor.js';
 import { type SubspaceOptions, subspaceOptions } from './subspace/options.js';
 import { DRIFT_SMOOTHING } from './subspace/reference.js';
 import { bandText, quantityText, scaleOf } from './wording.js';
-
-const BAND_DEVIATIONS = 3;
 
 function around(centre: number, deviation: number): Band {
   return { low: centre - BAND_DEVIATIONS * deviation, high: centre + BAND_DEVIATIONS * deviation };
@@ -75,12 +73,15 @@ class SubspaceDetector implements DeviceDetector {
     const culprits = findCulprits(monitor.model, monitor.recentRounds, weights);
     const [first, ...others] = culprits;
     const { name, unit } = signals[first.signal];
-    const expected = around(first.implied, deviations[first.signal]);
+    const expected = around(
+      first.implied,
+      first.isAverage ? monitor.residuals.averageDeviation(first.signal, 0) : deviations[first.signal],
+    );
     const scale = scaleOf(first.observed, expected);
     const witnesses = signals.filter((_, signal) => weights[signal] > 0 && signal !== first.signal);
     const [whom, imply] =
       witnesses.length === 1 ? [witnesses[0].name, 'which implies'] : ['the other signals', 'which imply'];
-    const reads = `it read ${quantityText(first.observed, unit, scale)}`;
+    const reads = `it ${first.isAverage ? 'averaged' : 'read'} ${quantityText(first.observed, unit, scale)}`;
     const also =
       others.length > 0
         ? `; ${namesOf(
@@ -93,7 +94,13 @@ class SubspaceDetector implements DeviceDetector {
       blame: culprits.map(({ signal }) => signal),
       observed: first.observed,
       expected,
-      details: { culprits: culprits.map((culprit) => ({ ...culprit, signal: signals[culprit.signal].name })) },
+      details: {
+        culprits: culprits.map(({ signal, observed, implied }) => ({
+          signal: signals[signal].name,
+          observed,
+          implied,
+        })),
+      },
     };
   }
 
@@ -110,7 +117,7 @@ class SubspaceDetector implements DeviceDetector {
     const centre = model.centre[first];
     const deviation = levels.deviation(first, this.#resolutions[first]);
     const recent = Float64Array.from(recentRounds, (z) => z[first]);
-    const size = isSwing ? recent[largestIndices(recent, 1)[0]] : recent.reduce((sum, z) => sum + z) / recent.length;
+    const size = isSwing ? recent[largestIndices(recent, 1)[0]] : averageOf(recentRounds, first);
     const observed = model.scale[first] > 0 ? centre + model.scale[first] * size : rounds.values[first];
     const expected = around(centre, isSwing ? deviation : levels.averageDeviation(first, this.#resolutions[first]));
     const scale = scaleOf(observed, expected);

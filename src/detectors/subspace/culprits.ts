@@ -4,15 +4,18 @@ import { twoStage } from '../../algorithms/sparse-pca/two-stage.js';
 import type { Model } from './model.js';
 
 export const MOST_CULPRITS = 3;
+/** The half-width of a band that is quoted as expected. */
+export const BAND_DEVIATIONS = 3;
 /** A further signal is named if its residuals still have this mean square, where 1 is usual. */
 const STRANGE_ENERGY = 6;
 const REPAIR_SWEEPS = 12;
 
 export interface Culprit {
   readonly signal: number;
-  /** In the recent round that shows the fault best, in the signal's own units. */
+  /** In the signal's own units: in the latest round that is outside the band, or if none is, on average. */
   readonly observed: number;
   readonly implied: number;
+  readonly isAverage: boolean;
 }
 
 /**
@@ -40,13 +43,16 @@ export function findCulprits(model: Model, recent: readonly Float64Array[], weig
     for (const z of repaired) model.fill(z, isNamed, REPAIR_SWEEPS);
   }
   return named.map((signal) => {
-    const gaps = recent.map((z, round) => Math.abs(z[signal] - repaired[round][signal]));
-    // The latest reading is quoted unless it happens to agree.
-    const round = Math.max(
-      0,
-      gaps.findIndex((gap) => gap >= Math.max(...gaps) / 2),
-    );
-    const inUnits = (z: Float64Array): number => model.centre[signal] + model.scale[signal] * z[signal];
-    return { signal, observed: inUnits(recent[round]), implied: inUnits(repaired[round]) };
+    const { centre, scale } = model;
+    const isClear = (z: Float64Array, round: number): boolean =>
+      Math.abs(z[signal] - repaired[round][signal]) * scale[signal] * weights[signal] > BAND_DEVIATIONS;
+    const round = recent.findIndex(isClear);
+    const inUnits = (rounds: readonly Float64Array[]): number =>
+      centre[signal] + scale[signal] * (round < 0 ? averageOf(rounds, signal) : rounds[round][signal]);
+    return { signal, observed: inUnits(recent), implied: inUnits(repaired), isAverage: round < 0 };
   });
+}
+
+export function averageOf(rounds: readonly Float64Array[], signal: number): number {
+  return rounds.reduce((sum, z) => sum + z[signal], 0) / rounds.length;
 }

@@ -36,6 +36,14 @@ test('the alert quotes what was read and what the others imply, lasts as long as
   expect(feed(100, () => machine.next())).toMatchObject([{ event: 'cleared', reason: 'recovered' }]);
 });
 
+test('an offset too small to show in one reading is quoted as an average', () => {
+  const [machine, { feed }] = [factorMachine(1), rig()];
+  feed(1500, () => machine.next());
+  const [alert] = feed(100, () => ({ ...machine.next(), s4: machine.truth.s4 + 0.4 * machine.units[4] }));
+  expect(alert).toMatchObject({ ...NAMES_S4, summary: expect.stringMatching(/: it averaged /) });
+  expect(alert.observed).toBeGreaterThan(alert.expected.high);
+});
+
 test('two faulty signals of fifty are named, and no other', () => {
   const [machine, { feed }] = [factorMachine(2, { width: 50 }), rig()];
   feed(1000, () => machine.next());
