@@ -94,9 +94,9 @@ export function probe(path: string, model: Uint8Array, command: string = process
     killSignal: 'SIGKILL',
   });
   if (signal === 'SIGILL') throw unavailable('it uses an instruction that this CPU lacks (a trial ended with SIGILL)');
-  const code = (error as NodeJS.ErrnoException | undefined)?.code;
-  if (error && (!signal || code === 'ETIMEDOUT')) throw unavailable(`a trial could not be run (${code})`);
+  // Where no child can be started, as under an emulator, that is no evidence against the runtime.
   if (!signal) return;
+  if ((error as NodeJS.ErrnoException | undefined)?.code === 'ETIMEDOUT') throw unavailable('a trial did not end');
   const isModelsFault = String(stdout) === PROBE_STARTED && ['SIGSEGV', 'SIGABRT', 'SIGFPE'].includes(signal);
   if (isModelsFault) throw new InputError(`expected an ONNX model, found a file that crashes ONNX Runtime (${signal})`);
   throw unavailable(`a trial ended with ${signal}`);

@@ -170,3 +170,8 @@ it.each([
   expect(() => probe('addon', gaussianModel(), command)).toThrow(kind);
   expect(() => probe('addon', gaussianModel(), command)).toThrow(message);
 });
+
+it('a trial that cannot be started does not keep the runtime from loading', () => {
+  expect(() => probe('addon', new Uint8Array(1e6), join(folder, 'absent'))).not.toThrow();
+  expect(() => probe('addon', new Uint8Array(1e6), 'false')).not.toThrow();
+});
