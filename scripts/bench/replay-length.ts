@@ -11,6 +11,8 @@ const ROWS = Number(process.argv[2] ?? 100_000);
 const MOST_TIME_RATIO = 11;
 /** Peak memory varies with when the collector runs. */
 const MOST_MEMORY_RATIO = 1.1;
+/** V8 doubles its nursery up to this as a run goes on, whatever is kept alive, so both runs start there. */
+const NURSERY = ['--min-semi-space-size=16', '--max-semi-space-size=16'];
 const REPORT_USAGE = `data:text/javascript,process.on('exit',()=>console.error(JSON.stringify(process.resourceUsage())))`;
 
 const FORMS = {
@@ -30,7 +32,7 @@ function writeRows(path, { header, row }, rowCount) {
 }
 
 function measure(cli, path) {
-  const { status, stderr } = spawnSync(process.execPath, ['--import', REPORT_USAGE, cli, 'replay', path], {
+  const { status, stderr } = spawnSync(process.execPath, [...NURSERY, '--import', REPORT_USAGE, cli, 'replay', path], {
     stdio: ['ignore', 'ignore', 'pipe'],
     encoding: 'utf8',
   });
