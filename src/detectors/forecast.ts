@@ -177,7 +177,7 @@ export const forecast: SignalDetectorDefinition<ForecastOptions, CriticalValues>
   version: 1,
   onByDefault: true,
   channels: [
-    { name: 'miss', kind: 'spike', judgement: 'high', floor: MISS_DEVIATIONS },
+    { name: 'miss', kind: 'spike', judgement: 'high', floor: MISS_DEVIATIONS, caution: 2 },
     { name: 'errors', kind: 'pattern', judgement: 'high', floor: ERRORS_FLOOR },
     { name: 'calendar', kind: 'pattern', judgement: 'high', floor: CALENDAR_DEVIATIONS },
     { name: 'short-cycle', kind: 'pattern', judgement: 'high', floor: 1 },

@@ -37,7 +37,7 @@ const CHANNELS: readonly Channel[] = [
   { name: 'fast-mean', ...average, lagReadings: FAST_READINGS },
   { name: 'slow-mean', ...average, lagReadings: SLOW_READINGS },
   { name: 'adaptive-mean', ...average, lagReadings: 16 },
-  { name: 'jump', kind: 'spike', judgement: 'both', transient: true, resolutionSteps: 2.05 },
+  { name: 'jump', kind: 'spike', judgement: 'both', transient: true, resolutionSteps: 2.05, caution: 2 },
   {
     name: 'step',
     kind: 'level-shift',
@@ -46,7 +46,7 @@ const CHANNELS: readonly Channel[] = [
     resolutionSteps: 1.05,
     lagReadings: FAST_READINGS,
   },
-  { name: 'fast-noise', ...noise, judgement: 'high', lagReadings: FAST_READINGS },
+  { name: 'fast-noise', ...noise, judgement: 'high', lagReadings: FAST_READINGS, caution: 2 },
   { name: 'slow-noise', ...noise, judgement: 'both', lagReadings: SLOW_READINGS },
   { name: 'divergence', kind: 'pattern', judgement: 'high', floor: 0.5, lagReadings: 16 },
   { name: 'flat', kind: 'level-shift', judgement: 'verdict', absolute: 'average' },

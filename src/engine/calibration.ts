@@ -5,6 +5,15 @@ import { TUNING } from './tuning.js';
 /** 1 above the mean, -1 below. Peaks are kept multiplied by their side, so that larger is always stranger. */
 export type Side = 1 | -1;
 
+/** What sets the margins of all the evidence about one reading. */
+export interface Standard {
+  resolution: number;
+  /** 1 at the default sensitivity. */
+  strictness: number;
+  /** 1, or more for a signal that is one of many or has alerted of late. */
+  wariness: number;
+}
+
 // The cells of one channel.
 const COUNT = 0;
 /** The count, fading with time. */
@@ -15,8 +24,12 @@ const VARIANCE = 3;
 const EXCURSION_SIDE = 4;
 const EXCURSION_PEAK = 5;
 const EXCURSION_READINGS = 6;
+/** How long it has been on this side, and for each side the sum of the squares of all such stays. */
+const STAY_READINGS = 7;
+const HIGH_STAYS = 8;
+const LOW_STAYS = 9;
 /** For each side: the highest peaks of past excursions, falling, and then the highest that raised an alert. */
-const SIDES = 7;
+const SIDES = 10;
 const PEAKS = 4;
 const SUSPECT = PEAKS;
 const CELLS = SIDES + 2 * (PEAKS + 1);
@@ -73,16 +86,22 @@ export class Calibration {
     return { low: 0 - this.record(channel, -1), high: this.record(channel, 1) };
   }
 
-  /** By how much the record must be passed for an alert. `strictness` is 1 at the default sensitivity. */
-  margin(channel: number, side: Side, resolution: number, strictness: number): number {
+  /** By how much the record must be passed for an alert. */
+  margin(channel: number, side: Side, { resolution, strictness, wariness }: Standard): number {
     const { caution = 1, lagReadings = 1, resolutionSteps = 0, leastMargin = 0, floor = 0 } = this.#channels[channel];
     const { cells } = this;
-    const [mean, record] = [side * this.mean(channel), this.record(channel, side)];
+    const at = channel * CELLS;
+    const mean = side * this.mean(channel);
+    const record = this.record(channel, side);
+    const deviation = this.deviation(channel);
     // A signal that rests on a floor has almost no distance on that side, yet a little below it is no news.
-    const distance = Math.max(record - mean, this.deviation(channel));
+    const distance = Math.max(record - mean, deviation);
     const spacing = (record - Math.max(cells[peaksAt(channel, side) + PEAKS - 1], mean)) / (PEAKS - 1);
-    const youth = (TUNING.youthReadings * Math.sqrt(lagReadings)) / cells[channel * CELLS + COUNT];
-    const learned = strictness * (caution * (TUNING.margin * distance + TUNING.spacings * spacing) + youth * distance);
+    const youth = (TUNING.youthReadings * lagReadings) / cells[at + COUNT];
+    const wander = (TUNING.wander * cells[at + (side > 0 ? HIGH_STAYS : LOW_STAYS)]) / cells[at + WEIGHT] ** 2;
+    const settled = caution * (TUNING.margin * distance + TUNING.spacings * spacing);
+    const chance = Math.min(TUNING.noiseDeviations * deviation - distance, TUNING.noiseSpacings * spacing);
+    const learned = strictness * Math.max(wariness * (settled + wander * distance) + youth * distance, chance);
     const least = Math.max(resolutionSteps * resolution, leastMargin, floor > 0 ? floor - record : 0);
     // Evidence that has never varied has no scale to be judged by.
     if (learned === 0 && least === 0) return Infinity;
@@ -99,6 +118,8 @@ export class Calibration {
     cells[at + VARIANCE] += (difference * (evidence - cells[at + MEAN]) - cells[at + VARIANCE]) / weight;
 
     const side = weight > 1 && difference < 0 ? -1 : 1;
+    if (side !== cells[at + EXCURSION_SIDE]) cells[at + STAY_READINGS] = 0;
+    if (difference !== 0) cells[at + (side > 0 ? HIGH_STAYS : LOW_STAYS)] += 2 * cells[at + STAY_READINGS]++ + 1;
     const readings = cells[at + EXCURSION_READINGS];
     const isLong = readings >= SHORTEST_LONG_EXCURSION && readings >= TUNING.longExcursionShare * weight;
     if (side !== cells[at + EXCURSION_SIDE] || isLong) {
@@ -125,11 +146,14 @@ export class Calibration {
     for (let rank = 0; rank < PEAKS; rank++) this.addPeak(channel, side, peak);
   }
 
-  fade(elapsedMs: number): void {
+  fade(elapsedMs: number, readings: number): void {
     const { cells } = this;
-    const kept = 2 ** (-elapsedMs / (TUNING.halfLifeDays * DAY_MS));
+    const kept = 2 ** -Math.min(elapsedMs / (TUNING.halfLifeDays * DAY_MS), readings / TUNING.halfLifeReadings);
     for (let at = 0; at < cells.length; at += CELLS) {
       cells[at + WEIGHT] *= kept;
+      cells[at + STAY_READINGS] *= kept;
+      cells[at + HIGH_STAYS] *= kept * kept;
+      cells[at + LOW_STAYS] *= kept * kept;
       for (let cell = at + SIDES; cell < at + CELLS; cell++) {
         const mean = cell <= at + SIDES + PEAKS ? cells[at + MEAN] : -cells[at + MEAN];
         if (cells[cell] > mean) cells[cell] = mean + (cells[cell] - mean) * kept;

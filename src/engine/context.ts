@@ -26,7 +26,16 @@ export function workingSpace(): Pick<Context, 'hearing' | 'sample' | 'frame'> {
   const moment = { timeMs: 0.5, localTimeMs: 0.5, intervalMs: 0.5, sample: 0, holding: false, effort: 1 };
   const none = new Float64Array(0);
   return {
-    hearing: { step: 0, mayAlert: false, resolution: 0, strictness: 1, triggers: [], nearest: 0 },
+    hearing: {
+      step: 0,
+      mayAlert: false,
+      resolution: 0,
+      strictness: 1,
+      wariness: 1,
+      width: 1,
+      triggers: [],
+      nearest: 0,
+    },
     sample: {
       ...moment,
       value: 0,

@@ -243,6 +243,7 @@ export class Device implements Subject {
     const isByArrival = Number.isNaN(this.clock.ownMs);
     this.revision++;
     hearing.step++;
+    hearing.width = Math.max(1, this.signals.size);
     sample.timeMs = this.clock.timeMs;
     const shiftMs = isByArrival ? (this.#dayShiftMs ?? dayClock.shiftMs) : 0;
     sample.localTimeMs = this.context.localTimeMs(sample.timeMs + shiftMs);

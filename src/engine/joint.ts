@@ -82,6 +82,7 @@ export class Joint {
     frame.names = this.#names;
     hearing.mayAlert = readings >= ESTABLISHED_READINGS;
     hearing.resolution = 0;
+    hearing.wariness = 1;
     hearing.strictness = policy.strictness;
     for (let index = 0; index < this.watches.length; index++) runWatch(this.watches, index, frame, context);
     this.#fresh.fill(0);

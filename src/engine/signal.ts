@@ -8,7 +8,7 @@ import { kindFromName } from './conditioning/kinds.js';
 import { WarmUp } from './conditioning/warm-up.js';
 import type { Context } from './context.js';
 import type { Policy } from './policy.js';
-import { ESTABLISHED_READINGS } from './tuning.js';
+import { ESTABLISHED_READINGS, TUNING } from './tuning.js';
 import type { SignalView } from './views.js';
 import { Watch } from './watch.js';
 import {
@@ -64,6 +64,8 @@ class SignalState {
   /** The longest run of bad readings that has ended by itself without an alert, or was dismissed. */
   ordinaryBadRun = 0;
   isFailing = false;
+  /** The incidents that it has been blamed for, fading. */
+  recentIncidents = 0;
 }
 
 /** One field of a device: its conditioning, and the detectors that watch it alone. */
@@ -273,6 +275,9 @@ export class Signal implements SignalLabel {
     state.experience += standsInFor || 1;
     hearing.mayAlert = this.mayAlert;
     hearing.strictness = this.policy.strictness;
+    state.recentIncidents *= 1 - Math.LN2 / TUNING.warinessHalfLifeReadings;
+    // Among many signals some are always at a record, and the device's own detectors see the finer faults.
+    hearing.wariness = Math.sqrt(hearing.width) * (1 + TUNING.wariness * state.recentIncidents);
     const spanMs = conditioner.kind === 'counter' ? conditioner.counter.spanMs : intervalMs;
     const evenSpanMs = this.#takeEvenStep(clockMs, spanMs);
     for (let index = 0; index < this.watches.length; index++) {

@@ -1,6 +1,6 @@
 import { restore, type Snapshot, SnapshotMismatch, sizeInBytes, snapshot } from '../core/snapshot.js';
 import type { Channel, DeviceDetector, Frame, Sample, SignalDetector } from '../detectors/detector.js';
-import { Calibration, type Side } from './calibration.js';
+import { Calibration, type Side, type Standard } from './calibration.js';
 import type { Fitting } from './policy.js';
 
 export type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
@@ -15,12 +15,12 @@ export interface Trigger {
 }
 
 /** How one update is to be judged, and what came of it. One object serves the whole engine. */
-export interface Hearing {
+export interface Hearing extends Standard {
   /** Counts the readings that the engine has handled. */
   step: number;
   mayAlert: boolean;
-  resolution: number;
-  strictness: number;
+  /** How many signals the device has. */
+  width: number;
   readonly triggers: Trigger[];
   /** The greatest strength of the evidence that fell short of an alert. */
   nearest: number;
@@ -51,12 +51,25 @@ const CELLS = 6;
 
 const SEED = 1;
 const FADE_EVERY_MS = 3_600_000;
+const FADE_EVERY_READINGS = 64;
 /** A longer interval is an outage, in which nothing is forgotten. */
 const LONGEST_FADE_MS = 6 * 3_600_000;
 const OWN_BYTES = 160;
 
-function judgementOf(channels: readonly Channel[]): Watch['judgement'] {
-  return { calibration: new Calibration(channels), present: new Float64Array(channels.length * CELLS), unfadedMs: 0 };
+interface Judgement {
+  readonly calibration: Calibration;
+  readonly present: Float64Array;
+  unfadedMs: number;
+  unfadedReadings: number;
+}
+
+function judgementOf(channels: readonly Channel[]): Judgement {
+  return {
+    calibration: new Calibration(channels),
+    present: new Float64Array(channels.length * CELLS),
+    unfadedMs: 0,
+    unfadedReadings: 0,
+  };
 }
 
 /** Record-keepers have nothing to judge, so they share this one and it never changes. */
@@ -65,7 +78,7 @@ const NO_JUDGEMENT = judgementOf([]);
 /** One detector on one signal or device, and the judgement of its evidence. */
 export class Watch {
   readonly detector: SignalDetector & DeviceDetector;
-  readonly judgement: { readonly calibration: Calibration; readonly present: Float64Array; unfadedMs: number };
+  readonly judgement: Judgement;
   readonly channels: readonly Channel[];
   holding = false;
   /** The step at which it last ran. */
@@ -153,8 +166,9 @@ export class Watch {
       else this.#judge(channel, value, input, hearing);
     }
     judgement.unfadedMs += Math.min(input.intervalMs, LONGEST_FADE_MS);
-    if (judgement.unfadedMs >= FADE_EVERY_MS) {
-      judgement.calibration.fade(judgement.unfadedMs);
+    if (++judgement.unfadedReadings >= FADE_EVERY_READINGS && judgement.unfadedMs >= FADE_EVERY_MS) {
+      judgement.calibration.fade(judgement.unfadedMs, judgement.unfadedReadings);
+      judgement.unfadedReadings = 0;
       judgement.unfadedMs = 0;
     }
   }
@@ -205,7 +219,7 @@ export class Watch {
         present[at + RUN_MS] += moment.intervalMs;
       }
       if (hearing.mayAlert && calibration.isMature(channel) && !(marks & (side > 0 ? STRANGE_HIGH : STRANGE_LOW))) {
-        const strength = excess / calibration.margin(channel, side, hearing.resolution, hearing.strictness);
+        const strength = excess / calibration.margin(channel, side, hearing);
         if (strength > 1) {
           hearing.triggers.push({ watch: this, channel, side, strength });
           return;

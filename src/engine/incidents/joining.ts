@@ -45,21 +45,20 @@ export function incidentFor(support: Support, open: readonly Incident[]): Incide
   );
 }
 
+/** A passed limit, seen as the shift of level that it is. */
+function asShift(limit: Support): Support {
+  const traits = { kind: 'level-shift', absolute: 'average', isVerdict: false } as const;
+  return { ...limit, side: limit.channel === 'above' ? 1 : -1, traits };
+}
+
 /** Whether an open `limit` incident already says what this evidence would. */
 export function isCoveredByLimit(support: Support, open: readonly Incident[]): boolean {
   if (support.traits.kind === 'limit') return false;
-  return open.some(
-    ({ event, supports, ageReadings }) =>
-      event.kind === 'limit' &&
-      (ageReadings <= TUNING.joinReadings
-        ? support.blamed.includes(event.signals[0])
-        : support.blamed[0] === event.signals[0] &&
-          followsFrom(support, {
-            ...supports[0],
-            side: supports[0].channel === 'above' ? 1 : -1,
-            traits: { kind: 'level-shift', absolute: 'average', isVerdict: false },
-          })),
-  );
+  return open.some(({ event, supports, ageReadings }) => {
+    if (event.kind !== 'limit') return false;
+    if (ageReadings <= TUNING.joinReadings) return support.blamed.includes(event.signals[0]);
+    return support.blamed[0] === event.signals[0] && followsFrom(support, asShift(supports[0]));
+  });
 }
 
 /** What explains a fault best comes last. */

@@ -68,13 +68,13 @@ export function supportFrom({ watch, channel, side, strength }: Trigger): Suppor
     traits: {
       kind,
       isVerdict,
-      absolute: absolute ?? undefined,
+      ...(absolute && { absolute }),
       transient: transient ?? false,
       lagReadings: lagReadings ?? 1,
     },
     blamed: watch.signal === null ? [] : [watch.signal],
     usual: calibration.usual(channel),
-    calmLevel: record + TUNING.calmShare * margin,
+    calmLevel: record,
     grossLevel: grossFrom(GROSS_DISTANCES * Math.max(record - mean, deviation, margin)),
     lastingGrossLevel: grossFrom(GROSS_DEVIATIONS * Math.max(deviation, margin / 4)),
     isGradual: !isVerdict && readings >= GRADUAL_READINGS + (lagReadings ?? 1),
@@ -87,7 +87,6 @@ export function supportFrom({ watch, channel, side, strength }: Trigger): Suppor
     isLasting: false,
     isDetached: false,
   };
-  if (absolute === undefined) Reflect.deleteProperty(support.traits, 'absolute');
   follow(support, watch.latest(channel));
   return support;
 }

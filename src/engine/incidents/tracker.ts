@@ -179,6 +179,13 @@ export class Tracker {
       const companions = standsAlone ? [] : found.filter((each) => each.support.severity !== 'info');
       for (const companion of companions) found.splice(found.indexOf(companion), 1);
       const supports = [first, ...companions].map((each) => each.support).slice(0, MOST_SUPPORTS);
+      const details = Object.assign(
+        {},
+        ...[...companions.filter((each) => each.support.blamed[0] === support.blamed[0]), first].map(
+          ({ explanation }) => explanation.details,
+        ),
+      );
+      if (Object.keys(details).length > 0) first.explanation.details = details;
       this.#raise(first, supports);
       if (support.severity !== 'info') strongest = Math.max(strongest, ...supports.map(({ strength }) => strength));
     }
@@ -195,6 +202,8 @@ export class Tracker {
       return;
     }
     for (const support of supports) this.#release(support);
+    const culprit = this.subject.signalNamed(lead.blamed[0]);
+    if (culprit) culprit.state.recentIncidents++;
     const progress = { ageMs: 0, ageReadings: 0, leadRank: rankOf(lead, { supports }), hasRelearned: false };
     this.open.push(Object.assign(announced, { supports, ...progress }));
   }
@@ -251,7 +260,7 @@ export class Tracker {
       support.isDetached = true;
     }
     if (witnesses.some(isActive)) {
-      Object.assign(incident, { supports: witnesses, hasRelearned: true, ageMs: incident.ageMs });
+      Object.assign(incident, { supports: witnesses, hasRelearned: true });
       incident.revision = ++this.context.announcer.revision;
     } else {
       this.#close(incident, 'accepted', acceptanceOf(incident));
