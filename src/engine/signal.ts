@@ -268,7 +268,8 @@ export class Signal implements SignalLabel {
     sample.isHeld = this.isHeld;
     sample.standsInFor = standsInFor;
     const hasTurned = conditioner.kind === 'angle' && Math.abs(value - state.value) > 180;
-    sample.afterGap = afterGap || hasTurned || (hasSkipped && !sample.isSwitch);
+    const isTwoStepsOn = hasSkipped || (conditioner.followsLostReport && !sample.isHeld);
+    sample.afterGap = afterGap || hasTurned || (isTwoStepsOn && !sample.isSwitch);
     sample.usualLow = hasBand ? -gauge.record(this.#gaugeChannel, -1) : Number.NaN;
     sample.usualHigh = hasBand ? gauge.record(this.#gaugeChannel, 1) : Number.NaN;
     state.count++;

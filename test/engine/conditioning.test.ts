@@ -349,6 +349,16 @@ describe('feeds that are judged by time', () => {
     expect(feed.raised()).toEqual([expect.stringMatching(/^limit/)]);
   });
 
+  test.each(['lost', 'failed'])('the step across %s reports is not a jump', (fate) => {
+    const feed = device();
+    for (let index = 0; index < 700; index++) {
+      if (index < 603 || index > 607) feed.send({ x: feed.near(Math.abs((index % 40) - 20), 0.05) });
+      else if (fate === 'lost') feed.wait(MINUTE_MS / 2);
+      else if (index < 606) feed.send({ x: null });
+    }
+    expect(feed.raised()).toEqual([]);
+  });
+
   test('random gaps are not silence, and a real stop is', () => {
     const feed = device();
     for (let index = 0; index < 1000; index++)

@@ -43,6 +43,7 @@ export class Conditioner {
   previousGapMs = Number.NaN;
   /** Reports that came after a much longer gap than the one before. */
   lateCount = 0;
+  #isLate = false;
   /** An angle is watched as a number within half a turn of this. */
   centre = Number.NaN;
   readonly counter = new CounterRate();
@@ -63,6 +64,11 @@ export class Conditioner {
     return isCoarse && count >= ON_CHANGE_GAUGE_REPORTS && this.lateCount >= LATE_SHARE * count;
   }
 
+  /** It keeps to a schedule, and the report before this one is missing. A rate is none the worse for that. */
+  get followsLostReport(): boolean {
+    return this.#isLate && this.kind !== 'counter' && this.lateCount < LATE_SHARE * this.count;
+  }
+
   /** The number, or NaN for a failed read. */
   numberOf(raw: FieldValue, name: string, unit: string, { missing }: Policy): number {
     if (typeof raw === 'boolean') return raw ? 1 : 0;
@@ -74,7 +80,8 @@ export class Conditioner {
   /** Notes a good raw value. */
   observe(value: number, clockMs: number): void {
     const gapMs = clockMs - this.previousMs;
-    if (gapMs > Math.max(LEAST_LATE_GAP_MS, LATE_RATIO * this.previousGapMs)) this.lateCount++;
+    this.#isLate = gapMs > Math.max(LEAST_LATE_GAP_MS, LATE_RATIO * this.previousGapMs);
+    if (this.#isLate) this.lateCount++;
     this.previousMs = clockMs;
     this.previousGapMs = gapMs;
     if (this.count++ === 0) {

@@ -26,7 +26,7 @@ export class CounterRate {
 
   /** The smallest change of the rate that means anything. */
   get resolution(): number {
-    return this.usualSpanMs > 0 ? (this.smallestStep * HOUR_MS) / this.usualSpanMs : 0;
+    return this.usualSpanMs > 0 ? (this.smallestStep * HOUR_MS) / Math.min(this.spanMs, this.usualSpanMs) : 0;
   }
 
   /** Gives the rate, or NaN if this reading yields none. After a gap, the time that has passed is not to be trusted. */
