@@ -124,7 +124,7 @@ export async function run(args: string[]): Promise<void> {
         notes,
       );
     }
-  });
+  }, reportFile !== undefined);
 }
 
 function outcomeOf(rowCount: number, raisedCount: number, openCount: number): string {

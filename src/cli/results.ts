@@ -4,6 +4,8 @@ class PipeClosed extends Error {}
 export class Results {
   #pending = '';
 
+  constructor(private readonly outlastsReader: boolean = false) {}
+
   get hasPending(): boolean {
     return this.#pending !== '';
   }
@@ -19,7 +21,7 @@ export class Results {
       if (text === '') resolve();
       else {
         process.stdout.write(text, (error?: NodeJS.ErrnoException | null) => {
-          if (!error) resolve();
+          if (!error || (this.outlastsReader && error.code === 'EPIPE')) resolve();
           else
             reject(error.code === 'EPIPE' ? new PipeClosed() : new Error(`cannot write the results: ${error.message}`));
         });
@@ -28,11 +30,14 @@ export class Results {
   }
 }
 
-/** Runs work that prints results. If their reader goes away, as `head` does, the work ends quietly. */
-export async function withResults(work: (results: Results) => Promise<void>): Promise<void> {
+/** Runs work that prints results. If their reader goes away, as `head` does, it ends quietly, or with `outlastsReader` goes on. */
+export async function withResults(
+  work: (results: Results) => Promise<void>,
+  outlastsReader: boolean = false,
+): Promise<void> {
   // A failed write is handled where it is made, and a lost note is no reason to stop.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
-  const results = new Results();
+  const results = new Results(outlastsReader);
   try {
     await work(results).finally(() => results.flush());
   } catch (error) {

@@ -1,5 +1,6 @@
 // What other detectors have learned, in the shapes that the page draws.
 import { roundForPeople } from '../core/text.js';
+import type { ModeMap } from '../detectors/clusters/wording.js';
 import type { History } from '../detectors/history.js';
 import type { Engine } from '../engine/engine.js';
 import type { SignalView } from '../engine/views.js';
@@ -8,14 +9,8 @@ import { addPoint, emptySeries, plottedOf } from './series.js';
 
 const BAND_SPREADS = 2;
 
-/** The part of the `clusters` detector's description that is shown. */
-type Modes = {
-  signals: string[];
-  modes: { id: number; name?: string; share: number; centre: (number | null)[]; spread: (number | null)[] }[];
-};
-
 export function modesOf(engine: Engine, device: string): ModeRow[] {
-  const { signals = [], modes = [] } = (engine.describe(device, 'clusters') ?? {}) as Partial<Modes>;
+  const { signals = [], modes = [] } = (engine.describe(device, 'clusters') ?? {}) as Partial<ModeMap>;
   return modes.map(({ id, name, share, centre, spread }) => {
     const known = signals.flatMap((signal, axis) => {
       const mean = centre[axis];
@@ -26,7 +21,7 @@ export function modesOf(engine: Engine, device: string): ModeRow[] {
 }
 
 /** One signal of a device's history: the ends of its straight pieces, in a band that holds most of their readings. */
-export function historySeries({ pieces }: History, column: number): Plotted['series'] {
+function historySeries({ pieces }: History, column: number): Plotted['series'] {
   const series = emptySeries();
   for (const { startMs, endMs, lines } of pieces) {
     const line = lines[column];

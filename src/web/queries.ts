@@ -27,6 +27,11 @@ function compareText(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
 }
 
+/** Sorts by state and then by name, with room9 before room10. */
+function placeOf({ state, name }: DeviceSummary): string {
+  return DEVICE_STATES.indexOf(state) + name.toLowerCase().replace(/\d+/g, (digits) => digits.padStart(8, '0'));
+}
+
 export function summariesOf(engine: Engine): DeviceSummary[] {
   return engine.deviceNames().flatMap((name) => engine.summarise(name) ?? []);
 }
@@ -77,8 +82,10 @@ export class Queries {
     const all = summariesOf(this.engine);
     const matching = containing(all, search)
       .filter((device) => (state ?? device.state) === device.state)
-      .sort((a, b) => DEVICE_STATES.indexOf(a.state) - DEVICE_STATES.indexOf(b.state) || compareText(a.name, b.name));
-    return { devices: matching.slice(offset, offset + limit), matching: matching.length, states: countStates(all) };
+      .map((device) => ({ device, place: placeOf(device) }))
+      .sort((a, b) => compareText(a.place, b.place));
+    const devices = matching.slice(offset, offset + limit).map(({ device }) => device);
+    return { devices, matching: matching.length, states: countStates(all) };
   }
 
   device(name: string, window: Window): DeviceDetail | undefined {

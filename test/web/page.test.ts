@@ -74,6 +74,8 @@ describe.skipIf(lacks('chromium'))('the page', () => {
     ]);
     const page = await openPage(url, { httpCredentials: { username: '', password: token } });
     await page.getByText('1 to 24 of 1001').waitFor();
+    const names = await page.locator('.device strong').allTextContents();
+    expect(names.slice(9, 12)).toEqual(['room/9', 'room/10', 'room/11']);
     const tabTo = async (text) => {
       const focused = () => page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.textContent);
       for (let presses = 0; presses < 10 && !(await page.keyboard.press('Tab').then(focused)).startsWith(text); )

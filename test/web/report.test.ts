@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { analysisPlots } from '../../src/web/analysis-report.js';
 import { htmlDocument } from '../../src/web/document.js';
 import { runCli } from '../support/cli.js';
+import { startCli } from '../support/live.js';
 import { until } from '../support/peers.js';
 import { lacks, temporaryFolder } from '../support/tools.js';
 import { expectOnlyText, HOSTILE_NAMES, openPage, shifting, tintsOf } from './support.js';
@@ -33,6 +34,16 @@ test('a long replay keeps its spike, plots a file without times by row, and prin
   const { plots: around } = data.incidents.find(({ alert }) => alert.onsetSample === 7777);
   expect(around[0].series.y.slice(-53)).toEqual(values.slice(7757, 7810));
   expect((await runCli(['replay', '--detectors', 'level', input])).stdout).toBe(stdout);
+});
+
+test('the report is written even if the reader of the results goes away', async () => {
+  const folder = temporaryFolder();
+  const [input, path] = [join(folder, 'data.csv'), join(folder, 'report.html')];
+  writeFileSync(input, `temp\n${shifting(5000).join('\n')}\n`);
+  const program = await startCli(['replay', input, '--detectors', 'level', '--scores', '--report', path]);
+  program.child.stdout.destroy();
+  expect(await program.exited, program.stderr).toBe(0);
+  expect(dataIn(readFileSync(path, 'utf8')).sections[0].plots[0].series.x.at(-1)).toBe(4999);
 });
 
 test.each([

@@ -81,7 +81,8 @@ export function recoveryOf({ event, supports, ageMs }: Incident, culprit: Signal
   return { summary: `${name} ${outcome}${after}`, observed: Number(state.value.toPrecision(12)) };
 }
 
-function plainSummary({ summary }: Account): string {
+/** Without the age, which is true only when the event is sent. */
+export function plainSummary({ summary }: Account): string {
   return summary.replace(/ \(began [^()]* ago\)$/, '');
 }
 

@@ -28,7 +28,7 @@ export function noDevicesYet({ links, topics, messages, notes }: GatewayView): H
   }
   return empty(
     'Connected, no readings yet on these topics',
-    help(topics.map((topic) => h('code', {}, topic))),
+    help(topics.map((topic) => [h('code', {}, topic), topic === '#' && 'every topic'])),
     help(
       messages > 0
         ? `${counted(messages, 'message')} came, but none was a new reading. Retained messages do not count.`
@@ -69,7 +69,7 @@ export function gatewayHealth(gateway: GatewayView): Child {
     tile(
       'Dropped',
       dropped.length === 0 && item('Nothing since the start.'),
-      dropped.map(({ count, meaning }) => item([h('strong', {}, count.toLocaleString('en')), ` ${meaning}`])),
+      dropped.map(({ count, meaning }) => item(h('strong', {}, count.toLocaleString('en')), meaning)),
       notes.slice(-5).map((note) => item(false, note)),
     ),
   ];

@@ -1,3 +1,4 @@
+import { plainSummary } from '../../engine/incidents/account.js';
 import type { DeviceDetail, GatewayView, IncidentDetail } from '../api.js';
 import { h, render } from './dom.js';
 import { incidentFacts, kindWords, onsetPictures } from './incidents.js';
@@ -38,7 +39,7 @@ export class IncidentPage implements View {
     );
     render(
       this.#top,
-      h('h1', {}, alert.summary),
+      h('h1', {}, plainSummary(alert)),
       h(
         'p',
         {},

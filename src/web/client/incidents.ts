@@ -1,5 +1,6 @@
 // How an incident is told, on the page and in a report.
 import type { AlertKind } from '../../core/alert.js';
+import { plainSummary } from '../../engine/incidents/account.js';
 import type { Axis, Incident, IncidentDetail, Shade } from '../api.js';
 import { momentOn, onsetOn } from '../series.js';
 import { type Child, h } from './dom.js';
@@ -40,7 +41,7 @@ export function incidentLine({ alert, ending }: Incident, when: string, leadsWit
     h(
       'span',
       { class: 'what' },
-      h('span', {}, alert.summary),
+      h('span', {}, plainSummary(alert)),
       h('small', {}, joined(alert.device, kindWords(alert.kind), second)),
     ),
     h('small', { class: 'when' }, when),

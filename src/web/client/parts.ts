@@ -1,6 +1,5 @@
 // Small pieces that the page and the reports share.
-import type { Child } from './dom.js';
-import { h } from './dom.js';
+import { type Child, h } from './dom.js';
 
 /** A state or severity, always as a word as well as a colour. */
 export function badge(word: string): HTMLElement {

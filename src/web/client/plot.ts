@@ -32,7 +32,8 @@ export interface Picture {
   readonly until?: number;
 }
 
-function tickLabels(_chart: uPlot, ticks: number[]): string[] {
+function tickLabels({ isStepped, series }: Plotted, ticks: number[]): string[] {
+  if (isStepped && series.y.every((y) => !y || y === 1)) return ticks.map((tick) => ['off', 'on'][tick] ?? '');
   const step = Math.abs(ticks[1] - ticks[0]) || undefined;
   return ticks.map((tick) => {
     const rounded = roundForPeople(tick, step);
@@ -136,7 +137,7 @@ export class Plot {
           ...look,
           grid,
           space: 28,
-          values: tickLabels,
+          values: (_, ticks) => tickLabels(this.#picture.plotted, ticks),
           size: (_, labels) => Math.max(48, ...(labels ?? []).map(({ length }) => 12 + 0.62 * FONT_PX * length)),
         },
       ],
