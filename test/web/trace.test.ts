@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { restore, snapshot } from '../../src/core/snapshot.js';
@@ -75,6 +76,14 @@ describe('a trace', () => {
     const restored = new Trace();
     restore(restored, snapshot(filled(new Trace(), points.slice(0, 1001))));
     expect(filled(restored, points.slice(1001)).series()).toEqual(filled(new Trace(), points).series());
+  });
+
+  test('reads what version 1 saved', () => {
+    const saved = JSON.parse(readFileSync(new URL('fixtures/plot-v1.json', import.meta.url), 'utf8'));
+    const restored = new Trace();
+    restore(restored, { ...saved, cells: Float32Array.from(saved.cells) });
+    const points = steady(200, (index) => 10 + (index % 13));
+    expect(restored.series()).toEqual(filled(new Trace(), points).series());
   });
 
   test('counts against the budget, with at most 3 KiB a signal', () => {
