@@ -1,4 +1,4 @@
-// The objective of Phan and Kim's kernel clustering with sigmoid regularisation, on any subset of the samples.
+// The objective of Doan and Takasu's kernel clustering with sigmoid regularisation, on any subset of the samples.
 import { inverse, Matrix } from 'ml-matrix';
 import { gaussianKernel, type Sequence } from './kernel-segmentation.js';
 
