@@ -1,7 +1,5 @@
 import { printable } from '../core/text.js';
 
-export { counted } from '../core/text.js';
-
 /** Rows as lines with their cells aligned. The cells may be a device's own text. */
 export function columns(rows: readonly (readonly string[])[], indent: string = '  '): string[] {
   const safeRows = rows.map((row) => row.map(printable));

@@ -2,11 +2,11 @@ import { accessSync, constants, renameSync, rmSync, statSync, writeFileSync } fr
 import { dirname } from 'node:path';
 import * as z from 'zod';
 import { InputError } from '../core/errors.js';
-import { formatBytes, printable } from '../core/text.js';
+import { counted, formatBytes, printable } from '../core/text.js';
 import { fileErrorText } from '../inputs/file/source.js';
 import type { Series } from '../model/training/examples.js';
 import { type Score, train } from '../model/training/train.js';
-import { columns, counted } from './columns.js';
+import { columns } from './columns.js';
 import { parseCall } from './command.js';
 import { choiceOf, FILE_FLAGS, type FileFlagValues, openTableFor, printNotes } from './file-flags.js';
 import { flagsFor, optionsFrom } from './option-flags.js';
