@@ -10,6 +10,7 @@ import type { Disk } from '../store/disk.js';
 import type { QueueLimits } from '../store/event-queue.js';
 import { Journal } from '../store/journal.js';
 import { Outbox } from '../store/outbox.js';
+import { PartFile } from '../store/part-file.js';
 import { StateFolder } from '../store/state-folder.js';
 import { CheckpointWriter } from './core/checkpoint-writer.js';
 import { type Clock, systemClock } from './core/clock.js';
@@ -122,6 +123,10 @@ export class Core {
   setOutputs(outputs: ReadonlyMap<string, Output>): void {
     this.setOutputNames([...outputs.keys()]);
     for (const [name, output] of outputs) this.couriers.get(name)?.setOutput(output);
+  }
+
+  fileOf(part: string): PartFile {
+    return new PartFile(this.folder, part, this.log);
   }
 
   retryNow(name?: string): void {

@@ -12,6 +12,7 @@ const requestSchema = z.discriminatedUnion('request', [
   z.object({ request: z.literal('status'), devices: z.string().optional() }),
   z.object({ request: z.literal('command'), command: z.unknown() }),
   z.object({ request: z.literal('describe'), device: z.string(), detector: z.string(), signal: z.string().optional() }),
+  z.object({ request: z.literal('extension'), name: z.string() }),
 ]);
 
 /** What the control socket can be asked. */
@@ -45,5 +46,6 @@ export async function answerRequest(service: Service, given: unknown): Promise<u
   if (!data) throw new Error('the service does not understand the request; it may be of another release');
   if (data.request === 'status') return statusOf(service, data.devices ?? '*');
   if (data.request === 'command') return service.commands.submit(data.command, 'the command line');
+  if (data.request === 'extension') return service.extensions.describe(data.name) ?? null;
   return service.engine.describe(data.device, data.detector, data.signal) ?? null;
 }

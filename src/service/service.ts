@@ -52,7 +52,7 @@ export class Service {
   private readonly brokers: Brokers;
   private readonly outputs: Parts<NamedOutput>;
   private readonly presence: Parts<Presence>;
-  private readonly extensions: ExtensionHost;
+  readonly extensions: ExtensionHost;
   private readonly modes: ModeTopics;
   private readonly overload: OverloadAlarm;
   private readonly flapping: FlappingAlarm;
@@ -200,6 +200,7 @@ export class Service {
     await this.control?.close();
     await this.presence.closeExcept([]);
     await this.feeds.close();
+    await this.extensions.closeExcept([], ({ extension }) => !extension.output);
     await this.core.close();
     await Promise.all([this.extensions.closeExcept([]), this.outputs.closeExcept([])]);
     await this.brokers.closeUnused();
@@ -252,6 +253,7 @@ export class Service {
       gateway: this.config.gateway,
       log: this.log,
       engine: this.engine,
+      file: this.core.fileOf(name),
       broker: lease.broker,
       now: this.clock.now,
       retryNow: () => this.core.retryNow(name),

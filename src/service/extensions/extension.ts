@@ -6,11 +6,14 @@ import type { DetectorDefinition, Mode } from '../../detectors/detector.js';
 import type { CommandResult } from '../../engine/commands.js';
 import type { Engine } from '../../engine/engine.js';
 import type { Output, OutputContext } from '../../outputs/output.js';
+import type { PartFile } from '../../store/part-file.js';
 import type { Health } from '../health.js';
 
 export interface ExtensionContext extends OutputContext {
   readonly engine: Engine;
   readonly log: Log;
+  /** Its own file in the state folder. Unless it has an `output`, it can still save while it closes. */
+  readonly file: PartFile;
   now(): Instant;
   health(): Health;
   /** The topic filters that are read, and the latest hints and refusals. */
@@ -29,6 +32,8 @@ export interface Extension {
   device?(device: string, change: 'established' | 'forgotten'): void;
   /** About once a second. */
   tick?(now: Instant): void;
+  /** JSON data for a command that asks over the control socket. */
+  describe?(): Details;
   /** JSON data for the health topic. */
   counters?(): Details;
   close(): Promise<void>;

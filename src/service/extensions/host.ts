@@ -22,7 +22,7 @@ function turnedOn(config: Config): { name: string; options: unknown; definition:
 
 export async function extraDetectorsOf(config: Config): Promise<DetectorDefinition[]> {
   const lists = turnedOn(config).map(async ({ definition, options }) => (await definition.load()).detectors?.(options));
-  return (await Promise.all(lists)).flatMap((list) => list ?? []);
+  return [...new Set((await Promise.all(lists)).flatMap((list) => list ?? []))];
 }
 
 export async function extensionBytesOf(config: Config): Promise<number> {
@@ -60,6 +60,12 @@ export class ExtensionHost extends Parts<Running> {
 
   outputs(): [name: string, output: Output][] {
     return this.list().flatMap(({ name, extension: { output } }) => (output ? [[name, output]] : []));
+  }
+
+  describe(name: string): Details | undefined {
+    return this.list()
+      .find((running) => running.name === name)
+      ?.extension.describe?.();
   }
 
   counters(): Record<string, Details> {
