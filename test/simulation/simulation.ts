@@ -274,6 +274,8 @@ class Simulation {
     for (const receiver of this.receivers.values()) receiver.state = 'up';
     Object.assign(this.plant.faults, { freezer: 'none', pump: 'none' });
     this.mendDisk();
+    // A mute leaves incidents open.
+    this.core.engine.command({ command: 'unmute', device: 'pump' }, this.world.clock.now());
     await this.setLink(true);
     for (let step = 0; step < CALM_STEPS; step++) await this.step();
   }
