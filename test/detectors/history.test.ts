@@ -52,8 +52,8 @@ test('it goes on exactly after a restart', () => {
   expect(history).toEqual(feed(steady, 0, 900, pump()));
 });
 
-test('a signal that appears later costs the others nothing, and is no change', () => {
-  const [engine, values] = [engineWith(), pump()];
+test.each([1, 2, 3, 4, 5])('a late signal costs the others nothing, and is no change (seed %i)', (seed) => {
+  const [engine, values] = [engineWith(), pump(new Random(seed))];
   feed(engine, 0, 2 * DAY, (minute) => ({ temp: values(minute).temp }));
   const history = feed(engine, 2 * DAY, 4 * DAY, values);
   expect(history.pieces[0]).toMatchObject({ startSample: 2, lines: [{}, null, null] });

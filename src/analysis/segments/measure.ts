@@ -4,6 +4,9 @@ import type { History } from '../../detectors/history.js';
 import type { CleanRows } from '../clean-rows.js';
 import type { Stretch } from '../stretch-text.js';
 
+/** A late signal's first level is the mean of at least this many, or its noise would pass for a step. */
+const SETTLED_READINGS = 300;
+
 /** The segments of one file or device: a cell and a stretch for each. */
 export interface Measured {
   readonly lines: Cells;
@@ -36,8 +39,13 @@ export async function measureRows(
 export function cellsOf({ signals, pieces }: History): Cells {
   const cells = new Cells(pieces.length, new Float64Array(signals.length));
   const levels = signals.map((_, signal) => {
-    const first = pieces.find(({ lines }) => lines[signal])?.lines[signal];
-    const level = first ? (first.start + first.end) / 2 : 0;
+    let [level, count] = [0, 0];
+    for (const piece of pieces) {
+      const line = piece.lines[signal];
+      if (!line || count >= SETTLED_READINGS) continue;
+      count += piece.count;
+      level += (((line.start + line.end) / 2 - level) * piece.count) / count;
+    }
     return { start: level, end: level, spread: 0 };
   });
   let firstSample = 0;
