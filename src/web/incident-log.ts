@@ -1,7 +1,7 @@
 import type { AlertEvent } from '../core/alert.js';
 import type { SignalView } from '../engine/views.js';
 import type { Axis, Incident, IncidentDetail, Plotted } from './api.js';
-import { indexAt, onsetOn, plottedOf, sliceSeries } from './series.js';
+import { continuePlot, indexAt, onsetOn, plottedOf, sliceSeries } from './series.js';
 import type { Trace } from './trace.js';
 
 const MOST_PLOTS = 3;
@@ -9,6 +9,7 @@ const MOST_PLOTS = 3;
 const POINTS_BEFORE_ONSET = 24;
 /** Few enough that the readings before the alert are still complete in the trace. */
 const READINGS_AFTER_ALERT = 32;
+const MOST_POINTS = 400;
 const ENTRY_BYTES = 400;
 
 /** Held as JSON, which is compact and can be weighed. */
@@ -94,12 +95,12 @@ export class IncidentLog {
     const entry = this.#entries.get(id);
     if (!entry) return [];
     const { alert, plots: earlier } = this.#detailOf(entry);
-    const onset = onsetOn(this.options.axis, alert);
-    // Long after the onset, a trace has thinned or lost what was kept at the time.
-    const showsOnset = ({ completeFrom = -Infinity }: Plotted): boolean => completeFrom < onset;
-    const plots = this.plotsFor(alert).map(
-      (plot) => earlier.find((old) => old.name === plot.name && showsOnset(old) && !showsOnset(plot)) ?? plot,
-    );
+    const plots = this.plotsFor(alert).map((plot) => {
+      const old = earlier.find(({ name }) => name === plot.name);
+      // Long after the onset, a trace has thinned or lost what was kept at the time.
+      const hasMovedOn = old && (old.series.x.at(-1) as number) < (plot.completeFrom as number);
+      return hasMovedOn ? old : continuePlot(old, plot, MOST_POINTS);
+    });
     this.#store(id, { ...entry, isGrowing, plots: JSON.stringify(plots.length > 0 ? plots : earlier) });
     return plots;
   }

@@ -1,5 +1,22 @@
 import { expect, test } from 'vitest';
 import { IncidentLog } from '../../src/web/incident-log.js';
+import { Trace } from '../../src/web/trace.js';
+
+test.each([
+  ['an onset well before the alert', (row) => row, 130],
+  ['readings that arrive in one millisecond', (row) => Math.min(row, 130), 200],
+])('keeps every reading from before the onset until after the alert, for %s', (_, placeOf, onsetRow) => {
+  const trace = new Trace();
+  const signalsOf = () => [{ name: 'temp' }];
+  const log = new IncidentLog({ capacityBytes: 1e5, axis: 'row', signalsOf, traceOf: () => trace });
+  const alert = { id: 'a', event: 'raised', device: 'pump', signals: ['temp'], onsetSample: placeOf(onsetRow) };
+  for (let row = 0; row < 2000; row++) {
+    trace.add(placeOf(row), row, 0, 1, false);
+    if (row === 200) log.note(alert);
+  }
+  const rows = Array.from({ length: 243 - onsetRow }, (_, index) => onsetRow - 10 + index);
+  expect(log.find('a').plots[0].series.y.slice(-rows.length)).toEqual(rows);
+});
 
 test('a full log gives up the oldest ended incidents, and open ones only when it must', () => {
   const capacityBytes = 8000;
