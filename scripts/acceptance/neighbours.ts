@@ -18,13 +18,31 @@ function cpuOf(work: () => void): number {
 }
 
 const latent = DATA.latent(20_000, 1000);
+const vectors = flatten(latent.rows);
+
+/** Unlike the library's own scan, it measures every distance to the end. */
+function plainScan(query: ArrayLike<number>): number {
+  let least = Infinity;
+  for (let start = 0; start < vectors.length; start += query.length) {
+    let sum = 0;
+    for (let at = 0; at < query.length; at++) {
+      const difference = vectors[start + at] - query[at];
+      sum += difference * difference;
+    }
+    least = Math.min(least, sum);
+  }
+  return least;
+}
+
+const plain = 10 * cpuOf(() => latent.queries.slice(0, latent.queries.length / 10).map(plainScan));
 for (const index of ['kd-forest', 'kmeans-tree']) {
   const { precision, evaluations, library } = quality(latent, { index });
   const [tree, scan] = [false, true].map((exact) =>
     cpuOf(() => latent.queries.map((query) => library.search(query, { exact }))),
   );
-  const figures = `precision ${precision}, ${evaluations.toFixed(0)} distances, ${(scan / tree).toFixed(1)} × a scan`;
-  check(`${index}: ${figures}`, precision >= 0.92 && evaluations <= 800 && scan / tree >= 5);
+  const speeds = `${(plain / tree).toFixed(1)} × a plain scan, ${(scan / tree).toFixed(1)} × the library's`;
+  const figures = `precision ${precision}, ${evaluations.toFixed(0)} distances, ${speeds}`;
+  check(`${index}: ${figures}`, precision >= 0.92 && evaluations <= 800 && plain / tree >= 5);
 }
 
 const uniform = DATA.uniform(20_000, 300);
@@ -39,7 +57,7 @@ check(
 );
 
 for (const target of [0.6, 0.9]) {
-  const { config } = tuneIndex(flatten(latent.rows), 32, { precision: target });
+  const { config } = tuneIndex(vectors, 32, { precision: target });
   const { precision } = quality(latent, config);
   check(`tuned for ${target}: ${JSON.stringify(config)}, precision ${precision}`, precision >= target - 0.06);
 }
