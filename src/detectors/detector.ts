@@ -166,7 +166,7 @@ interface Definition<Options, Shared> {
 
 export interface SignalDetectorDefinition<Options = unknown, Shared = unknown> extends Definition<Options, Shared> {
   readonly scope: 'signal';
-  /** It takes readings to be evenly spaced, so it sees a held signal at a steady pace, and a switch not at all. */
+  /** It takes readings to be evenly spaced, so it sees a held signal at a steady pace, and mere events not at all. */
   readonly needsEvenSteps?: boolean;
   create(options: Options, context: { seed: number; shared: Shared }): SignalDetector;
 }

@@ -240,7 +240,7 @@ export class Signal implements SignalLabel {
   #takeEvenStep(clockMs: number, spanMs: number): number {
     const { conditioner, evenMs } = this.state;
     const isPaced = this.isHeld && conditioner.kind !== 'counter';
-    if (conditioner.isSwitch || (isPaced && inSameStep(clockMs, evenMs))) return Number.NaN;
+    if (conditioner.isEvents || (isPaced && inSameStep(clockMs, evenMs))) return Number.NaN;
     this.state.evenMs = clockMs;
     return isPaced && clockMs > evenMs ? clockMs - evenMs : spanMs;
   }

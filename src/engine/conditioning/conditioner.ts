@@ -20,6 +20,8 @@ const COARSE_STEPS = 3;
 const LATE_SHARE = 0.12;
 const LATE_RATIO = 1.4;
 const LEAST_LATE_GAP_MS = 10_000;
+/** A counter that moves in fewer of its readings than this is mostly idle. */
+const IDLE_COUNTER_SHARE = 0.1;
 const ANGLE_MEMORY_READINGS = 1000;
 
 /** Makes a signal's raw values fit to learn from, and keeps its guesses about what kind of signal it is. */
@@ -50,6 +52,11 @@ export class Conditioner {
 
   get isSwitch(): boolean {
     return this.kind === 'switch' || (this.kind === 'gauge' && this.kindFrom === 'values' && this.onlyZeroOrOne);
+  }
+
+  /** It is a series of events, such as a door or a rain gauge gives, with no course from one reading to the next. */
+  get isEvents(): boolean {
+    return this.isSwitch || (this.kind === 'counter' && this.rises < this.count * IDLE_COUNTER_SHARE);
   }
 
   get resolution(): number {
