@@ -14,6 +14,11 @@ export interface Channel {
   readonly judgement: 'high' | 'both' | 'verdict';
   /** Evidence of a smaller magnitude never alerts, whatever its past. */
   readonly floor?: number;
+  /**
+   * The detector has already allowed for youth, wandering and chance, and `floor` is its limit. The engine adds only
+   * what the channel's own record shows, and moves the floor with the sensitivity.
+   */
+  readonly isStandardised?: boolean;
   /** Multiplies the share by which the record must be passed. Default 1. */
   readonly caution?: number;
   /** The readings that it takes to respond, such as the length of an average. Default 1. */

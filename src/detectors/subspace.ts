@@ -66,7 +66,10 @@ class SubspaceDetector implements DeviceDetector {
 
   #explainRelation(signals: readonly SignalLabel[]): Explanation {
     const { monitor } = this;
-    const deviations = this.#resolutions.map((resolution, signal) => monitor.residuals.deviation(signal, resolution));
+    const deviations = this.#resolutions.map((resolution, signal) => {
+      const unit = monitor.residualUnit(signal);
+      return unit * monitor.residuals.deviation(signal, resolution / unit);
+    });
     const weights = deviations.map((deviation, signal) =>
       monitor.isRelated(signal) && deviation > 0 ? 1 / deviation : 0,
     );
@@ -75,7 +78,9 @@ class SubspaceDetector implements DeviceDetector {
     const { name, unit } = signals[first.signal];
     const expected = around(
       first.implied,
-      first.isAverage ? monitor.residuals.averageDeviation(first.signal, 0) : deviations[first.signal],
+      first.isAverage
+        ? monitor.residualUnit(first.signal) * monitor.residuals.averageDeviation(first.signal, 0)
+        : deviations[first.signal],
     );
     const scale = scaleOf(first.observed, expected);
     const witnesses = signals.filter((_, signal) => weights[signal] > 0 && signal !== first.signal);
@@ -128,6 +133,8 @@ class SubspaceDetector implements DeviceDetector {
   }
 }
 
+const shareOfLimit = { judgement: 'high', isStandardised: true, floor: 1 } as const;
+
 export const subspace: DeviceDetectorDefinition<SubspaceOptions> = {
   name: 'subspace',
   summary: 'Signals that stop agreeing with each other, and which of them are to blame.',
@@ -136,11 +143,11 @@ export const subspace: DeviceDetectorDefinition<SubspaceOptions> = {
   version: 1,
   onByDefault: true,
   channels: [
-    { name: 'spe', kind: 'relation', judgement: 'high', floor: 1, lagReadings: RECENT_ROUNDS },
-    { name: 'bias', kind: 'relation', judgement: 'high', floor: 1, lagReadings: SMOOTHING },
-    { name: 't2', kind: 'pattern', judgement: 'high', floor: 1, lagReadings: RECENT_ROUNDS },
-    { name: 'shift', kind: 'level-shift', judgement: 'high', floor: 1, lagReadings: SMOOTHING },
-    { name: 'drift', kind: 'relation', judgement: 'high', floor: 5, lagReadings: DRIFT_SMOOTHING },
+    { name: 'spe', kind: 'relation', ...shareOfLimit, lagReadings: RECENT_ROUNDS },
+    { name: 'bias', kind: 'relation', ...shareOfLimit, lagReadings: SMOOTHING },
+    { name: 't2', kind: 'pattern', ...shareOfLimit, lagReadings: RECENT_ROUNDS },
+    { name: 'shift', kind: 'level-shift', ...shareOfLimit, lagReadings: SMOOTHING },
+    { name: 'drift', kind: 'relation', ...shareOfLimit, lagReadings: DRIFT_SMOOTHING },
   ],
   options: subspaceOptions,
   create: (options, { width, seed }) => new SubspaceDetector(options, width, seed),

@@ -100,6 +100,8 @@ export class Calibration {
     const youth = (TUNING.youthReadings * lagReadings) / cells[at + COUNT];
     const wander = (TUNING.wander * cells[at + (side > 0 ? HIGH_STAYS : LOW_STAYS)]) / cells[at + WEIGHT] ** 2;
     const settled = caution * (TUNING.margin * distance + TUNING.spacings * spacing);
+    if (this.#channels[channel].isStandardised)
+      return strictness * Math.max(wariness * TUNING.margin * distance, floor - record, ROUNDING);
     const chance = Math.min(TUNING.noiseDeviations * deviation - distance, TUNING.noiseSpacings * spacing);
     const learned = strictness * Math.max(wariness * (settled + wander * distance) + youth * distance, chance);
     const least = Math.max(resolutionSteps * resolution, leastMargin, floor > 0 ? floor - record : 0);
@@ -122,7 +124,8 @@ export class Calibration {
     if (difference !== 0) cells[at + (side > 0 ? HIGH_STAYS : LOW_STAYS)] += 2 * cells[at + STAY_READINGS]++ + 1;
     const readings = cells[at + EXCURSION_READINGS];
     const isLong = readings >= SHORTEST_LONG_EXCURSION && readings >= TUNING.longExcursionShare * weight;
-    if (side !== cells[at + EXCURSION_SIDE] || isLong) {
+    // Standardised evidence that stays high is creeping towards its limit, which must not retreat.
+    if (side !== cells[at + EXCURSION_SIDE] || (isLong && !this.#channels[channel].isStandardised)) {
       if (readings > 0) this.addPeak(channel, cells[at + EXCURSION_SIDE] as Side, cells[at + EXCURSION_PEAK]);
       cells[at + EXCURSION_SIDE] = side;
       cells[at + EXCURSION_PEAK] = side * evidence;

@@ -45,6 +45,11 @@ export class Model {
     this.rank = Math.min(rank || found, variances.length, width - 1);
   }
 
+  /** The share of a signal's variance that the others leave open. */
+  unexplained(signal: number): number {
+    return this.noise / this.diagonal[signal];
+  }
+
   standardise(values: Float64Array, z: Float64Array): void {
     const { centre, scale } = this;
     for (let signal = 0; signal < z.length; signal++) {

@@ -24,8 +24,10 @@ const AVERAGES_FROM_ROUND = 256;
 const ORDINARY = 0.5;
 /** Limits, in deviations. */
 const LIMIT_DEVIATIONS = 3;
-const LIMIT_LEAN = 5;
+const LIMIT_LEAN = 4.5;
 const LIMIT_ENERGY = 7;
+/** Of a signal's mean square distance from the reference subspace. */
+const LIMIT_GROWTH = 5;
 /** Sizes learned from few rounds are uncertain: after this many, the limits are still twice what they will be. */
 const YOUTH_ROUNDS = 100;
 const REFITS_PER_BIN = 4;
@@ -85,10 +87,18 @@ export class Monitor {
   }
 
   isRelated(signal: number): boolean {
+    const { model, residuals, levels } = this;
+    if (!(model.scale[signal] > 0 && model.unexplained(signal) < RELATED_RESIDUAL_SHARE)) return false;
+    // A young model flatters itself, so its errors on new readings must agree.
     return (
-      this.model.scale[signal] > 0 &&
-      this.residuals.variance(signal) < RELATED_RESIDUAL_SHARE * this.levels.variance(signal)
+      residuals.variance(signal) * this.residualUnit(signal) ** 2 < RELATED_RESIDUAL_SHARE * levels.variance(signal)
     );
+  }
+
+  /** What residuals are gauged in: the signal's own unit, or where they vary over a cycle, their size at this phase. */
+  residualUnit(signal: number): number {
+    const { model, options } = this;
+    return (options.tracker === 'dynamic' && model.scale[signal] * Math.sqrt(model.unexplained(signal))) || 1;
   }
 
   update(frame: Frame, evidence: Evidence): void {
@@ -163,17 +173,19 @@ export class Monitor {
         continue;
       }
       const leverage = Math.max(0, reach - this.reachOf(signal, z[signal]));
-      const residual = residuals.update(signal, work[signal], resolution, weight);
+      const unit = this.residualUnit(signal);
+      const step = resolution / unit;
+      const residual = residuals.update(signal, work[signal] / unit, step, weight);
       z[signal] = levels.update(signal, values[signal] - model.centre[signal], resolution, weight);
       shift = Math.max(shift, levels.lean(signal, resolution) ** 2);
       if (!this.isRelated(signal)) continue;
       related++;
-      const slowShare = (residuals.averageDeviation(signal, 0) / residuals.deviation(signal, resolution)) ** 2 || 0;
+      const slowShare = (residuals.averageDeviation(signal, 0) / residuals.deviation(signal, step)) ** 2 || 0;
       const inflation = 1 + leverage * slowShare;
       spe += residual ** 2 / inflation;
       // The average of a slow residual's square varies more than that of a quick one.
       worst = Math.max(worst, residuals.energy(signal) / inflation / (1 + LIMIT_ENERGY * Math.sqrt(slowShare)) ** 2);
-      const lean = residuals.lean(signal, resolution) ** 2 / (1 + leverage);
+      const lean = residuals.lean(signal, step) ** 2 / (1 + leverage);
       bias += lean;
       worstBias = Math.max(worstBias, lean);
     }
@@ -190,7 +202,8 @@ export class Monitor {
     evidence[SHIFT] = Math.max(ORDINARY, shift / leanLimit / youth);
     if (!this.reference.isSet) return;
     // While a sudden fault lasts it says nothing of drift, and would linger in the average long after the repair.
-    if (!holding || evidence[SPE] < 1) evidence[DRIFT] = this.reference.update(values, z);
+    if (holding && evidence[SPE] >= 1) return;
+    evidence[DRIFT] = Math.max(ORDINARY, this.reference.update(values, z) / LIMIT_GROWTH);
   }
 
   /**
