@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { METHOD_OPTIONS } from './clusters/methods.js';
-import { type ClustersOptions, ModeDetector } from './clusters/mode-detector.js';
+import { type ClustersOptions, ModeDetector, VERDICT_READINGS } from './clusters/mode-detector.js';
 import type { DeviceDetectorDefinition } from './detector.js';
 
 export const clusters: DeviceDetectorDefinition<ClustersOptions> = {
@@ -11,7 +11,7 @@ export const clusters: DeviceDetectorDefinition<ClustersOptions> = {
   minSignals: 2,
   onByDefault: true,
   channels: [
-    { name: 'new-mode', kind: 'new-mode', judgement: 'verdict' },
+    { name: 'new-mode', kind: 'new-mode', judgement: 'verdict', lagReadings: VERDICT_READINGS },
     { name: 'mode-change', kind: 'new-mode', judgement: 'verdict', severity: 'info' },
   ],
   options: z.strictObject({

@@ -29,7 +29,7 @@ const VISIT_READINGS = 24;
 /** How long after an ordinary transition other evidence stays excused, for as long as readings fit the mode. */
 const SETTLING_READINGS = 128;
 /** The time that it may take to say whether a device that has left its mode is in a new one. */
-const VERDICT_READINGS = 64;
+export const VERDICT_READINGS = 64;
 const MAX_TRANSIT_READINGS = 256;
 const MIN_REFIT_READINGS = 256;
 const MAX_REFIT_READINGS = 4096;
@@ -37,6 +37,10 @@ const MAX_REFIT_READINGS = 4096;
 const MAX_SPAN = 10;
 /** A spread of more than this many units of noise is movement. */
 const WANDERING_UNITS = 1.5;
+/** Modes that are nearer than this may be only the ends of a swing, which a linear model follows well. */
+const FAR_PER_SIGNAL = APART;
+/** Among many signals, modes that are nearer than this may be noise, and excuse nothing. */
+const CLEAR_PER_SIGNAL = MOVED;
 
 /** Follows a device from mode to mode, and says when it comes to rest where it has never been. */
 export class ModeDetector implements DeviceDetector {
@@ -50,7 +54,7 @@ export class ModeDetector implements DeviceDetector {
   private awayReadings = 0;
   private transitReadings = 0;
   private settlingReadings = 0;
-  /** The device moves between familiar modes, and the present one is too small for a relation to show inside it. */
+  /** The device moves between distant familiar modes, and the present one is too small for a relation to show inside it. */
   private isAtFixedPoint = false;
   /** The first mode of the open alert. It lasts until the device is back in an older one. */
   private alertId = 0;
@@ -104,6 +108,7 @@ export class ModeDetector implements DeviceDetector {
       if (phase === 'arrived' || phase === 'strayed') this.comeToRest(phase === 'arrived');
       if (phase !== 'filling' && phase !== 'moving') this.learnBlock(effort);
     }
+    if (this.inOrdinaryTransition && !this.hasDistantMode(CLEAR_PER_SIGNAL)) this.inOrdinaryTransition = false;
     evidence[NEW_MODE_CHANNEL] = this.alertId > 0 ? 1 : 0;
     if (this.options.notices) evidence[NOTICE_CHANNEL] = this.change.id > 0 ? 1 : 0;
   }
@@ -230,11 +235,18 @@ export class ModeDetector implements DeviceDetector {
     }
     // While an alert is open nothing is forgotten or regrouped, so that the way back stays known.
     if (this.alertId > 0) return;
-    this.isAtFixedPoint = modes.isFamiliar(current) && modes.familiarCount > 1 && this.countWanderers(current) < 2;
+    this.isAtFixedPoint =
+      modes.isFamiliar(current) && this.countWanderers(current) < 2 && this.hasDistantMode(FAR_PER_SIGNAL);
     this.sinceRefit += BLOCK_READINGS;
     this.refitCredit += BLOCK_READINGS * Math.max(effort, 0.05);
     const interval = Math.min(MAX_REFIT_READINGS, Math.max(MIN_REFIT_READINGS, modes.shapes.totalWeight / 4));
     if (this.refitCredit >= interval && this.change.id === 0) this.refit();
+  }
+
+  private hasDistantMode(separationPerSignal: number): boolean {
+    const { modes, units } = this;
+    const centre = modes.shapes.centre(modes.rowOf(this.currentId), this.scratch);
+    return modes.farthestFamiliar(centre, units) >= separationPerSignal * units.length;
   }
 
   /** The signals that vary within a mode by more than their noise. */

@@ -54,10 +54,13 @@ export class ModeTable {
     return this.visits(row) >= FAMILIAR_VISITS;
   }
 
-  get familiarCount(): number {
-    let count = 0;
-    for (let row = 0; row < this.count; row++) if (this.isFamiliar(row)) count++;
-    return count;
+  /** The greatest separation of a point from a familiar mode. */
+  farthestFamiliar(point: Float64Array, units: Float64Array): number {
+    let farthest = 0;
+    for (let row = 0; row < this.count; row++) {
+      if (this.isFamiliar(row)) farthest = Math.max(farthest, this.separation(row, point, units));
+    }
+    return farthest;
   }
 
   width(row: number): number {

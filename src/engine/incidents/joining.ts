@@ -19,6 +19,8 @@ const LEVEL_KINDS: readonly AlertKind[] = ['spike', 'level-shift', 'drift'];
 
 /** Whether evidence that appears on a signal long after another is still the same fault, seen another way. */
 function followsFrom(later: Support, earlier: Support): boolean {
+  // A device comes to a new mode by a jump of its own.
+  if (later.traits.kind === 'new-mode') return false;
   if (!later.blamed.some((signal) => earlier.blamed.includes(signal)))
     return later.signal === null && earlier.signal === null;
   const [was, is] = [kindOf(earlier), later.traits.kind];

@@ -74,7 +74,8 @@ export function supportFrom({ watch, channel, side, strength }: Trigger): Suppor
     },
     blamed: watch.signal === null ? [] : [watch.signal],
     usual: calibration.usual(channel),
-    calmLevel: record,
+    // Evidence too small to alert must not keep an incident open either, however low a young record is.
+    calmLevel: Math.max(record, watch.channels[channel].floor || record),
     grossLevel: grossFrom(GROSS_DISTANCES * Math.max(record - mean, deviation, margin)),
     lastingGrossLevel: grossFrom(GROSS_DEVIATIONS * Math.max(deviation, margin / 4)),
     isGradual: !isVerdict && readings >= GRADUAL_READINGS + (lagReadings ?? 1),
