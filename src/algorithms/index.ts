@@ -5,6 +5,7 @@ export * from './anytime/index.js';
 export * from './clustering/index.js';
 export { Random } from './common/random.js';
 export * from './density/index.js';
+export * from './distributed/index.js';
 export * from './forecast/index.js';
 export * from './neighbours/index.js';
 export * from './pca/index.js';

@@ -37,6 +37,8 @@ export interface LiveContext {
   readonly device: string;
   /** What one of its detectors has kept. Throws InputError if there is no such device, or the detector is off. */
   describe(detector: string, signal?: string): Promise<Details>;
+  /** What the extension under this key of the config has kept. Throws InputError if it is off. */
+  describeExtension(name: string): Promise<Details>;
 }
 
 /** One `driftgate analyze WHAT`. It throws InputError for data that it cannot use. */

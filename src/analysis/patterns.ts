@@ -3,6 +3,7 @@ import { InputError } from '../core/errors.js';
 import { durationSchema } from '../core/quantities.js';
 import { counted, formatDuration } from '../core/text.js';
 import type { Analysis, Report } from './analysis.js';
+import { type LiveItemsets, liveReport } from './patterns/live.js';
 import { logTimeline } from './patterns/log-timeline.js';
 import { searchTimeline } from './patterns/search.js';
 import { tableTimeline } from './patterns/table-timeline.js';
@@ -64,5 +65,12 @@ export const patterns: Analysis<PatternsOptions> = {
         ...notes,
       ],
     };
+  },
+
+  async runLive({ alertLog, slot, alerts, ...options }, { device, describeExtension }): Promise<Report> {
+    if (alertLog !== undefined || slot !== undefined || !alerts) {
+      throw new InputError('--alert-log, --slot and --no-alerts go with a file only');
+    }
+    return liveReport((await describeExtension('patterns')) as LiveItemsets, device, options);
   },
 };

@@ -30,4 +30,8 @@ export const ANALYSES: Readonly<Record<string, { summary: string; load(): Promis
     summary: 'Which of some labelled recordings a new one is like.',
     load: async () => (await import('./classes.js')).classes,
   },
+  regions: {
+    summary: 'Which of several gateways should own which region of the readings.',
+    load: async () => (await import('./regions.js')).regions,
+  },
 };

@@ -14,6 +14,7 @@ export const COMMANDS: Readonly<Record<string, { summary: string; load(): Promis
   replay: { summary: 'Print the alerts that a file of readings would have raised.', load: () => import('./replay.js') },
   train: { summary: 'Fit an ONNX model to the history in a file.', load: () => import('./train.js') },
   analyze: { summary: 'Report on the history in a file.', load: () => import('./analyze.js') },
+  fleet: { summary: 'Merge the summaries of many gateways, and ask about them.', load: () => import('./fleet.js') },
   status: { summary: 'Ask a running service what it watches and what is open.', load: () => import('./status.js') },
   dismiss: { summary: 'Tell it that an incident is normal.', load: control('dismiss') },
   mute: { summary: "Tell it to hold back a device's alerts for a while.", load: control('mute') },

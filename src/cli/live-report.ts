@@ -28,6 +28,11 @@ export function liveContextOf(
   if (device === undefined) return undefined;
   return {
     device,
+    async describeExtension(name): Promise<Details> {
+      const details = await askService<Details | null>(where, { request: 'extension', name });
+      if (!details) throw new InputError(`the service keeps no ${name}: add \`${name}: {}\` to its config`);
+      return details;
+    },
     async describe(detector, signal): Promise<Details> {
       const details = await askService<Details | null>(where, { request: 'describe', device, detector, signal });
       if (details) return details;

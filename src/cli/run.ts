@@ -54,11 +54,15 @@ function statusLine(service: Service): string {
 
 export async function run(args: string[]): Promise<void> {
   const call = parseCall(SYNTAX, args);
-  if (!call) return;
+  if (call) await serve(() => configOf(call.flags));
+}
+
+/** Runs the service until it is stopped. `load` is called again at each reload. */
+export async function serve(load: () => Config): Promise<void> {
   await runUntilStopped(async () => {
     const log = new ServiceLog();
     const systemd = new Systemd(log);
-    const service = await Service.start(configOf(call.flags), log);
+    const service = await Service.start(load(), log);
     void systemd.notify('READY=1');
     return {
       tick(): void {
@@ -67,7 +71,7 @@ export async function run(args: string[]): Promise<void> {
       },
       async reload(): Promise<void> {
         void systemd.notify('RELOADING=1');
-        await service.reload(() => configOf(call.flags));
+        await service.reload(load);
         void systemd.notify('READY=1');
       },
       async stop(): Promise<void> {

@@ -18,7 +18,7 @@ export const LOGIN_HELP =
 
 type FeedFlags = FlagValues<typeof FEED_FLAGS>;
 
-function brokerOverrides(url: string): Override[] {
+export function brokerOverrides(url: string): Override[] {
   const overrides: Override[] = [{ path: ['mqtt', 'url'], value: url, flag: '--mqtt' }];
   for (const key of ['username', 'password']) {
     const flag = `DRIFTGATE_MQTT_${key.toUpperCase()}`;

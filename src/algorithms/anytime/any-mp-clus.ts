@@ -56,6 +56,11 @@ export class AnyMpClus {
     return { clusters, labels: groupMicroClusters(clusters, radius), batches: covered };
   }
 
+  /** Changes the units of the closed batches: each coordinate becomes `coordinate * factor + offset`. */
+  rescale(factors: ArrayLike<number>, offsets: ArrayLike<number>): void {
+    this.history.rescale(factors, offsets);
+  }
+
   private pooled(lists: readonly WeightedClusters[]): WeightedClusters {
     return concatenate([new WeightedClusters({ dimensions: this.options.dimensions, capacity: 0 }), ...lists]);
   }

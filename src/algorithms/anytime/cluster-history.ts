@@ -35,6 +35,13 @@ export class ClusterHistory {
     overwrite(newest, merged);
   }
 
+  /** Changes the units of all that is kept: each coordinate becomes `coordinate * factor + offset`. */
+  rescale(factors: ArrayLike<number>, offsets: ArrayLike<number>): void {
+    for (const { summary } of this.window.recent()) {
+      for (let row = 0; row < summary.count; row++) summary.rescale(row, factors, offsets);
+    }
+  }
+
   /** Copies of the summaries that reach into the latest `batches`, newest first. */
   recent(batches?: number): (BatchRange & { summary: WeightedClusters })[] {
     return this.window.recent(batches).map((held) => ({ ...held, summary: concatenate([held.summary]) }));

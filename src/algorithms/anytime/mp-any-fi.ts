@@ -26,7 +26,7 @@ export class MpAnyFi {
   constructor(options: MpAnyFiOptions = {}) {
     const { error = DEFAULT_PRUNING.error, capacity = DEFAULT_PRUNING.capacity, levels = 12, fading = 1 } = options;
     this.options = { error, capacity, fading };
-    this.inbox = new BatchInbox(options, (summary) => isValid(summary, capacity));
+    this.inbox = new BatchInbox(options, (summary) => isValidItemsets(summary, capacity));
     this.window = new TiltedWindow(levels, () => ({ json: '' }));
   }
 
@@ -51,7 +51,7 @@ export class MpAnyFi {
   }
 }
 
-function isValid({ total, maxShortfall, itemsets }: ItemsetSummary, capacity: number): boolean {
+export function isValidItemsets({ total, maxShortfall, itemsets }: ItemsetSummary, capacity: number): boolean {
   // Faded counts can pass the total by a rounding error.
   const isCount = (count: number): boolean => count >= 0 && count <= total * (1 + 1e-9);
   const isSet = (items: readonly string[]): boolean =>

@@ -38,7 +38,7 @@ export function findPatterns<Found extends Counted<unknown>>(
   const codesOf = ({ items }: Found): string[] => items.map((item) => codes.get(item) as string);
   const counts = new Map(itemsets.map((itemset) => [codesOf(itemset).join(''), itemset.count]));
   // Every pair of items had its chance, whether or not it is listed.
-  const leastEvidence = Math.log((itemsets.length + codes.size ** 2 / 2) / FALSE_PATTERN_CHANCE);
+  const leastEvidence = leastEvidenceAmong(itemsets.length + codes.size ** 2 / 2);
 
   const patterns = itemsets
     .filter(({ items, count }) => items.length > 1 && items.length <= LONGEST_PATTERN && count >= minSupport * total)
@@ -59,8 +59,20 @@ export function findPatterns<Found extends Counted<unknown>>(
   );
 }
 
+export function leastEvidenceAmong(candidates: number): number {
+  return Math.log(candidates / FALSE_PATTERN_CHANCE);
+}
+
 /** Minus the log of Chernoff's bound on a Poisson count being `lift` times its mean. */
-function evidenceOf({ count, occasions = count, lift }: Counted<unknown> & Strength): number {
+export function evidenceOf({
+  count,
+  occasions = count,
+  lift,
+}: {
+  count: number;
+  occasions?: number;
+  lift: number;
+}): number {
   return occasions * (Math.log(lift) - 1 + 1 / lift);
 }
 

@@ -1,0 +1,118 @@
+import * as z from 'zod';
+import { Random } from '../algorithms/common/random.js';
+import { partitionedDbscan } from '../algorithms/distributed/partitioned-dbscan.js';
+import { ownerOfPoint, ownersNear, type Plan, planSplit, regionsOf, SPLITS } from '../algorithms/distributed/splits.js';
+import { InputError } from '../core/errors.js';
+import { counted, roundForPeople } from '../core/text.js';
+import type { Analysis, Report } from './analysis.js';
+import { ScaledTable } from './modes/scaling.js';
+
+const MOST_SIGNALS = 16;
+const PLANNED_ROWS = 100_000;
+/** In a dense file DBSCAN's work grows with the square of this. */
+const CLUSTERED_ROWS = 20_000;
+
+const regionsOptions = z.strictObject({
+  gateways: z.int().min(1).max(1024).default(4).describe('How many owners there are.'),
+  split: z.enum(SPLITS).default('kd').describe('How to choose the cuts.'),
+  sampled: z.boolean().default(false).describe('Choose each cut from a tenth of the rows.'),
+  radius: z
+    .number()
+    .min(0.001)
+    .max(1000)
+    .default(1)
+    .describe("How far an owner sees past its region, in the signals' noise."),
+  minPoints: z
+    .int()
+    .min(1)
+    .optional()
+    .describe('Also cluster region by region: a core has this many rows within the radius.'),
+});
+type RegionsOptions = z.output<typeof regionsOptions>;
+
+async function sampleOf(scaled: ScaledTable): Promise<Float64Array[]> {
+  const random = new Random(1);
+  const points: Float64Array[] = [];
+  let seen = 0;
+  await scaled.scan((point) => {
+    if (!point) return;
+    const place = ++seen <= PLANNED_ROWS ? seen - 1 : random.below(seen);
+    if (place < PLANNED_ROWS) points[place] = point.slice();
+  });
+  random.shuffle(points);
+  return points;
+}
+
+function clustersOf(
+  points: Float64Array[],
+  plan: Plan,
+  radius: number,
+  minPoints: number,
+): { rows: number; sizes: number[]; noise: number } {
+  const { labels } = partitionedDbscan(points.slice(0, CLUSTERED_ROWS), plan, { radius, minPoints });
+  const sizes: number[] = [];
+  for (const label of labels) if (label >= 0) sizes[label] = (sizes[label] ?? 0) + 1;
+  const noise = labels.filter((label) => label < 0).length;
+  return { rows: labels.length, sizes: sizes.sort((one, other) => other - one), noise };
+}
+
+export const regions: Analysis<RegionsOptions> = {
+  summary: 'Divides the space of the readings among gateways, so that each owns a compact region and an even share.',
+  takesSeveralFiles: false,
+  labelsRows: true,
+  options: regionsOptions,
+
+  async run({ gateways, minPoints, ...options }, { tables: [table], labelRow }): Promise<Report> {
+    if (table.signals.length > MOST_SIGNALS) {
+      throw new InputError(`${table.name} has more than ${MOST_SIGNALS} signals; choose some with --columns`);
+    }
+    const scaled = await ScaledTable.measure(table);
+    const { signals, axes } = scaled;
+    const points = await sampleOf(scaled);
+    if (points.length < gateways) throw new InputError(`${table.name} has fewer rows than there are gateways`);
+    if (axes.every(({ unit }) => unit === 0))
+      throw new InputError(`${table.name}: no signal varies, so there is nothing to divide`);
+    const plan = planSplit(points, { ...options, owners: gateways });
+    const inOwnUnits = (axis: number, at: number): number | null =>
+      Number.isFinite(at) ? axes[axis].origin + at * axes[axis].unit : null;
+    const owned = regionsOf(plan, signals.length).map(({ low, high }, owner) => ({
+      gateway: owner + 1,
+      rows: 0,
+      haloRows: 0,
+      bounds: signals
+        .map((signal, axis) => ({ signal, from: inOwnUnits(axis, low[axis]), below: inOwnUnits(axis, high[axis]) }))
+        .filter(({ from, below }) => from !== null || below !== null),
+    }));
+    let rows = 0;
+    await scaled.scan((point, sample) => {
+      if (!point) return labelRow?.(sample, '');
+      const owner = ownerOfPoint(plan, point);
+      rows++;
+      for (const near of ownersNear(plan, point, options.radius)) owned[near][near === owner ? 'rows' : 'haloRows']++;
+      labelRow?.(sample, String(owner + 1));
+    });
+    const imbalance = roundForPeople(Math.max(...owned.map((region) => region.rows)) / (rows / gateways));
+    const haloShare = roundForPeople(owned.reduce((sum, { haloRows }) => sum + haloRows, 0) / rows);
+    const clusters = minPoints === undefined ? undefined : clustersOf(points, plan, options.radius, minPoints);
+    const lines = owned.map(({ gateway, rows: own, haloRows, bounds }) => {
+      const limits = bounds.map(({ signal, from, below }) => {
+        const shown = (at: number): number => roundForPeople(at, axes[signals.indexOf(signal)].unit);
+        return `${from === null ? '' : `${shown(from)} ≤ `}${signal}${below === null ? '' : ` < ${shown(below)}`}`;
+      });
+      return `${String(gateway).padStart(3)}. ${limits.join(', ') || 'everything'}: ${counted(own, 'row')}, and a halo of ${haloRows}`;
+    });
+    return {
+      json: { ...options, rows, imbalance, haloShare, regions: owned, clusters },
+      lines: [
+        `${table.name}: ${counted(rows, 'row')} among ${counted(gateways, 'gateway')}`,
+        ...lines,
+        `The busiest has ${imbalance} times an even share. Halos add ${haloShare} copies of each row.`,
+        ...(clusters
+          ? [
+              `DBSCAN on ${counted(clusters.rows, 'row')}: ${counted(clusters.sizes.length, 'cluster')}, and ${clusters.noise} of noise.`,
+            ]
+          : []),
+      ],
+    };
+  },
+};
