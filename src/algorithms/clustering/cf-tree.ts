@@ -12,6 +12,15 @@ const MAX_HEIGHT = 32;
 /** A heavy entry could swallow a distant point and hardly widen, so means must also be within this many radii. */
 const REACH = 3;
 
+/** By level: the entries passed on the way down. */
+const path = new Int32Array(MAX_HEIGHT);
+
+/** Entries that are being dealt out, and the child of each. */
+interface Pile {
+  readonly rows: WeightedClusters;
+  readonly children: number[];
+}
+
 /** The least threshold at which two rows may become one leaf entry, squared. */
 export function squaredJoiningRadius(
   clusters: WeightedClusters,
@@ -37,8 +46,6 @@ export class CfTree {
   private readonly entries: WeightedClusters;
   /** Each entry's child, or NONE in a leaf; then each node's size, or NONE if it is free. */
   private readonly links: Int32Array;
-  /** The entries being dealt out; then their children, followed by the entries passed on the way down. */
-  private readonly scratch: { readonly pile: WeightedClusters; readonly links: Int32Array };
   readonly #branching: number;
   readonly #nodes: number;
 
@@ -47,10 +54,6 @@ export class CfTree {
     this.#nodes = nodes;
     this.entries = new WeightedClusters({ dimensions, capacity: nodes * branching });
     this.links = new Int32Array(nodes * (branching + 1));
-    this.scratch = {
-      pile: new WeightedClusters({ dimensions, capacity: 2 * branching }),
-      links: new Int32Array(2 * branching + MAX_HEIGHT),
-    };
     this.clear();
   }
 
@@ -67,8 +70,6 @@ export class CfTree {
    */
   insert(source: WeightedClusters, row: number, radius: number, mayGrow: boolean): boolean {
     const { entries, links } = this;
-    const path = this.scratch.links;
-    const pathStart = 2 * this.#branching;
     let node = this.root;
     let nodesNeeded = 1;
     let closest = NONE;
@@ -76,12 +77,12 @@ export class CfTree {
       if (level > 0) node = links[closest];
       nodesNeeded = this.size(node) === this.#branching ? nodesNeeded + 1 : 0;
       closest = this.closestEntry(node, source, row);
-      path[pathStart + level] = closest;
+      path[level] = closest;
     }
     const fits = closest !== NONE && squaredJoiningRadius(entries, closest, source, row) <= radius * radius;
     if (!fits && (!mayGrow || this.usedNodes + nodesNeeded > this.#nodes)) return false;
     const mergedLevels = fits ? this.height : this.height - 1;
-    for (let level = 0; level < mergedLevels; level++) entries.merge(path[pathStart + level], source, row);
+    for (let level = 0; level < mergedLevels; level++) entries.merge(path[level], source, row);
     if (!fits) this.grow(node, source, row);
     return true;
   }
@@ -133,49 +134,47 @@ export class CfTree {
 
   /** Adds a leaf entry, and splits nodes upwards for as long as they overflow. */
   private grow(leaf: number, source: WeightedClusters, row: number): void {
-    const { pile, links: scratchLinks } = this.scratch;
+    const rows = new WeightedClusters({ dimensions: source.dimensions, capacity: 2 * this.#branching });
+    const pile = { rows, children: [NONE] };
     this.leafEntries++;
-    pile.count = 0;
-    scratchLinks[pile.append()] = NONE;
-    pile.copy(0, source, row);
+    rows.copy(rows.append(), source, row);
     let node = leaf;
     let splitEntry = NONE;
     for (let level = this.height - 1; this.size(node) === this.#branching; level--) {
       const sibling = this.newNode();
-      this.pileUp(node);
-      this.deal(node, sibling);
+      this.pileUp(pile, node);
+      this.deal(pile, node, sibling);
       if (level === 0) {
         this.root = this.newNode();
         this.height++;
         this.resize(this.root, 1);
       }
-      splitEntry = level === 0 ? this.first(this.root) : scratchLinks[2 * this.#branching + level - 1];
+      splitEntry = level === 0 ? this.first(this.root) : path[level - 1];
       this.links[splitEntry] = node;
       this.sumUp(this.entries, splitEntry, node);
-      pile.count = 1;
-      scratchLinks[0] = sibling;
-      this.sumUp(pile, 0, sibling);
+      rows.count = 1;
+      pile.children[0] = sibling;
+      this.sumUp(rows, 0, sibling);
       node = Math.floor(splitEntry / this.#branching);
     }
-    this.place(node, 0);
-    if (splitEntry !== NONE) this.refine(node, splitEntry);
+    this.place(pile, node, 0);
+    if (splitEntry !== NONE) this.refine(pile, node, splitEntry);
   }
 
   /** Undoes the harm of input order: regroups the children of a node's two closest entries, unless they just split. */
-  private refine(node: number, splitEntry: number): void {
+  private refine(pile: Pile, node: number, splitEntry: number): void {
     const { entries, links } = this;
     const last = this.end(node) - 1;
     const [entry, other] = extremePair(entries, this.first(node), last + 1, -1);
     if (entry === splitEntry && other === last) return;
-    const { pile } = this.scratch;
-    pile.count = 0;
-    this.pileUp(links[entry]);
-    this.pileUp(links[other]);
-    if (pile.count > this.#branching) {
-      this.deal(links[entry], links[other]);
+    pile.rows.count = 0;
+    this.pileUp(pile, links[entry]);
+    this.pileUp(pile, links[other]);
+    if (pile.rows.count > this.#branching) {
+      this.deal(pile, links[entry], links[other]);
       this.sumUp(entries, other, links[other]);
     } else {
-      for (let row = 0; row < pile.count; row++) this.place(links[entry], row);
+      for (let row = 0; row < pile.rows.count; row++) this.place(pile, links[entry], row);
       this.resize(links[other], NONE);
       this.usedNodes--;
       entries.copy(other, entries, last);
@@ -186,34 +185,33 @@ export class CfTree {
   }
 
   /** Moves all of a node's entries onto the pile. */
-  private pileUp(node: number): void {
-    const { pile, links } = this.scratch;
+  private pileUp(pile: Pile, node: number): void {
     for (let entry = this.first(node); entry < this.end(node); entry++) {
-      const row = pile.append();
-      pile.copy(row, this.entries, entry);
-      links[row] = this.links[entry];
+      const row = pile.rows.append();
+      pile.rows.copy(row, this.entries, entry);
+      pile.children[row] = this.links[entry];
     }
     this.resize(node, 0);
   }
 
   /** Shares the pile between two empty nodes, around its two farthest rows. */
-  private deal(node: number, sibling: number): void {
-    const { pile } = this.scratch;
-    const [seed, siblingSeed] = extremePair(pile, 0, pile.count, 1);
-    this.place(node, seed);
-    this.place(sibling, siblingSeed);
-    for (let row = 0; row < pile.count; row++) {
+  private deal(pile: Pile, node: number, sibling: number): void {
+    const { rows } = pile;
+    const [seed, siblingSeed] = extremePair(rows, 0, rows.count, 1);
+    this.place(pile, node, seed);
+    this.place(pile, sibling, siblingSeed);
+    for (let row = 0; row < pile.rows.count; row++) {
       if (row === seed || row === siblingSeed) continue;
-      const isNearer = pile.squaredDistance(row, pile, seed) <= pile.squaredDistance(row, pile, siblingSeed);
+      const isNearer = rows.squaredDistance(row, rows, seed) <= rows.squaredDistance(row, rows, siblingSeed);
       const staysHere = this.size(sibling) === this.#branching || (isNearer && this.size(node) < this.#branching);
-      this.place(staysHere ? node : sibling, row);
+      this.place(pile, staysHere ? node : sibling, row);
     }
   }
 
-  private place(node: number, pileRow: number): void {
+  private place(pile: Pile, node: number, pileRow: number): void {
     const entry = this.end(node);
-    this.entries.copy(entry, this.scratch.pile, pileRow);
-    this.links[entry] = this.scratch.links[pileRow];
+    this.entries.copy(entry, pile.rows, pileRow);
+    this.links[entry] = pile.children[pileRow];
     this.resize(node, this.size(node) + 1);
   }
 

@@ -34,14 +34,20 @@ export interface SummariserMethod {
 /** A fit takes time in the cube of this. */
 const MAX_KERNEL_SAMPLES = 400;
 
+function createBirch(options: Required<SummariserOptions>, discardOutliers: boolean): Birch {
+  // A small tree gets no spare nodes, which would be half of a device's map.
+  const shape = options.capacity <= 32 && { branching: 7, nodes: 7 };
+  return new Birch({ ...options, ...shape, radius: options.radius / 4, discardOutliers });
+}
+
 const METHODS = {
   birch: {
-    capacity: { device: 48, file: 256 },
-    create: (options) => new Birch({ ...options, radius: options.radius / 4 }),
+    capacity: { device: 32, file: 256 },
+    create: (options) => createBirch(options, false),
   },
   'birch-outliers': {
-    capacity: { device: 48, file: 256 },
-    create: (options) => new Birch({ ...options, radius: options.radius / 4, discardOutliers: true }),
+    capacity: { device: 32, file: 256 },
+    create: (options) => createBirch(options, true),
   },
   adp: { capacity: { device: 64, file: 256 }, create: (options) => new EvolvingPartitioning(options) },
   skeleton: { capacity: { device: 128, file: 1024 }, create: (options) => new SkeletonClustering(options) },

@@ -15,8 +15,8 @@ function trained(options = {}, shape = {}) {
 }
 
 describe('the clusters detector', () => {
-  it('fits 16 KiB at three signals and 64 KiB at eight', () => {
-    expect(sizeInBytes(watch(3).detector)).toBeLessThanOrEqual(16 * 1024);
+  it('fits 10 KiB at three signals and 64 KiB at eight', () => {
+    expect(sizeInBytes(watch(3).detector)).toBeLessThanOrEqual(10 * 1024);
     expect(sizeInBytes(watch(8).detector)).toBeLessThanOrEqual(64 * 1024);
   });
 
