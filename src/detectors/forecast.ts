@@ -179,7 +179,7 @@ export const forecast: SignalDetectorDefinition<ForecastOptions, CriticalValues>
   channels: [
     { name: 'miss', kind: 'spike', judgement: 'high', floor: MISS_DEVIATIONS, caution: 2 },
     { name: 'errors', kind: 'pattern', judgement: 'high', floor: ERRORS_FLOOR },
-    { name: 'calendar', kind: 'pattern', judgement: 'high', floor: CALENDAR_DEVIATIONS },
+    { name: 'calendar', kind: 'pattern', judgement: 'high', floor: CALENDAR_DEVIATIONS, caution: 0.5 },
     { name: 'short-cycle', kind: 'pattern', judgement: 'high', floor: 1 },
     { name: 'long-cycle', kind: 'pattern', judgement: 'high', floor: 1 },
   ],

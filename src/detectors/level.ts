@@ -36,8 +36,7 @@ const CHANNELS: readonly Channel[] = [
   { name: 'value', kind: 'spike', judgement: 'both', absolute: 'reading', resolutionSteps: 1.05 },
   { name: 'fast-mean', ...average, lagReadings: FAST_READINGS },
   { name: 'slow-mean', ...average, lagReadings: SLOW_READINGS },
-  { name: 'adaptive-mean', ...average, lagReadings: 16 },
-  { name: 'jump', kind: 'spike', judgement: 'both', transient: true, resolutionSteps: 2.05, caution: 2 },
+  { name: 'jump', kind: 'spike', judgement: 'both', transient: true, resolutionSteps: 2.05, caution: 1.5 },
   {
     name: 'step',
     kind: 'level-shift',
@@ -51,8 +50,7 @@ const CHANNELS: readonly Channel[] = [
   { name: 'divergence', kind: 'pattern', judgement: 'high', floor: 0.5, lagReadings: 16 },
   { name: 'flat', kind: 'level-shift', judgement: 'verdict', absolute: 'average' },
 ];
-const [VALUE, FAST_MEAN, SLOW_MEAN, ADAPTIVE_MEAN, JUMP, STEP, FAST_NOISE, SLOW_NOISE, DIVERGENCE, FLAT] =
-  CHANNELS.keys();
+const [VALUE, FAST_MEAN, SLOW_MEAN, JUMP, STEP, FAST_NOISE, SLOW_NOISE, DIVERGENCE, FLAT] = CHANNELS.keys();
 
 /** An average over about this many readings, which is a plain one until there are that many. */
 function blend(mean: number, value: number, readings: number, count: number): number {
@@ -69,7 +67,8 @@ class LevelDetector implements SignalDetector {
   slow = 0;
   /** Where the signal was before an incident. */
   anchor = 0;
-  readonly adaptive = new AdaptiveMean({ relaxed: true, maxWeight: ANCHOR_READINGS });
+  /** The slow mean that is judged: it forgets quickly after a change, so it sees both the start and the end early. */
+  readonly adaptive = new AdaptiveMean({ relaxed: true, maxWeight: SLOW_READINGS / 2 });
   jump = 0;
   /** The sizes of the two jumps before. */
   lastSize = 0;
@@ -102,15 +101,14 @@ class LevelDetector implements SignalDetector {
     this.#watchFlatness(sample, evidence);
 
     if (holding) this.#forgetWhatIsOver();
-    else this.anchor = blend(this.anchor, value, ANCHOR_READINGS, count);
+    else this.anchor = blend(this.anchor, this.#withinUsual(value), ANCHOR_READINGS, count);
     this.fast = blend(this.fast, value, FAST_READINGS, count);
     this.slow = blend(this.slow, value, SLOW_READINGS, count);
     this.adaptive.update(value, resolution);
     evidence[VALUE] = value;
     if (sample.isSwitch) return;
     evidence[FAST_MEAN] = this.fast;
-    evidence[SLOW_MEAN] = this.slow;
-    evidence[ADAPTIVE_MEAN] = this.adaptive.mean;
+    evidence[SLOW_MEAN] = this.adaptive.mean;
     evidence[STEP] = this.fast - this.slow;
     if (!followsOn || sample.standsInFor) return;
     evidence[JUMP] = this.jump;
@@ -185,7 +183,7 @@ class LevelDetector implements SignalDetector {
       case FLAT:
         return this.#explainFlat(label);
       default: {
-        const mean = channel === FAST_MEAN ? this.fast : channel === SLOW_MEAN ? this.slow : this.adaptive.mean;
+        const mean = channel === FAST_MEAN ? this.fast : this.adaptive.mean;
         const verb =
           kind === 'drift'
             ? `has crept ${isHigh ? 'up' : 'down'} to an average of`
@@ -193,6 +191,10 @@ class LevelDetector implements SignalDetector {
         return departure(label, verb, mean, usual);
       }
     }
+  }
+
+  #withinUsual(value: number): number {
+    return Number.isNaN(this.usualLow) ? value : Math.min(Math.max(value, this.usualLow), this.usualHigh);
   }
 
   #explainFlat({ name, unit }: SignalLabel): Explanation {

@@ -135,8 +135,8 @@ export const neighbours: SignalDetectorDefinition<NeighboursOptions> = {
   scope: 'signal',
   needsEvenSteps: true,
   version: 1,
-  onByDefault: true,
-  channels: [{ name: 'novelty', kind: 'pattern', judgement: 'high', floor: NOVELTY_FLOOR }],
+  onByDefault: false,
+  channels: [{ name: 'novelty', kind: 'pattern', judgement: 'high', floor: NOVELTY_FLOOR, lagReadings: 12 }],
   options: neighboursOptions,
   create: (options, { seed }) => new NeighboursDetector(options, seed),
 };

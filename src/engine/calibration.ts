@@ -24,7 +24,7 @@ const VARIANCE = 3;
 const EXCURSION_SIDE = 4;
 const EXCURSION_PEAK = 5;
 const EXCURSION_READINGS = 6;
-/** How long it has been on this side, and for each side the sum of the squares of all such stays. */
+/** How long it has been on this side, and for each side the sum of the squares of its past stays. */
 const STAY_READINGS = 7;
 const HIGH_STAYS = 8;
 const LOW_STAYS = 9;
@@ -37,6 +37,10 @@ const CELLS = SIDES + 2 * (PEAKS + 1);
 const NONE = -Number.MAX_VALUE;
 const FEWEST_READINGS = 30;
 const SHORTEST_LONG_EXCURSION = 8;
+/** A stay this many times as long as usual is not one more of the same. */
+const UNUSUAL_STAYS = 4;
+/** Waves and uniform noise never get this many standard deviations from their mean. */
+const BELL_DEVIATIONS = 1.9;
 const DAY_MS = 86_400_000;
 /** Below this share of its size, a difference is rounding. */
 const ROUNDING = 1e-12;
@@ -98,11 +102,19 @@ export class Calibration {
     const distance = Math.max(record - mean, deviation);
     const spacing = (record - Math.max(cells[peaksAt(channel, side) + PEAKS - 1], mean)) / (PEAKS - 1);
     const youth = (TUNING.youthReadings * lagReadings) / cells[at + COUNT];
-    const wander = (TUNING.wander * cells[at + (side > 0 ? HIGH_STAYS : LOW_STAYS)]) / cells[at + WEIGHT] ** 2;
+    const weight = cells[at + WEIGHT];
+    // The present stay may be the fault, so it counts only when it is most of the history.
+    const presentShare = side === cells[at + EXCURSION_SIDE] ? cells[at + STAY_READINGS] / weight : 0;
+    const pastShare = cells[at + (side > 0 ? HIGH_STAYS : LOW_STAYS)] / weight ** 2;
+    const wander = TUNING.wander * (pastShare + presentShare ** 4);
     const settled = caution * (TUNING.margin * distance + TUNING.spacings * spacing);
     if (this.#channels[channel].isStandardised)
       return strictness * Math.max(wariness * TUNING.margin * distance, floor - record, ROUNDING);
-    const chance = Math.min(TUNING.noiseDeviations * deviation - distance, TUNING.noiseSpacings * spacing);
+    const isNoise = this.usualStay(at) <= 2 * (lagReadings + 1) && distance >= BELL_DEVIATIONS * deviation;
+    const chance = Math.min(
+      TUNING.noiseDeviations * Math.sqrt(caution) * deviation - distance,
+      isNoise ? Infinity : TUNING.noiseSpacings * spacing,
+    );
     const learned = strictness * Math.max(wariness * (settled + wander * distance) + youth * distance, chance);
     const least = Math.max(resolutionSteps * resolution, leastMargin, floor > 0 ? floor - record : 0);
     // Evidence that has never varied has no scale to be judged by.
@@ -116,16 +128,27 @@ export class Calibration {
     cells[at + COUNT]++;
     const weight = ++cells[at + WEIGHT];
     const difference = evidence - cells[at + MEAN];
-    cells[at + MEAN] += difference / weight;
-    cells[at + VARIANCE] += (difference * (evidence - cells[at + MEAN]) - cells[at + VARIANCE]) / weight;
-
     const side = weight > 1 && difference < 0 ? -1 : 1;
-    if (side !== cells[at + EXCURSION_SIDE]) cells[at + STAY_READINGS] = 0;
-    if (difference !== 0) cells[at + (side > 0 ? HIGH_STAYS : LOW_STAYS)] += 2 * cells[at + STAY_READINGS]++ + 1;
+    const isPastRecord = side * evidence > cells[peaksAt(channel, side)] && weight > FEWEST_READINGS;
+    cells[at + MEAN] += difference / weight;
+    // A drift must not widen the margin that it has to pass.
+    if (!isPastRecord)
+      cells[at + VARIANCE] += (difference * (evidence - cells[at + MEAN]) - cells[at + VARIANCE]) / weight;
+
+    if (side !== cells[at + EXCURSION_SIDE]) {
+      cells[at + (side > 0 ? LOW_STAYS : HIGH_STAYS)] += cells[at + STAY_READINGS] ** 2;
+      cells[at + STAY_READINGS] = 0;
+    }
+    if (difference !== 0) cells[at + STAY_READINGS]++;
+    const stay = cells[at + STAY_READINGS];
     const readings = cells[at + EXCURSION_READINGS];
-    const isLong = readings >= SHORTEST_LONG_EXCURSION && readings >= TUNING.longExcursionShare * weight;
     // Standardised evidence that stays high is creeping towards its limit, which must not retreat.
-    if (side !== cells[at + EXCURSION_SIDE] || (isLong && !this.#channels[channel].isStandardised)) {
+    const isLong =
+      !this.#channels[channel].isStandardised &&
+      readings >= SHORTEST_LONG_EXCURSION &&
+      readings >= TUNING.longExcursionShare * weight &&
+      (stay <= UNUSUAL_STAYS * this.usualStay(at) || stay >= weight / 2);
+    if (side !== cells[at + EXCURSION_SIDE] || isLong) {
       if (readings > 0) this.addPeak(channel, cells[at + EXCURSION_SIDE] as Side, cells[at + EXCURSION_PEAK]);
       cells[at + EXCURSION_SIDE] = side;
       cells[at + EXCURSION_PEAK] = side * evidence;
@@ -162,6 +185,14 @@ export class Calibration {
         if (cells[cell] > mean) cells[cell] = mean + (cells[cell] - mean) * kept;
       }
     }
+  }
+
+  /** The length of the stay on one side of the mean that a past reading was typically part of. */
+  private usualStay(at: number): number {
+    const { cells } = this;
+    return (
+      (cells[at + HIGH_STAYS] + cells[at + LOW_STAYS]) / Math.max(1, cells[at + WEIGHT] - cells[at + STAY_READINGS])
+    );
   }
 
   private addPeak(channel: number, side: Side, peak: number): void {

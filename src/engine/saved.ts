@@ -157,7 +157,7 @@ export function restoreLedgerEntry(device: Device, saved: LedgerEntry | undefine
     tracker.dismissals.list = entry.dismissals;
     for (const dismissal of entry.dismissals) {
       const isNewer = dismissal.atReading >= device.readings;
-      if (isNewer && dismissal.acceptedPeak !== null) tracker.accept(dismissal, dismissal.acceptedPeak);
+      if (isNewer && dismissal.acceptedPeak !== null) tracker.lessons.accept(dismissal, dismissal.acceptedPeak);
     }
     // It stays failing until it has been seen to work.
     const failing = entry.notices.flatMap(({ event }) => (event.kind === 'bad-reading' ? event.signals : []));

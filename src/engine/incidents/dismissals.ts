@@ -6,6 +6,8 @@ export interface Dismissal extends Source {
   readonly culprit: string | null;
   /** Up to here the same evidence raises nothing. */
   readonly toleratedLevel: number;
+  /** If the value itself was dismissed, a change of up to this size is its way there or back. Otherwise 0. */
+  readonly toleratedChange: number;
   /** The device's count of readings at the time, which tells whether a checkpoint already knows of it. */
   readonly atReading: number;
   /** Its peak, if it was still strange at the time, so that the present became normal. */
@@ -13,7 +15,7 @@ export interface Dismissal extends Source {
 }
 
 const MOST_DISMISSALS = 64;
-/** A repeat may be this much larger. */
+/** A repeat may be this much larger, or by as much as ordinary noise adds. */
 const TOLERANCE = 0.25;
 /** While a dismissed event repeats, other evidence on its signal needs this strength to be a different event. */
 const DIFFERENT_STRENGTH = 3;
@@ -29,9 +31,12 @@ export class Dismissals {
     const culprit = blamed[0] ?? null;
     const earlier = this.#find(support);
     // A verdict has no size to compare: its detector learns the event, or else, like a limit, is to speak again.
-    const level = support.traits.isVerdict ? 0 : peak + TOLERANCE * Math.abs(peak - middle);
+    const level = support.traits.isVerdict
+      ? 0
+      : peak + Math.max(TOLERANCE * Math.abs(peak - middle), (usual.high - usual.low) / 2);
     const toleratedLevel = Math.max(level, earlier?.toleratedLevel ?? level);
-    const dismissal = { signal, detector, channel, side, culprit, toleratedLevel, atReading };
+    const toleratedChange = support.traits.absolute === 'reading' ? toleratedLevel - middle : 0;
+    const dismissal = { signal, detector, channel, side, culprit, toleratedLevel, toleratedChange, atReading };
     const others = this.list.filter((each) => each !== earlier);
     this.list = [...others, { ...dismissal, acceptedPeak: isStillStrange ? peak : null }].slice(-MOST_DISMISSALS);
   }
@@ -40,7 +45,7 @@ export class Dismissals {
   sift<Found extends { support: Support }>(found: Found[], reading: number): Found[] {
     if (this.list.length === 0) return found;
     const fresh = found.filter(({ support }) => {
-      const isRepeat = support.peak <= (this.#find(support)?.toleratedLevel ?? -Infinity);
+      const isRepeat = this.#isRepeat(support);
       if (isRepeat) [this.#repeating, this.#repeatingUntilReading] = [support.blamed[0], reading + TUNING.joinReadings];
       return !isRepeat;
     });
@@ -54,7 +59,18 @@ export class Dismissals {
     );
   }
 
+  #isRepeat(support: Support): boolean {
+    const { peak, signal, traits } = support;
+    if (peak <= (this.#find(support)?.toleratedLevel ?? -Infinity)) return true;
+    return (
+      traits.transient === true && this.list.some((each) => each.signal === signal && peak <= each.toleratedChange)
+    );
+  }
+
   #find(support: Support): Dismissal | undefined {
-    return this.list.find((each) => isSameSource(each, support) && each.culprit === (support.blamed[0] ?? null));
+    // A change that was dismissed has its way back.
+    const isSame = (each: Dismissal): boolean =>
+      isSameSource(support.traits.transient ? { ...each, side: support.side } : each, support);
+    return this.list.find((each) => isSame(each) && each.culprit === (support.blamed[0] ?? null));
   }
 }

@@ -15,10 +15,11 @@ export interface Incident extends Announced {
   hasRelearned: boolean;
 }
 
+const DWARFING_STRENGTH = 3;
 const LEVEL_KINDS: readonly AlertKind[] = ['spike', 'level-shift', 'drift'];
 
 /** Whether evidence that appears on a signal long after another is still the same fault, seen another way. */
-function followsFrom(later: Support, earlier: Support): boolean {
+function followsFrom(later: Support, earlier: Support, told: AlertKind): boolean {
   // A device comes to a new mode by a jump of its own.
   if (later.traits.kind === 'new-mode') return false;
   if (!later.blamed.some((signal) => earlier.blamed.includes(signal)))
@@ -27,7 +28,9 @@ function followsFrom(later: Support, earlier: Support): boolean {
   if (later.traits.transient) {
     const isReturning =
       earlier.traits.absolute !== undefined && (earlier.calmReadings > 0 || later.side !== earlier.side);
-    return isReturning || earlier.traits.transient === true || !LEVEL_KINDS.includes(was);
+    // A second step is news, though the first has put every forecast out.
+    const isUnsettled = was === 'noise' || !LEVEL_KINDS.includes(told);
+    return isReturning || earlier.traits.transient === true || isUnsettled;
   }
   if (later.signal === null || earlier.signal === null || is === 'pattern' || was === is) return true;
   if (LEVEL_KINDS.includes(is))
@@ -35,15 +38,27 @@ function followsFrom(later: Support, earlier: Support): boolean {
   return was === 'pattern' || (was === 'stuck' && is === 'noise') || (was === 'noise' && is === 'stuck');
 }
 
+/** How many readings ago the cause of this evidence may have begun. */
+function reachOf({ strangeReadings, traits }: Support): number {
+  return TUNING.joinReadings + strangeReadings + (traits.lagReadings ?? 1);
+}
+
+/** A sudden extreme that dwarfs what an incident was about is news of its own, however close in time. */
+function dwarfs({ traits, strength }: Support, { supports, ageReadings }: Incident): boolean {
+  if (traits.absolute !== 'reading' || ageReadings < TUNING.calmReadings) return false;
+  return supports.every((each) => strength >= DWARFING_STRENGTH * each.strength);
+}
+
 /** The open incident that new evidence belongs to, if any. */
 export function incidentFor(support: Support, open: readonly Incident[]): Incident | undefined {
   // The user set the limit and must hear of it by that name.
   if (support.traits.kind === 'limit') return undefined;
-  const reachReadings = TUNING.joinReadings + support.strangeReadings + (support.traits.lagReadings ?? 1);
-  const candidates = open.filter(({ event }) => event.kind !== 'limit');
+  const candidates = open.filter((incident) => incident.event.kind !== 'limit' && !dwarfs(support, incident));
   return (
-    candidates.findLast(({ ageReadings }) => ageReadings <= reachReadings) ??
-    candidates.findLast(({ supports }) => supports.some((each) => isActive(each) && followsFrom(support, each)))
+    candidates.findLast(({ ageReadings }) => ageReadings <= reachOf(support)) ??
+    candidates.findLast(({ supports, event }) =>
+      supports.some((each) => isActive(each) && followsFrom(support, each, event.kind)),
+    )
   );
 }
 
@@ -58,8 +73,8 @@ export function isCoveredByLimit(support: Support, open: readonly Incident[]): b
   if (support.traits.kind === 'limit') return false;
   return open.some(({ event, supports, ageReadings }) => {
     if (event.kind !== 'limit') return false;
-    if (ageReadings <= TUNING.joinReadings) return support.blamed.includes(event.signals[0]);
-    return support.blamed[0] === event.signals[0] && followsFrom(support, asShift(supports[0]));
+    if (ageReadings <= reachOf(support)) return support.blamed.includes(event.signals[0]);
+    return support.blamed[0] === event.signals[0] && followsFrom(support, asShift(supports[0]), 'level-shift');
   });
 }
 
@@ -77,14 +92,17 @@ const RANKS: readonly AlertKind[] = [
 
 export function rankOf(support: Support, { supports }: Pick<Incident, 'supports'>): number {
   const { traits, isLasting, strangeReadings, joinedAtReading } = support;
-  if (traits.kind === 'limit') return RANKS.length + 3;
-  if (traits.absolute === 'reading' && isLasting) return RANKS.length + 2;
+  if (traits.kind === 'limit') return RANKS.length + 4;
+  // Strong noise throws the value and its averages past their records again and again, but not for long.
+  const hasOutlasted = strangeReadings >= TUNING.calmReadings + (traits.lagReadings ?? 1);
+  if (traits.absolute === 'reading' && isLasting) return RANKS.length + (hasOutlasted ? 3 : 1);
+  if (traits.kind === 'noise' && support.side > 0 && hasOutlasted) return RANKS.length + 2;
   if (traits.transient) return 0;
   // One large spike throws every average, so they count only once they have outlasted it.
   const isEcho =
     traits.absolute !== 'reading' &&
     !traits.isVerdict &&
-    strangeReadings < TUNING.calmReadings + (traits.lagReadings ?? 1) &&
+    !hasOutlasted &&
     supports.some(
       (each) => each.traits.absolute === 'reading' && Math.abs(each.joinedAtReading - joinedAtReading) <= 3,
     );

@@ -24,8 +24,10 @@ export interface Support extends Source {
   /** Beyond these it is critical: at once, and when it lasts. */
   readonly grossLevel: number;
   readonly lastingGrossLevel: number;
-  /** It crept from its record to its limit. */
-  readonly isGradual: boolean;
+  /** It crept from its record to its limit, or has gone on rising since. */
+  isGradual: boolean;
+  /** Twice as far out as it was once it had had time to respond: a step never gets there, and a drift does. */
+  creepLevel: number;
   /** The incident's age when it joined. */
   joinedAtReading: number;
   severity: Severity;
@@ -79,6 +81,7 @@ export function supportFrom({ watch, channel, side, strength }: Trigger): Suppor
     grossLevel: grossFrom(GROSS_DISTANCES * Math.max(record - mean, deviation, margin)),
     lastingGrossLevel: grossFrom(GROSS_DEVIATIONS * Math.max(deviation, margin / 4)),
     isGradual: !isVerdict && readings >= GRADUAL_READINGS + (lagReadings ?? 1),
+    creepLevel: NEVER,
     joinedAtReading: 0,
     severity,
     peak: level,
@@ -105,6 +108,11 @@ export function follow(support: Support, evidence: number): void {
   support.calmReadings = 0;
   support.peak = Math.max(support.peak, level);
   if (++support.strangeReadings >= LASTING_READINGS) support.isLasting = true;
+  if (level > support.creepLevel) support.isGradual = true;
+  const hasResponded = support.strangeReadings >= GRADUAL_READINGS + 2 * (support.traits.lagReadings ?? 1);
+  if (hasResponded && support.creepLevel === NEVER && support.traits.absolute) {
+    support.creepLevel = 2 * support.peak - (support.side * (support.usual.low + support.usual.high)) / 2;
+  }
   const isLastingNow = support.strangeReadings >= LASTING_READINGS;
   if (level > support.grossLevel || (isLastingNow && level > support.lastingGrossLevel)) support.severity = 'critical';
 }
@@ -113,9 +121,13 @@ export function isActive({ calmReadings }: Support): boolean {
   return calmReadings < TUNING.calmReadings;
 }
 
-export function kindOf({ traits, isLasting, isGradual }: Support): AlertKind {
-  const isLevel = traits.absolute === 'reading' ? isLasting : traits.kind === 'level-shift' && !traits.transient;
-  return isLevel ? (isGradual ? 'drift' : 'level-shift') : traits.kind;
+/** Whether it says that a signal stands at another level. */
+export function isLevel({ traits, isLasting }: Support): boolean {
+  return traits.absolute === 'reading' ? isLasting : traits.kind === 'level-shift' && !traits.transient;
+}
+
+export function kindOf(support: Support): AlertKind {
+  return isLevel(support) ? (support.isGradual ? 'drift' : 'level-shift') : support.traits.kind;
 }
 
 export function channelOf(watch: Watch, source: Source): number {

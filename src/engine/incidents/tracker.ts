@@ -2,12 +2,23 @@ import { type ClearReason, SEVERITIES } from '../../core/alert.js';
 import type { Explanation, SignalLabel } from '../../detectors/detector.js';
 import type { Context } from '../context.js';
 import type { Signal } from '../signal.js';
-import { HELD, STRANGE_HIGH, STRANGE_LOW, type Trigger, type Watch } from '../watch.js';
+import type { Trigger, Watch } from '../watch.js';
 import { acceptanceOf, accountOf, blamedBy, dismissalOf, explain, recoveryOf, severityOf } from './account.js';
 import type { Account, Stamp } from './announcer.js';
 import { Dismissals } from './dismissals.js';
 import { type Incident, incidentFor, isCoveredByLimit, rankOf } from './joining.js';
-import { channelOf, follow, isActive, isSameSource, type Source, type Support, supportFrom } from './support.js';
+import { Lessons } from './lessons.js';
+import {
+  channelOf,
+  follow,
+  isActive,
+  isLevel,
+  isSameSource,
+  kindOf,
+  type Source,
+  type Support,
+  supportFrom,
+} from './support.js';
 
 /** What the tracker needs to know of its device. */
 export interface Subject {
@@ -32,19 +43,20 @@ const MOST_OPEN = 8;
 const MOST_SUPPORTS = 64;
 /** Incidents that have ended can still be dismissed. */
 const MOST_RECENT = 4;
-const SETTLING_READINGS = 50;
 
 /** Joins a device's evidence into incidents, and decides when each is over. */
 export class Tracker {
   open: Incident[] = [];
   recent: Incident[] = [];
   readonly dismissals = new Dismissals();
-  #marked: Watch[] = [];
+  readonly lessons: Lessons;
 
   constructor(
     private readonly subject: Subject,
     private readonly context: Context,
-  ) {}
+  ) {
+    this.lessons = new Lessons(subject);
+  }
 
   /** Takes in the evidence of the reading that the detectors have just seen. Gives the strength of what it raised. */
   step(intervalMs: number): number {
@@ -63,7 +75,7 @@ export class Tracker {
     for (const support of incident.supports) {
       const isStillStrange = isOpen && support.calmReadings === 0 && !support.isDetached;
       this.dismissals.add(support, isStillStrange, this.subject.readings);
-      if (isStillStrange) this.accept(support, support.peak);
+      if (isStillStrange) this.lessons.accept(support, support.peak, support.isLasting);
     }
     if (isOpen) this.#close(incident, 'dismissed', dismissalOf(incident.event, 'dismissed as normal'));
     this.markWatches();
@@ -78,30 +90,8 @@ export class Tracker {
     this.markWatches();
   }
 
-  /** Makes the present normal for one source of evidence. */
-  accept(source: Source, peak: number): void {
-    const watch = this.subject.watchOf(source);
-    const channel = watch ? channelOf(watch, source) : -1;
-    if (!watch || channel < 0) return;
-    const { absolute, judgement, lagReadings = 1 } = watch.channels[channel];
-    // Evidence that depends on what the detector has learned will fall back by itself.
-    const fallsBack = judgement === 'verdict' || (!absolute && watch.detector.accept !== undefined);
-    if (fallsBack) watch.quieten(channel, SETTLING_READINGS + 2 * lagReadings);
-    else watch.calibration.accept(channel, source.side, peak);
-    watch.detector.accept?.();
-  }
-
-  /** Tells each watch which of its channels an open incident rests on. */
   markWatches(): void {
-    for (const watch of this.#marked) watch.clearMarks();
-    this.#marked = [];
-    for (const support of this.open.flatMap(({ supports }) => supports)) {
-      const watch = support.isDetached ? undefined : this.subject.watchOf(support);
-      const channel = watch ? channelOf(watch, support) : -1;
-      if (!watch || channel < 0) continue;
-      watch.mark(channel, HELD | (isActive(support) ? (support.side > 0 ? STRANGE_HIGH : STRANGE_LOW) : 0));
-      this.#marked.push(watch);
-    }
+    this.lessons.hold(this.open);
   }
 
   /** The watch behind a support, if it has had something to say about this very reading. */
@@ -118,7 +108,10 @@ export class Tracker {
     for (const support of incident.supports) {
       // One that has calmed down comes back only by passing its limit again.
       const watch = isActive(support) ? this.#speaking(support) : undefined;
-      if (watch) follow(support, watch.latest(channelOf(watch, support)));
+      if (!watch) continue;
+      follow(support, watch.latest(channelOf(watch, support)));
+      if (!support.isGradual || !isLevel(support)) continue;
+      for (const other of incident.supports) if (other.signal === support.signal) other.isGradual = true;
     }
   }
 
@@ -226,15 +219,9 @@ export class Tracker {
     for (const incident of this.open) {
       const old = incident.supports.find((each) => isSameSource(each, source) && !each.isDetached);
       if (!old) continue;
-      this.#learnFrom(old);
+      this.lessons.remember(old);
       old.isDetached = true;
     }
-  }
-
-  #learnFrom(support: Support): void {
-    const watch = support.isDetached || support.traits.isVerdict ? undefined : this.subject.watchOf(support);
-    const channel = watch ? channelOf(watch, support) : -1;
-    if (channel >= 0) watch?.calibration.noteAlert(channel, support.side, support.peak);
   }
 
   #account(supports: Support[], lead: Support, explanation: Explanation, lastedMs: number): Account {
@@ -243,28 +230,35 @@ export class Tracker {
 
   #review(incident: Incident): void {
     const { supports, event } = incident;
-    if (!supports.some(isActive)) {
-      for (const support of supports) this.#learnFrom(support);
+    const witnesses = supports.filter(isWitness);
+    if (!(incident.hasRelearned && witnesses.length > 0 ? witnesses : supports).some(isActive)) {
+      // What relearned under the fault finds the repair strange.
+      for (const support of supports) this.lessons.settle(support);
       this.#close(incident, 'recovered', recoveryOf(incident, this.subject.signalNamed(event.signals[0])));
       return;
     }
     this.#retell(incident);
     const isOverdue = incident.ageMs >= this.subject.acceptAfterMs(event.signals[0]);
-    if (!isOverdue || event.kind === 'limit' || (incident.hasRelearned && !supports.some(isHeld))) return;
-    const witnesses = supports.filter((support) => support.severity === 'critical' && support.traits.absolute);
+    if (isOverdue && event.kind !== 'limit') this.#outlast(incident, witnesses.filter(isActive));
+  }
+
+  /** A mild change that has lasted is accepted. Under a critical one, only the detectors that are not its witnesses move on. */
+  #outlast(incident: Incident, witnesses: Support[]): void {
+    const { supports } = incident;
     // Without evidence that is independent of learning, relearning would look like recovery.
-    if (event.severity === 'critical' && !witnesses.some(isActive) && supports.some(isCriticalAndActive)) return;
+    if (witnesses.length === 0 && supports.some((each) => each.severity === 'critical' && isActive(each))) return;
+    const staying = supports.filter(({ signal, detector }) =>
+      witnesses.some((witness) => witness.signal === signal && witness.detector === detector),
+    );
+    if (incident.hasRelearned && staying.length === supports.length) return;
     for (const support of supports) {
-      if (isHeld(support)) this.accept(support, support.peak);
-      else this.#learnFrom(support);
+      if (staying.includes(support)) continue;
+      this.lessons.settle(support);
       support.isDetached = true;
     }
-    if (witnesses.some(isActive)) {
-      Object.assign(incident, { supports: witnesses, hasRelearned: true });
-      incident.revision = ++this.context.announcer.revision;
-    } else {
-      this.#close(incident, 'accepted', acceptanceOf(incident));
-    }
+    if (staying.length === 0) this.#close(incident, 'accepted', acceptanceOf(incident));
+    else
+      Object.assign(incident, { supports: staying, hasRelearned: true, revision: ++this.context.announcer.revision });
   }
 
   /** Sends an update when the fault is better understood, graver, or has spread. */
@@ -279,7 +273,8 @@ export class Tracker {
     const severity = severityOf(supports);
     const isGraver = SEVERITIES.indexOf(severity) > SEVERITIES.indexOf(event.severity);
     const { stamp } = this.subject;
-    if (leadRank > incident.leadRank || (isGraver && leadRank === incident.leadRank)) {
+    const hasCrept = event.kind === 'level-shift' && kindOf(lead) === 'drift';
+    if (leadRank > incident.leadRank || ((isGraver || hasCrept) && leadRank === incident.leadRank)) {
       const explanation = this.#explain(lead, this.#speaking(lead) as Watch);
       const account = this.#account(supports, lead, explanation, stamp.timeMs - Date.parse(event.onset));
       incident.leadRank = leadRank;
@@ -300,10 +295,7 @@ export class Tracker {
   }
 }
 
-function isHeld(support: Support): boolean {
-  return isActive(support) && !support.isDetached;
-}
-
-function isCriticalAndActive(support: Support): boolean {
-  return support.severity === 'critical' && isActive(support);
+/** Critical evidence that owes nothing to learning, and so can tell when the fault is really over. */
+function isWitness({ severity, traits }: Support): boolean {
+  return severity === 'critical' && traits.absolute !== undefined;
 }
