@@ -124,7 +124,9 @@ class SubspaceDetector implements DeviceDetector {
     const recent = Float64Array.from(recentRounds, (z) => z[first]);
     const size = isSwing ? recent[largestIndices(recent, 1)[0]] : averageOf(recentRounds, first);
     const observed = model.scale[first] > 0 ? centre + model.scale[first] * size : rounds.values[first];
-    const expected = around(centre, isSwing ? deviation : levels.averageDeviation(first, this.#resolutions[first]));
+    const expected = isSwing
+      ? around(centre, deviation)
+      : around(centre + levels.anchor(first), levels.averageDeviation(first, this.#resolutions[first]));
     const scale = scaleOf(observed, expected);
     const verb = isSwing ? 'swung to' : 'is averaging';
     const also = others.length > 0 ? `; ${namesOf(others, signals)} moved too` : '';

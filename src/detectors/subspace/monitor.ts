@@ -30,6 +30,9 @@ const LIMIT_ENERGY = 7;
 const LIMIT_GROWTH = 5;
 /** Sizes learned from few rounds are uncertain: after this many, the limits are still twice what they will be. */
 const YOUTH_ROUNDS = 100;
+/** The longer a device is watched, the farther chance goes: squares of extremes grow with the logarithm of the count. */
+const PRIME_ROUNDS = 1000;
+const AGEING = 0.2;
 const REFITS_PER_BIN = 4;
 /** The reference for drift waits for this many rounds, and until the related signals have shown their ranges. */
 const REFERENCE_WEIGHT = 2000;
@@ -177,7 +180,7 @@ export class Monitor {
       const step = resolution / unit;
       const residual = residuals.update(signal, work[signal] / unit, step, weight);
       z[signal] = levels.update(signal, values[signal] - model.centre[signal], resolution, weight);
-      shift = Math.max(shift, levels.lean(signal, resolution) ** 2);
+      shift = Math.max(shift, levels.lean(signal, resolution) ** 2 / levels.unrest(signal, resolution));
       if (!this.isRelated(signal)) continue;
       related++;
       const slowShare = (residuals.averageDeviation(signal, 0) / residuals.deviation(signal, step)) ** 2 || 0;
@@ -190,16 +193,20 @@ export class Monitor {
       worstBias = Math.max(worstBias, lean);
     }
     if (this.gaugeWeight <= SETTLING_ROUNDS) return;
-    const youth = 1 + YOUTH_ROUNDS / this.gaugeWeight;
+    const allowance =
+      1 + YOUTH_ROUNDS / this.gaugeWeight + AGEING * Math.log(Math.max(1, this.gaugeWeight / PRIME_ROUNDS));
     this.spe += (spe / limitOf(related, LIMIT_DEVIATIONS) - this.spe) / RECENT_ROUNDS;
     this.hotelling += (model.hotelling(z) / limitOf(model.rank, LIMIT_DEVIATIONS) - this.hotelling) / RECENT_ROUNDS;
     // One bad signal among many is lost in the sum, so the largest term is judged too.
-    evidence[SPE] = Math.max(ORDINARY, Math.max(this.spe, worst) / youth);
-    evidence[HOTELLING] = Math.max(ORDINARY, this.hotelling / youth);
+    evidence[SPE] = Math.max(ORDINARY, Math.max(this.spe, worst) / allowance);
+    evidence[HOTELLING] = Math.max(ORDINARY, this.hotelling / allowance);
     if (this.gaugeWeight <= AVERAGES_FROM_ROUND) return;
     const leanLimit = LIMIT_LEAN ** 2 + 2 * Math.log(width);
-    evidence[BIAS] = Math.max(ORDINARY, Math.max(bias / limitOf(related, LIMIT_LEAN), worstBias / leanLimit) / youth);
-    evidence[SHIFT] = Math.max(ORDINARY, shift / leanLimit / youth);
+    evidence[BIAS] = Math.max(
+      ORDINARY,
+      Math.max(bias / limitOf(related, LIMIT_LEAN), worstBias / leanLimit) / allowance,
+    );
+    evidence[SHIFT] = Math.max(ORDINARY, shift / leanLimit / allowance);
     if (!this.reference.isSet) return;
     // While a sudden fault lasts it says nothing of drift, and would linger in the average long after the repair.
     if (holding && evidence[SPE] >= 1) return;
