@@ -18,6 +18,7 @@ import { bandText, quantityText, scaleOf } from './wording.js';
 const [MISS, ERRORS, CALENDAR, SHORT_CYCLE, LONG_CYCLE] = [0, 1, 2, 3, 4];
 const SMOOTHING = 0.95;
 const MATURE_READINGS = 150;
+const REWEIGHING_READINGS = 80;
 const BAND_DEVIATIONS = 3;
 const MISS_DEVIATIONS = 5;
 /** At 1 the HBE test rejects, which pure noise does every few hours at 1 Hz. */
@@ -42,6 +43,8 @@ class ForecastDetector implements SignalDetector {
   private calendarDeparture = 0;
   /** Readings to go until the forecast no longer leans on values from before a gap. */
   private unsettledReadings = 0;
+  /** A period that has just been found gives a column a new meaning, and RAC misses until its weight has followed. */
+  private reweighingReadings = 0;
   private readonly options: ForecastOptions;
   readonly #critical: CriticalValues;
 
@@ -65,7 +68,10 @@ class ForecastDetector implements SignalDetector {
     this.expectedHigh = Number.NaN;
     if (isPhaseUnknown) return;
     const wasCalm = rac.smoothedScore < this.#critical.smoothed;
+    const hadNoPeriod = rhythms?.finder.period === 0;
     rhythms?.update(sample, rac, rac.count > 0 ? this.value : value);
+    if (hadNoPeriod && rhythms.finder.period > 0) this.reweighingReadings = REWEIGHING_READINGS;
+    else if (this.reweighingReadings > 0) this.reweighingReadings--;
     this.value = value;
     if (rhythms) this.#judgeRhythms(rhythms, evidence);
     if (this.unsettledReadings > 0 && rac.count > 0) {
@@ -74,7 +80,7 @@ class ForecastDetector implements SignalDetector {
       return;
     }
     rac.update(value, sample.localTimeMs, sample.resolution, !sample.holding);
-    if (rac.count < MATURE_READINGS || rac.deviation === 0) return;
+    if (rac.count < MATURE_READINGS || rac.deviation === 0 || this.reweighingReadings > 0) return;
 
     const isFlicker = Math.abs(value - rac.forecast) <= 1.5 * sample.resolution;
     evidence[MISS] = Math.min(Math.sqrt(rac.score), isFlicker ? 1 : Number.POSITIVE_INFINITY);

@@ -20,6 +20,10 @@ it.each(PREDICTIVE)('%s alone finds a shuffled cycle, and nothing before it', (d
   expect(firsts.filter((sample) => sample >= CALM_READINGS).length).toBeGreaterThanOrEqual(4);
 });
 
+it('forecast does not take the finding of a period for a fault', () => {
+  expect(eventsOf('forecast', [shuffledCycle(237).slice(0, 1000)])).toEqual([[]]);
+});
+
 describe('through the engine', () => {
   const noisy = (size) => (_step, random) => size * random.normal();
   const cases = {
