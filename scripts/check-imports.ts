@@ -10,7 +10,8 @@ const NODE = 'node:';
 const MAY_IMPORT: Record<string, string[]> = {
   core: ['zod'],
   algorithms: ['ml-matrix', 'jstat'],
-  model: ['algorithms/', 'ml-matrix', 'jstat', 'pbf', 'zod', NODE],
+  native: [NODE],
+  model: ['algorithms/', 'native/', 'ml-matrix', 'jstat', 'pbf', 'zod', NODE],
   detectors: ['algorithms/', 'model/', 'zod'],
   engine: ['detectors/', 'algorithms/', 'zod'],
   formats: ['pbf', 'csv-parse', 'zod', 'node:buffer'],

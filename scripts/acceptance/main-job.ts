@@ -32,7 +32,12 @@ function eventsIn(text: string): object[] {
   return lines.map((line) => JSON.parse(line)).map(({ id, gateway, device, group, ...rest }) => rest);
 }
 
-async function alertsOfService(cli: string, folder: string, lines: string[], route: 'mqtt' | 'serial') {
+async function alertsOfService(
+  [command, ...args]: string[],
+  folder: string,
+  lines: string[],
+  route: 'mqtt' | 'serial',
+) {
   const broker = await startMosquitto(folder);
   const port = await createPty(folder).plug();
   const state = join(folder, `state-${route}`);
@@ -47,7 +52,7 @@ async function alertsOfService(cli: string, folder: string, lines: string[], rou
     'driftgate/+/status',
   ]);
   const flags = ['--mqtt', broker.url, '--serial', port.path, '--state', state, '--http', 'off'];
-  const service = startProgram(process.execPath, [cli, 'run', ...flags]);
+  const service = startProgram(command, [...args, 'run', ...flags]);
   const sensor = await connectClient(broker.url);
   const healthIs = (condition: (health: Status['health']) => boolean) =>
     until(async () => condition(((await askOverSocket(state, { request: 'status' })) as Status).health));
@@ -69,11 +74,11 @@ async function alertsOfService(cli: string, folder: string, lines: string[], rou
   }
 }
 
-/** The events that the rows give by each of the three routes. `folder` must be empty. */
-export async function alertsByRoute(cli: string, folder: string, rows: object[]) {
+/** The events that the rows give by each of the three routes. `cli` starts the command; `folder` must be empty. */
+export async function alertsByRoute(cli: string[], folder: string, rows: object[]) {
   const lines = rows.map((row) => JSON.stringify(row));
   writeFileSync(join(folder, 'pump.jsonl'), `${lines.join('\n')}\n`);
-  const replay = startProgram(process.execPath, [cli, 'replay', join(folder, 'pump.jsonl'), '--format', 'jsonl']);
+  const replay = startProgram(cli[0], [...cli.slice(1), 'replay', join(folder, 'pump.jsonl'), '--format', 'jsonl']);
   if ((await replay.exited) !== 0) throw new Error(replay.stderr);
   return {
     replay: eventsIn(replay.stdout),
@@ -88,7 +93,7 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
   mkdirSync(join(ROOT, 'build'), { recursive: true });
   const folder = mkdtempSync(join(ROOT, 'build', 'main-job-'));
   try {
-    const cli = await bundleCli(folder);
+    const cli = [process.execPath, await bundleCli(folder)];
     let eventCount = 0;
     let allAgree = true;
     for (const path of paths) {

@@ -3,9 +3,12 @@
  * cannot wait for one, so the addon is called directly. Its interface is not public: keep the version pinned.
  */
 import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import { isMainThread } from 'node:worker_threads';
 import { InputError, messageOf, UnavailableError } from '../core/errors.js';
+import { packageFolder } from '../native/package-folder.js';
 
 export class Tensor {
   readonly location = 'cpu';
@@ -71,8 +74,10 @@ let addon: Addon | undefined;
 
 /** The path of the addon, which has its library beside it. */
 function addonPath(): string {
-  const folder = `onnxruntime-node/bin/napi-v6/${process.platform}/${process.arch}`;
-  return createRequire(import.meta.url).resolve(`${folder}/onnxruntime_binding.node`);
+  const { platform, arch } = process;
+  const path = join(packageFolder('onnxruntime-node'), 'bin/napi-v6', platform, arch, 'onnxruntime_binding.node');
+  if (!existsSync(path)) throw new Error(`there is no build for ${platform} on ${arch}`);
+  return path;
 }
 
 function unavailable(cause: string): UnavailableError {
@@ -120,7 +125,7 @@ export function openSession(model: Uint8Array): Session {
   try {
     path = addonPath();
   } catch (error) {
-    throw unavailable(`no build for ${process.platform} on ${process.arch} (${messageOf(error).split('\n')[0]})`);
+    throw unavailable(messageOf(error).split('\n')[0]);
   }
   probe(path, model);
   addon ??= loadAddon(path);
