@@ -7,9 +7,9 @@ const FAULTS = [10, 20, 40];
 
 for (const [size, fleets] of [
   [4, 100],
-  [20, 20],
+  [20, 40],
 ]) {
-  for (const spread of [1, 3]) {
+  for (const spread of [1, 3, 10]) {
     let falseAlerts = 0;
     const named = FAULTS.map(() => 0);
     for (let fleet = 0; fleet < fleets; fleet++) {

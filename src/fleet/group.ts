@@ -78,8 +78,8 @@ export class Group {
     if (arrivals.length === 0) return [];
     const present = new Map(arrivals.map((arrival) => [this.#peerOf(arrival, batch), arrival]));
     const steps = this.label.signals.map((_, axis) => median(arrivals.map((arrival) => arrival.steps[axis])));
-    const { tolerance } = this.options;
-    const judge = this.peers.size > LEAST_PEERS && new PeerJudge([...this.peers.values()], present, steps, tolerance);
+    const options = { scales: this.modes.scales, steps, tolerance: this.options.tolerance };
+    const judge = this.peers.size > LEAST_PEERS && new PeerJudge([...this.peers.values()], present, options);
     return [...present].flatMap(([peer, arrival]) => {
       const verdict = judge ? this.#judge(peer, judge.oddities(peer, arrival), alerts) : undefined;
       this.#remember(peer, arrival, batch);

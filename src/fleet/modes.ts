@@ -1,6 +1,6 @@
 import { AnyMpClus } from '../algorithms/anytime/any-mp-clus.js';
 import type { DeviceStates, State } from './messages.js';
-import { averageOver, median, rounded, stateRadius, toClusters, toStates, usableScale } from './states.js';
+import { median, rounded, stateRadius, toClusters, toStates, usableScale } from './states.js';
 
 const CAPACITY = 128;
 const LEAST_SHARE = 0.001;
@@ -61,4 +61,13 @@ export class FleetModes {
       [scales[axis], origins[axis]] = [scale, level];
     }
   }
+}
+
+function averageOver(states: readonly State[], of: (state: State) => number): number {
+  let [sum, weight] = [0, 0];
+  for (const state of states) {
+    sum += state.share * of(state);
+    weight += state.share;
+  }
+  return sum / weight;
 }

@@ -82,12 +82,3 @@ export function toStates(clusters: WeightedClusters, scales: readonly number[], 
     sd: scales.map((scale, axis) => scale * Math.sqrt(clusters.variance(row, axis))),
   })).sort((one, other) => other.share - one.share);
 }
-
-export function averageOver(states: readonly State[], of: (state: State) => number): number {
-  let [sum, weight] = [0, 0];
-  for (const state of states) {
-    sum += state.share * of(state);
-    weight += state.share;
-  }
-  return sum / weight;
-}

@@ -96,6 +96,8 @@ test.each([1, 4])('modes have the true levels, and an old one leaves the hour bu
   expect(day.groups[0].modes.some(({ mean }) => Math.abs(mean[1] - 90) < 2)).toBe(true);
   expect(hour.coversMs).toBeGreaterThanOrEqual(3_600_000);
   expect(hour.coversMs).toBeLessThan(2 * 3_600_000);
+  rig.run([], 30);
+  expect(rig.merger.report('hour')).toMatchObject({ offlineCount: 8, groups: [{ modes: [] }], patterns: [] });
 });
 
 test('patterns are what goes together within a site, not what merely shares one', () => {

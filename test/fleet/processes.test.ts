@@ -32,6 +32,11 @@ describe.skipIf(lacks('mosquitto'))('on one mosquitto', () => {
     );
     const state = temporaryFolder();
     const startMerger = () => startCli(['fleet', '--mqtt', broker.url, '--every', '3s', '--state', state]);
+    const refused = await runCli(['fleet', '--mqtt', broker.url, '--every', '1ms', '--state', state]);
+    expect(refused).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('--every: expected between 2s and 1h'),
+    });
     const merger = await startMerger();
     const random = new Random(1);
     let wear = 0;
@@ -149,7 +154,6 @@ describe.skipIf(lacks('mosquitto'))('on one mosquitto', () => {
 
 test.each([
   [['fleet'], 'a broker is needed'],
-  [['fleet', '--mqtt', '127.0.0.1:1', '--every', '1ms'], '--every: expected between 2s and 1h'],
   [['fleet', 'report', 'month'], 'expected hour, day or week'],
   [['fleet', 'seen', 'temp=warm'], '"temp=warm": expected SIGNAL=VALUE'],
 ])('%j is refused', async (args, message) => {
