@@ -15,7 +15,9 @@ const ARGUMENTS = {
   items: (next, step) => [[0, 1, 2, 3].filter((item) => next(step, item) > 10 * item)],
 };
 
-const classes = Object.values(import.meta.glob(['../../src/algorithms/**/*.ts', '!**/*.d.ts'], { eager: true }))
+const classes = Object.values(
+  import.meta.glob(['../../src/algorithms/**/*.ts', '!**/*.d.ts', '!**/index.ts'], { eager: true }),
+)
   .flatMap((module) => Object.values(module))
   .filter((exported) => typeof exported === 'function' && /^class\b/.test(String(exported)));
 
