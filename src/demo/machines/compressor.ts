@@ -41,7 +41,7 @@ export const compressor: Machine = {
     let [factors, ownFactors] = [0, 1].map(() => [random.normal(), random.normal(), random.normal()]);
     return (_step, fault) => {
       factors = wander(factors, random);
-      ownFactors = wander(ownFactors, random);
+      if (fault) ownFactors = wander(ownFactors, random);
       const fields = Object.entries(SIGNALS).map(([name, [usual, deviation, loadings]]) => {
         const causes = fault && name === LOOSE_SIGNAL ? ownFactors : factors;
         const size = loadings.reduce((sum, loading, at) => sum + loading * causes[at], NOISE * random.normal());

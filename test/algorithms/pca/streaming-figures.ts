@@ -65,7 +65,8 @@ export function historyFigures(
   const name = `${dimensions} signals, rank ${rank}, noise ${deviation}`;
   return [
     [`History PCA, ${name}`, history, 0, most],
-    near(`Oja, ${name}`, Math.min(...ojas), oja, 0.3 * oja),
+    // With a small gain it does well or stalls, by its start, so only its worse side is bounded.
+    [`Oja, ${name}`, Math.min(...ojas), 0, 1.3 * oja],
     near(`block power, ${name}`, block, power, 0.3 * power),
   ];
 }

@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
 import { Random } from '../../../src/algorithms/common/random.js';
+import { restore, snapshot } from '../../../src/core/snapshot.js';
+import { subspace } from '../../../src/detectors/subspace.js';
 import { Engine } from '../../../src/engine/engine.js';
 import { factorMachine, looseTrial, rig } from './machine.js';
 
@@ -162,6 +164,32 @@ test('an accepted change is learned, and the next fault is still found', () => {
   expect(events).toMatchObject([{ event: 'raised' }, { event: 'cleared', reason: 'accepted' }]);
   expect(feed(60, () => machine.next([2, 4]))[0]).toMatchObject(NAMES_S4);
 });
+
+test.each(['exact', 'history', 'sparse', 'sparse-deflated', 'eca', 'dynamic'])(
+  'with %s, a restored snapshot goes on identically',
+  (tracker) => {
+    const machine = factorMachine(12, { width: 6 });
+    const options = subspace.options.parse({ tracker, cycle: '48s' });
+    const [original, restored] = [0, 1].map(() => subspace.create(options, { seed: 1, width: 6 }));
+    const [fresh, resolutions] = [new Uint8Array(6).fill(1), new Float64Array(6)];
+    const frames = Array.from({ length: 1200 }, (_, step) => ({
+      values: Float64Array.from(Object.values(machine.next())),
+      fresh,
+      resolutions,
+      localTimeMs: 1000 * step,
+      effort: 1,
+    }));
+    const evidenceOf = (detector) => (frame) => {
+      const evidence = new Float64Array(subspace.channels.length);
+      detector.update(frame, evidence);
+      return evidence;
+    };
+    frames.slice(0, 777).forEach(evidenceOf(original));
+    restore(restored, snapshot(original));
+    expect(frames.slice(777).map(evidenceOf(restored))).toEqual(frames.slice(777).map(evidenceOf(original)));
+    expect(snapshot(restored)).toEqual(snapshot(original));
+  },
+);
 
 test('it costs a device of three signals under 7.5 KiB', () => {
   const cost = (only) => new Engine({}, { only, onEvent() {} }).cost(3).deviceBytes;
