@@ -107,9 +107,10 @@ class LevelDetector implements SignalDetector {
     this.adaptive.update(value, resolution);
     evidence[VALUE] = value;
     if (sample.isSwitch) return;
-    evidence[FAST_MEAN] = this.fast;
-    evidence[SLOW_MEAN] = this.adaptive.mean;
-    evidence[STEP] = this.fast - this.slow;
+    // An average of its first few readings is as noisy as they are, and would set records that last for weeks.
+    if (count >= FAST_READINGS) evidence[FAST_MEAN] = this.fast;
+    if (count >= SLOW_READINGS) evidence[SLOW_MEAN] = this.adaptive.mean;
+    if (count >= SLOW_READINGS / 2) evidence[STEP] = this.fast - this.slow;
     if (!followsOn || sample.standsInFor) return;
     evidence[JUMP] = this.jump;
     this.#watchNoise(evidence);
@@ -235,8 +236,8 @@ class LevelDetector implements SignalDetector {
     const count = ++this.noiseCount;
     this.fastNoise = blend(this.fastNoise, size, FAST_READINGS, count);
     this.slowNoise = blend(this.slowNoise, size, SLOW_READINGS, count);
-    evidence[FAST_NOISE] = this.fastNoise;
-    evidence[SLOW_NOISE] = this.slowNoise;
+    if (count >= FAST_READINGS) evidence[FAST_NOISE] = this.fastNoise;
+    if (count >= SLOW_READINGS) evidence[SLOW_NOISE] = this.slowNoise;
   }
 
   /** After a large fault an average would stay high for long, and the incident with it. */

@@ -10,8 +10,10 @@ export interface Standard {
   resolution: number;
   /** 1 at the default sensitivity. */
   strictness: number;
-  /** 1, or more for a signal that is one of many or has alerted of late. */
+  /** 1, or more for a signal that has alerted of late. */
   wariness: number;
+  /** 1, or more for a signal that is one of many. */
+  crowding: number;
 }
 
 // The cells of one channel.
@@ -91,8 +93,9 @@ export class Calibration {
   }
 
   /** By how much the record must be passed for an alert. */
-  margin(channel: number, side: Side, { resolution, strictness, wariness }: Standard): number {
-    const { caution = 1, lagReadings = 1, resolutionSteps = 0, leastMargin = 0, floor = 0 } = this.#channels[channel];
+  margin(channel: number, side: Side, { resolution, strictness, wariness, crowding }: Standard): number {
+    const traits = this.#channels[channel];
+    const { caution = 1, lagReadings = 1, resolutionSteps = 0, leastMargin = 0, floor = 0 } = traits;
     const { cells } = this;
     const at = channel * CELLS;
     const mean = side * this.mean(channel);
@@ -100,23 +103,26 @@ export class Calibration {
     const deviation = this.deviation(channel);
     // A signal that rests on a floor has almost no distance on that side, yet a little below it is no news.
     const distance = Math.max(record - mean, deviation);
+    if (traits.isStandardised) return strictness * Math.max(TUNING.margin * distance, floor - record, ROUNDING);
+
     const spacing = (record - Math.max(cells[peaksAt(channel, side) + PEAKS - 1], mean)) / (PEAKS - 1);
-    const youth = (TUNING.youthReadings * lagReadings) / cells[at + COUNT];
-    const weight = cells[at + WEIGHT];
-    // The present stay may be the fault, so it counts only when it is most of the history.
-    const presentShare = side === cells[at + EXCURSION_SIDE] ? cells[at + STAY_READINGS] / weight : 0;
-    const pastShare = cells[at + (side > 0 ? HIGH_STAYS : LOW_STAYS)] / weight ** 2;
-    const wander = TUNING.wander * (pastShare + presentShare ** 4);
-    const settled = caution * (TUNING.margin * distance + TUNING.spacings * spacing);
-    if (this.#channels[channel].isStandardised)
-      return strictness * Math.max(wariness * TUNING.margin * distance, floor - record, ROUNDING);
+    const decades = Math.max(0, Math.log10(cells[at + WEIGHT] / TUNING.heavyTailReadings));
+    const heavyTail = TUNING.heavyTail * decades * Math.max(0, distance - TUNING.noiseDeviations * deviation);
+    const settled = caution * (TUNING.margin * distance + TUNING.spacings * spacing) + heavyTail;
+    // Wandering has heavier tails than noise, so the widest of many wanderers goes farther.
+    const wander = crowding * TUNING.wander * this.wanderShare(at, side) * distance;
+    const youth = (TUNING.youthReadings * lagReadings * distance) / cells[at + COUNT];
     const isNoise = this.usualStay(at) <= 2 * (lagReadings + 1) && distance >= BELL_DEVIATIONS * deviation;
     const chance = Math.min(
       TUNING.noiseDeviations * Math.sqrt(caution) * deviation - distance,
       isNoise ? Infinity : TUNING.noiseSpacings * spacing,
     );
-    const learned = strictness * Math.max(wariness * (settled + wander * distance) + youth * distance, chance);
-    const least = Math.max(resolutionSteps * resolution, leastMargin, floor > 0 ? floor - record : 0);
+    const learned = strictness * Math.max(crowding * (wariness * (settled + wander) + youth), chance);
+    const least = Math.max(
+      resolutionSteps * resolution,
+      leastMargin,
+      floor > 0 ? floor * crowding ** 0.25 - record : 0,
+    );
     // Evidence that has never varied has no scale to be judged by.
     if (learned === 0 && least === 0) return Infinity;
     return Math.max(learned, least, ROUNDING * Math.abs(record));
@@ -145,7 +151,7 @@ export class Calibration {
     // Standardised evidence that stays high is creeping towards its limit, which must not retreat.
     const isLong =
       !this.#channels[channel].isStandardised &&
-      readings >= SHORTEST_LONG_EXCURSION &&
+      readings >= SHORTEST_LONG_EXCURSION + 3 * (this.#channels[channel].lagReadings ?? 0) &&
       readings >= TUNING.longExcursionShare * weight &&
       (stay <= UNUSUAL_STAYS * this.usualStay(at) || stay >= weight / 2);
     if (side !== cells[at + EXCURSION_SIDE] || isLong) {
@@ -185,6 +191,15 @@ export class Calibration {
         if (cells[cell] > mean) cells[cell] = mean + (cells[cell] - mean) * kept;
       }
     }
+  }
+
+  /** Near 0 for noise, and near 1 if the history is one long stay on this side of the mean. */
+  private wanderShare(at: number, side: Side): number {
+    const { cells } = this;
+    const weight = cells[at + WEIGHT];
+    // The present stay may be the fault, so it counts only when it is most of the history.
+    const presentShare = side === cells[at + EXCURSION_SIDE] ? cells[at + STAY_READINGS] / weight : 0;
+    return cells[at + (side > 0 ? HIGH_STAYS : LOW_STAYS)] / weight ** 2 + presentShare ** 4;
   }
 
   /** The length of the stay on one side of the mean that a past reading was typically part of. */

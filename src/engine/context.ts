@@ -32,6 +32,7 @@ export function workingSpace(): Pick<Context, 'hearing' | 'sample' | 'frame'> {
       resolution: 0,
       strictness: 1,
       wariness: 1,
+      crowding: 1,
       width: 1,
       triggers: [],
       nearest: 0,

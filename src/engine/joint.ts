@@ -83,6 +83,7 @@ export class Joint {
     hearing.mayAlert = readings >= ESTABLISHED_READINGS;
     hearing.resolution = 0;
     hearing.wariness = 1;
+    hearing.crowding = 1;
     hearing.strictness = policy.strictness;
     for (let index = 0; index < this.watches.length; index++) runWatch(this.watches, index, frame, context);
     this.#fresh.fill(0);

@@ -277,8 +277,9 @@ export class Signal implements SignalLabel {
     hearing.mayAlert = this.mayAlert;
     hearing.strictness = this.policy.strictness;
     state.recentIncidents *= 1 - Math.LN2 / TUNING.warinessHalfLifeReadings;
+    hearing.wariness = 1 + TUNING.wariness * state.recentIncidents;
     // Among many signals some are always at a record, and the device's own detectors see the finer faults.
-    hearing.wariness = Math.sqrt(hearing.width) * (1 + TUNING.wariness * state.recentIncidents);
+    hearing.crowding = Math.sqrt(Math.min(hearing.width, TUNING.widestCrowd));
     const spanMs = conditioner.kind === 'counter' ? conditioner.counter.spanMs : intervalMs;
     const evenSpanMs = this.#takeEvenStep(clockMs, spanMs);
     for (let index = 0; index < this.watches.length; index++) {

@@ -11,10 +11,18 @@ export const TUNING = {
   /** Bell-shaped noise breaks records for ever, but not this many standard deviations from its mean… */
   noiseDeviations: 5.5,
   /** …while a signal with a hard edge, whose highest peaks are close together, needs only this many spacings. */
-  noiseSpacings: 12,
+  noiseSpacings: 10,
+  /**
+   * Heavy tails break any fixed share of their record as often in each tenfold of the history. So what lies beyond
+   * bell-shaped noise counts this much more for each tenfold past this many readings.
+   */
+  heavyTail: 0.5,
+  heavyTailReadings: 10_000,
   /** Each incident widens its signal's margins by this share, which halves in this many readings. */
   wariness: 0.15,
   warinessHalfLifeReadings: 2000,
+  /** A signal's margins grow with the square root of the number of its device's signals, up to this many. */
+  widestCrowd: 16,
   /** Records fade towards the mean, so that one bad week does not blunt a signal for ever… */
   halfLifeDays: 28,
   /** …but a slow signal needs this many readings as well, or its records would rest on too few. */
@@ -23,6 +31,8 @@ export const TUNING = {
   longExcursionShare: 0.03,
   /** Evidence that begins within this many readings of an incident is part of it. */
   joinReadings: 30,
+  /** A mild change that began within this many readings is accepted once it is older than all that came before. */
+  shortHistoryReadings: 256,
   /** An incident has recovered when all its evidence has been ordinary for this many readings. */
   calmReadings: 12,
 };

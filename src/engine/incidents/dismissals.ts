@@ -22,8 +22,7 @@ const DIFFERENT_STRENGTH = 3;
 
 export class Dismissals {
   list: Dismissal[] = [];
-  #repeating: string | null = null;
-  #repeatingUntilReading = -1;
+  #repeat = { signal: '', sinceReading: -1, untilReading: -1 };
 
   add(support: Support, isStillStrange: boolean, atReading: number): void {
     const { signal, detector, channel, side, peak, usual, blamed } = support;
@@ -45,18 +44,22 @@ export class Dismissals {
   sift<Found extends { support: Support }>(found: Found[], reading: number): Found[] {
     if (this.list.length === 0) return found;
     const fresh = found.filter(({ support }) => {
-      const isRepeat = this.#isRepeat(support);
-      if (isRepeat) [this.#repeating, this.#repeatingUntilReading] = [support.blamed[0], reading + TUNING.joinReadings];
-      return !isRepeat;
+      if (!this.#isRepeat(support)) return true;
+      const sinceReading = reading > this.#repeat.untilReading ? reading : this.#repeat.sinceReading;
+      this.#repeat = { signal: support.blamed[0], sinceReading, untilReading: reading + TUNING.joinReadings };
+      return false;
     });
-    if (reading > this.#repeatingUntilReading) return fresh;
-    return fresh.filter(
-      ({ support }) =>
-        support.traits.isVerdict ||
-        support.blamed[0] !== this.#repeating ||
-        support.strength >= DIFFERENT_STRENGTH ||
-        this.#find(support) !== undefined,
-    );
+    return reading > this.#repeat.untilReading ? fresh : fresh.filter(({ support }) => this.#differs(support, reading));
+  }
+
+  /** Whether evidence that comes during a repeat is about something else. */
+  #differs(support: Support, reading: number): boolean {
+    const { traits, blamed, strength } = support;
+    if (traits.isVerdict || blamed[0] !== this.#repeat.signal) return true;
+    // Averages respond unevenly to a short event. What they can add is that it goes on for longer.
+    const isAverage = traits.absolute === 'average' && traits.kind === 'level-shift';
+    if (isAverage && reading - this.#repeat.sinceReading <= TUNING.joinReadings) return false;
+    return strength >= DIFFERENT_STRENGTH || this.#find(support) !== undefined;
   }
 
   #isRepeat(support: Support): boolean {

@@ -2,6 +2,7 @@ import { type ClearReason, SEVERITIES } from '../../core/alert.js';
 import type { Explanation, SignalLabel } from '../../detectors/detector.js';
 import type { Context } from '../context.js';
 import type { Signal } from '../signal.js';
+import { TUNING } from '../tuning.js';
 import type { Trigger, Watch } from '../watch.js';
 import { acceptanceOf, accountOf, blamedBy, dismissalOf, explain, recoveryOf, severityOf } from './account.js';
 import type { Account, Stamp } from './announcer.js';
@@ -24,6 +25,7 @@ import {
 export interface Subject {
   readonly name: string;
   readonly readings: number;
+  readonly relearnedAtReading: number;
   readonly stamp: Stamp;
   readonly inOrdinaryTransition: boolean;
   readonly hasExplainedRelations: boolean;
@@ -238,7 +240,10 @@ export class Tracker {
       return;
     }
     this.#retell(incident);
-    const isOverdue = incident.ageMs >= this.subject.acceptAfterMs(event.signals[0]);
+    const history = this.subject.readings - this.subject.relearnedAtReading - incident.ageReadings;
+    const hasOutlivedHistory =
+      history < TUNING.shortHistoryReadings && incident.ageReadings >= history && event.severity !== 'critical';
+    const isOverdue = hasOutlivedHistory || incident.ageMs >= this.subject.acceptAfterMs(event.signals[0]);
     if (isOverdue && event.kind !== 'limit') this.#outlast(incident, witnesses.filter(isActive));
   }
 
