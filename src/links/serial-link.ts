@@ -108,7 +108,12 @@ export class SerialLink {
 
   /** A port that is unplugged while data flows often reports nothing, but asking it anything then fails. */
   private probe(port: SerialPort): void {
-    if (!this.hasHeard) port.port?.getBaudRate().catch(() => this.lost(port, UNPLUGGED));
+    if (!this.hasHeard) {
+      port.port?.getBaudRate().catch((error) => {
+        // An emulator may lack the call.
+        if (!messageOf(error).includes('not implemented')) this.lost(port, UNPLUGGED);
+      });
+    }
     this.hasHeard = false;
   }
 

@@ -18,7 +18,7 @@ function steady(subject: Subject): Promise<Figures> {
   return withRig(subject, async (rig) => {
     await rig.feed(1000, 15);
     const [cpuBefore, sentBefore] = [rig.cpuMicroseconds(), rig.sent];
-    await rig.feed(1000, 40, true);
+    await rig.feed(1000, 50, true);
     const memory = {
       [RSS]: rig.memoryKiB('VmRSS') / 1024,
       'of it not mapped from files, MiB': rig.memoryKiB('RssAnon') / 1024,

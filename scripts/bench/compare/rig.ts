@@ -15,7 +15,7 @@ import type { Subject } from './subjects.js';
 export const DEVICES = 100;
 const BURST_MS = 10;
 /** A prime, so that the spikes visit every device. */
-const SPIKE_EVERY = 199;
+const SPIKE_EVERY = 499;
 
 /** Of all its threads, user and system. */
 function cpuMicroseconds(pid: number): number {
