@@ -36,6 +36,8 @@ export class EventQueue {
   bytes = 0;
   /** The number of the last event that was acknowledged. */
   acknowledged = -1;
+  /** To be dropped when the write that leaves them out has succeeded. Until then sending stops at the first. */
+  leaving = new Set<Queued>();
   loss: Loss | undefined;
   droppedCount = 0;
 
@@ -53,52 +55,74 @@ export class EventQueue {
     }
   }
 
+  get isFull(): boolean {
+    return this.isOver(this.events.length, this.bytes);
+  }
+
+  /** The events from this number on. */
+  from(firstNumber: number): Queued[] {
+    return this.events.slice(this.events.findLastIndex(({ number }) => number < firstNumber) + 1);
+  }
+
   /**
-   * If the queue is over a limit, drops: whole incidents that have ended unheard, the mildest first; then updates; and
-   * only then anything else. Within each of these the oldest goes first. Gives whether it dropped any.
+   * What has to go if the events from this number on are over a limit: whole incidents that have ended unheard, the
+   * mildest first; then updates; and only then anything else. Within each of these the oldest goes first.
    */
-  trim(): boolean {
-    if (this.events.length <= this.limits.events && this.bytes <= this.limits.bytes) return false;
-    const dropped = new Set<Queued>();
-    for (const group of this.inOrderOfDropping()) {
-      const count = this.events.length - dropped.size;
-      if (count <= SHARE_KEPT * this.limits.events && this.bytes <= SHARE_KEPT * this.limits.bytes) break;
-      for (const event of group) {
-        dropped.add(event);
-        this.bytes -= event.bytes;
-        this.noteLoss(event.time);
-      }
-    }
-    this.events = this.events.filter((event) => !dropped.has(event));
-    return dropped.size > 0;
-  }
-
-  private inOrderOfDropping(): Queued[][] {
-    const incidents = new Map<string, Queued[]>();
+  excess(firstNumber: number): Set<Queued> {
+    const excess = new Set<Queued>();
+    const events = this.isFull ? this.from(firstNumber) : [];
+    let bytes = events.reduce((sum, event) => sum + event.bytes, 0);
+    if (!this.isOver(events.length, bytes)) return excess;
     // The first event stays, since the other side may have it already.
-    for (const event of this.events.slice(1)) {
-      const ofIncident = incidents.get(event.id);
-      if (ofIncident) ofIncident.push(event);
-      else incidents.set(event.id, [event]);
-    }
-    const ranks: Queued[][][] = Array.from({ length: LAST_RESORT_RANK + 1 }, () => []);
-    for (const events of incidents.values()) {
-      if (events[0].event === 'raised' && events.at(-1)?.event === 'cleared') {
-        ranks[events.reduce((gravest, { severity }) => Math.max(gravest, SEVERITIES.indexOf(severity)), 0)].push(
-          events,
-        );
-      } else {
-        for (const event of events) ranks[event.event === 'updated' ? UPDATE_RANK : LAST_RESORT_RANK].push([event]);
+    for (const group of inOrderOfDropping(events.filter((event) => event !== this.events[0]))) {
+      if (!this.isOver(events.length - excess.size, bytes, SHARE_KEPT)) break;
+      for (const event of group) {
+        excess.add(event);
+        bytes -= event.bytes;
       }
     }
-    return ranks.flatMap((groups) => groups.sort(([a], [b]) => a.number - b.number));
+    return excess;
   }
 
-  private noteLoss(time: string): void {
-    this.droppedCount++;
-    this.loss ??= { events: 0, firstTime: time, lastTime: time };
-    this.loss.events++;
-    if (time < this.loss.firstTime) this.loss.firstTime = time;
-    if (time > this.loss.lastTime) this.loss.lastTime = time;
+  drop(dropped: ReadonlySet<Queued>): void {
+    if (dropped.size === 0) return;
+    this.events = this.events.filter((event) => !dropped.has(event));
+    for (const { bytes } of dropped) this.bytes -= bytes;
+    this.droppedCount += dropped.size;
+    this.loss = this.lossWith(dropped);
   }
+
+  /** What the loss would be if these were dropped too. */
+  lossWith(dropped: Iterable<Queued>): Loss | undefined {
+    let loss = this.loss && { ...this.loss };
+    for (const { time } of dropped) {
+      loss ??= { events: 0, firstTime: time, lastTime: time };
+      loss.events++;
+      if (time < loss.firstTime) loss.firstTime = time;
+      if (time > loss.lastTime) loss.lastTime = time;
+    }
+    return loss;
+  }
+
+  private isOver(count: number, bytes: number, share = 1): boolean {
+    return count > share * this.limits.events || bytes > share * this.limits.bytes;
+  }
+}
+
+function inOrderOfDropping(candidates: Queued[]): Queued[][] {
+  const incidents = new Map<string, Queued[]>();
+  for (const event of candidates) {
+    const ofIncident = incidents.get(event.id);
+    if (ofIncident) ofIncident.push(event);
+    else incidents.set(event.id, [event]);
+  }
+  const ranks: Queued[][][] = Array.from({ length: LAST_RESORT_RANK + 1 }, () => []);
+  for (const events of incidents.values()) {
+    if (events[0].event === 'raised' && events.at(-1)?.event === 'cleared') {
+      ranks[events.reduce((gravest, { severity }) => Math.max(gravest, SEVERITIES.indexOf(severity)), 0)].push(events);
+    } else {
+      for (const event of events) ranks[event.event === 'updated' ? UPDATE_RANK : LAST_RESORT_RANK].push([event]);
+    }
+  }
+  return ranks.flatMap((groups) => groups.sort(([a], [b]) => a.number - b.number));
 }

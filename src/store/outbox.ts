@@ -10,18 +10,28 @@ export interface OutboxRecord {
   outputs: [name: string, acknowledged: number, loss: Loss | null][];
 }
 
-/** A queue of events for each output, and the records from which the queues can be rebuilt. It does no I/O. */
+/**
+ * A queue of events for each output, and the records from which the queues can be rebuilt. It does no I/O.
+ *
+ * An event that is on disk is dropped there first. Otherwise a restart would bring it back after later ones had been
+ * sent. So while the disk fails, what it holds stays, and the limits apply to the newer events by themselves.
+ */
 export class Outbox {
   readonly queues = new Map<string, EventQueue>();
   /** Events from this number on are not yet durable, and must not be sent. */
   sendableBelow = 0;
-  /** Something was taken out that a record of changes cannot express. */
-  needsRewrite = false;
+  private differsFromRecords = false;
   private nextNumber = 0;
   private recordedBelow = 0;
+  private writtenBelow = 0;
   private hasProgress = false;
 
   constructor(private readonly limits: QueueLimits = QUEUE_LIMITS) {}
+
+  /** Something is to be taken out or put back, which a record of changes cannot express. */
+  get needsRewrite(): boolean {
+    return this.differsFromRecords || [...this.queues.values()].some(({ isFull }) => isFull);
+  }
 
   get hasChanges(): boolean {
     return this.recordedBelow < this.nextNumber || this.hasProgress || this.needsRewrite;
@@ -44,7 +54,7 @@ export class Outbox {
       this.queueOf(name).loss = loss ?? undefined;
       this.nextNumber = Math.max(this.nextNumber, acknowledged + 1);
     }
-    this.recordedBelow = this.nextNumber;
+    this.recordedBelow = this.writtenBelow = this.nextNumber;
   }
 
   addOutputs(names: string[]): void {
@@ -56,22 +66,21 @@ export class Outbox {
     const removed = new Map([...this.queues].filter(([name]) => !names.includes(name)));
     for (const name of removed.keys()) this.queues.delete(name);
     this.addOutputs(names);
-    this.needsRewrite ||= removed.size > 0;
+    this.differsFromRecords ||= removed.size > 0;
     return removed;
   }
 
   add(event: AlertEvent): void {
     const queued = toQueued(this.nextNumber++, JSON.stringify(event), event);
-    for (const queue of this.queues.values()) {
-      queue.push(queued);
-      if (queue.trim()) this.needsRewrite = true;
-    }
+    for (const queue of this.queues.values()) queue.push(queued);
+    this.trimUnrecorded();
   }
 
   /** The event that an output is to send now, if any. */
   next(name: string): Queued | undefined {
-    const first = this.queues.get(name)?.events[0];
-    return first && first.number < this.sendableBelow ? first : undefined;
+    const queue = this.queues.get(name);
+    const first = queue?.events[0];
+    return first && first.number < this.sendableBelow && !queue.leaving.has(first) ? first : undefined;
   }
 
   acknowledge(name: string, { number }: Queued): void {
@@ -84,23 +93,51 @@ export class Outbox {
     return this.takeFrom(this.recordedBelow);
   }
 
-  /** Everything that is waiting, as at least one record. */
+  /** Everything that is waiting, less the excess of full queues, as at least one record. */
   takeAll(): OutboxRecord[] {
+    for (const queue of this.queues.values()) queue.leaving = queue.excess(0);
     const { events, outputs } = this.takeFrom(0);
-    this.needsRewrite = false;
+    this.differsFromRecords = false;
     return Array.from({ length: Math.max(1, Math.ceil(events.length / EVENTS_PER_RECORD)) }, (_, index) => ({
       events: events.slice(index * EVENTS_PER_RECORD, (index + 1) * EVENTS_PER_RECORD),
       outputs,
     }));
   }
 
+  /** The records last taken are durable. */
+  written(): void {
+    this.writtenBelow = this.recordedBelow;
+    for (const queue of this.queues.values()) {
+      queue.drop(queue.leaving);
+      queue.leaving.clear();
+    }
+  }
+
+  /** The records last taken could not be written. */
+  notWritten(): void {
+    this.keepLeaving();
+    this.recordedBelow = this.writtenBelow;
+    this.trimUnrecorded();
+  }
+
+  /** Sending is not to wait any longer for the write that is under way. */
+  keepLeaving(): void {
+    for (const { leaving } of this.queues.values()) {
+      this.differsFromRecords ||= leaving.size > 0;
+      leaving.clear();
+    }
+  }
+
+  private trimUnrecorded(): void {
+    for (const queue of this.queues.values()) queue.drop(queue.excess(this.recordedBelow));
+  }
+
   private takeFrom(firstNumber: number): OutboxRecord {
     const events = new Map<number, OutboxRecord['events'][number]>();
     const outputs: OutboxRecord['outputs'] = [];
     for (const [name, queue] of this.queues) {
-      outputs.push([name, queue.acknowledged, queue.loss ? { ...queue.loss } : null]);
-      const start = queue.events.findLastIndex(({ number }) => number < firstNumber) + 1;
-      for (const { number, json } of queue.events.slice(start)) {
+      outputs.push([name, queue.acknowledged, queue.lossWith(queue.leaving) ?? null]);
+      for (const { number, json } of queue.from(firstNumber).filter((event) => !queue.leaving.has(event))) {
         if (!events.has(number)) events.set(number, [number, json, []]);
         events.get(number)?.[2].push(name);
       }

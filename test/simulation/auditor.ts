@@ -26,8 +26,6 @@ export class Auditor {
   private unsaved: string[] = [];
   /** Incidents with events that a failing disk could not take before a crash. The guarantees exclude them. */
   private readonly excused = new Set<string>();
-  /** A full outbox has dropped events that a failing disk still holds, so they can come after all, and late. */
-  private mayDroppedReturn = false;
   private learning: { atMs: number; readings: Map<string, number> }[] = [];
 
   constructor(outputs: string[]) {
@@ -58,8 +56,8 @@ export class Auditor {
       this.repeats++;
       return;
     }
-    const isInOrder = this.mayDroppedReturn || emitted.order > (this.latestOrder.get(output) ?? -1);
-    this.expect(isInOrder || this.excused.has(emitted.event.id), `${output} got an event out of order: ${json}`);
+    const isInOrder = emitted.order > (this.latestOrder.get(output) ?? -1);
+    this.expect(isInOrder, `${output} got an event out of order: ${json}`);
     this.latestOrder.set(output, Math.max(emitted.order, this.latestOrder.get(output) ?? -1));
     heard.add(json);
     this.owed.add(json);
@@ -73,7 +71,6 @@ export class Auditor {
   }
 
   crashed(wasDiskFailing: boolean) {
-    this.mayDroppedReturn ||= wasDiskFailing && this.unsaved.some((json) => json.includes('outbox is full'));
     for (const json of this.unsaved.splice(0)) {
       if (wasDiskFailing) this.excused.add(this.eventOf(json).id);
     }

@@ -121,7 +121,7 @@ class Simulation {
       this.auditor.saved(this.world.trueMs, readings);
       this.isDamageUnrepaired = false;
     } else this.auditor.excuseLearning();
-    assert(outbox.waiting <= this.queueLimits.events, 'the outbox is over its limit');
+    assert(outbox.waiting <= (disk.isWritable ? 1 : 2) * this.queueLimits.events, 'the outbox is over its limit');
     assert(this.disk.entries.size <= MOST_FILES, `files pile up: ${this.disk.names}`);
     for (const [name, receiver] of this.receivers) {
       receiver.stepsUp = receiver.state === 'up' ? receiver.stepsUp + 1 : 0;
@@ -137,7 +137,9 @@ class Simulation {
   private async makeTrouble() {
     const { disk, random } = this;
     if (this.happens('network', 3)) {
-      this.pick([...this.receivers.values()]).state = this.pick(['up', 'up', 'refusing', 'swallowing', 'flaky']);
+      const receiver = this.pick([...this.receivers.values()]);
+      receiver.state = this.pick(['up', 'up', 'refusing', 'swallowing', 'flaky']);
+      if (receiver.state !== 'up') receiver.stepsUp = 0;
     }
     if (this.happens('clock')) this.world.wallErrorMs = this.pick(CLOCK_ERRORS_MS);
     if (this.isLinkUp ? this.happens('link') : random.below(20) === 0) await this.setLink(!this.isLinkUp);

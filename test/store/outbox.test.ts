@@ -59,6 +59,31 @@ test('a full queue costs the other outputs nothing, and its loss is dated', () =
   expect(outbox.queues.get('b')?.loss).toBeUndefined();
 });
 
+test('an event that is on disk is neither dropped nor overtaken until a write has left it out', () => {
+  const outbox = outboxOf(10);
+  const addTen = (prefix) => {
+    for (let count = 0; count < 10; count++) outbox.add(alertEvent(`${prefix}${count}`, 'raised'));
+    outbox.sendableBelow = outbox.end;
+  };
+  addTen('old');
+  outbox.takeAll();
+  outbox.written();
+  const old = waiting(outbox, 'a');
+  for (const prefix of ['x', 'y', 'z']) {
+    addTen(prefix);
+    outbox.takeAll();
+    outbox.notWritten();
+    expect(waiting(outbox, 'a').slice(0, 10)).toEqual(old);
+    expect(waiting(outbox, 'a').length).toBeLessThanOrEqual(20);
+  }
+  outbox.takeAll();
+  outbox.acknowledge('a', outbox.next('a') as never);
+  expect(outbox.next('a')).toBeUndefined();
+  outbox.written();
+  expect(outbox.next('a')?.id).toBe('z2');
+  expect(outbox.queues.get('a')?.loss?.events).toBe(31);
+});
+
 test('its records rebuild the same queues', () => {
   const action = fc.constantFrom('raised', 'updated', 'cleared', 'a', 'b', 'record', 'rewrite');
   const property = fc.property(fc.array(fc.tuple(action, fc.nat(5)), { maxLength: 80, size: 'max' }), (actions) => {
@@ -68,6 +93,7 @@ test('its records rebuild the same queues', () => {
       const next = outbox.next(what);
       if (what === 'record' || what === 'rewrite') {
         records = what === 'rewrite' || outbox.needsRewrite ? outbox.takeAll() : [...records, outbox.takeChanges()];
+        outbox.written();
         outbox.sendableBelow = outbox.end;
       } else if (what !== 'a' && what !== 'b') outbox.add(alertEvent(`x${id}`, what));
       else if (next) outbox.acknowledge(what, next);

@@ -54,6 +54,7 @@ export class JournalWriter {
   tick(steadyMs: number): void {
     if (this.writing && steadyMs - this.writing.sinceMs >= LONGEST_WRITE_MS) {
       this.health.failed('the disk does not answer', 0, steadyMs);
+      this.context.outbox.keepLeaving();
     }
     if (this.hasChanges || this.writing) void this.flush();
   }
@@ -95,8 +96,10 @@ export class JournalWriter {
       this.savedRevision = engine.ledgerRevision;
       this.isRewriteWanted = false;
       await (isRewrite ? journal.rewrite(records) : journal.append(records[0]));
+      outbox.written();
       this.health.succeeded();
     } catch (error) {
+      outbox.notWritten();
       this.isRewriteWanted = true;
       this.health.failed(error, folder.bytesWritten - bytesBefore, clock.now().steadyMs);
     }
@@ -105,8 +108,7 @@ export class JournalWriter {
 
   private release(end: number): void {
     const { outbox, released } = this.context;
-    if (end <= outbox.sendableBelow) return;
-    outbox.sendableBelow = end;
+    outbox.sendableBelow = Math.max(outbox.sendableBelow, end);
     released();
   }
 }
