@@ -14,6 +14,8 @@ import { connectClient, startMosquitto, startProgram, until } from '../../test/s
 import { bundleCli, ROOT } from '../build/bundle.js';
 
 const OVERLOAD = 5;
+/** The sender aims this much higher, as it can only fall behind. */
+const HEADROOM = 1.2;
 const LOUD_DEVICES = 4;
 /** Wide messages, so that the publisher and the broker can outrun the service on a small machine. */
 const LOUD_SIGNALS = 30;
@@ -28,8 +30,8 @@ export interface OverloadOptions {
   calibration: number;
 }
 
-const packet = (topic: string, fields: object): Buffer =>
-  generate({ cmd: 'publish', topic, payload: JSON.stringify(fields), qos: 0, retain: false, dup: false });
+const packet = (topic: string, payload: string): Buffer =>
+  generate({ cmd: 'publish', topic, payload, qos: 0, retain: false, dup: false });
 
 export async function runOverload({ cli, folder, seconds, names, calibration }: OverloadOptions) {
   // The broker is to pass everything on, so that it is the service that sheds.
@@ -56,21 +58,24 @@ export async function runOverload({ cli, folder, seconds, names, calibration }: 
         const latest = await health();
         return latest.input.messages === sent && latest.input.waiting === 0 && latest;
       });
-    const quiet = (level: number) => packet(QUIET, { temp: level + 0.2 * random.normal() });
+    const quiet = (level: number) => packet(QUIET, JSON.stringify({ temp: level + 0.2 * random.normal() }));
+    // A machine's cycle over and over, which is learned before the flood and then cut to pieces by it.
     const loudPackets = Array.from({ length: 2000 }, (_, index) => {
       const fields = Array.from({ length: LOUD_SIGNALS }, (_, signal) => [
         `vibration_channel_${signal}`,
-        50 + random.normal(),
+        50 + (signal % 3) * Math.sin((2 * Math.PI * index) / (25 * LOUD_DEVICES) + signal) + 0.3 * random.normal(),
       ]);
-      return packet(`plant/loud${index % LOUD_DEVICES}`, Object.fromEntries(fields));
+      return packet(`plant/loud${index % LOUD_DEVICES}`, JSON.stringify(Object.fromEntries(fields)));
     });
     let turn = 0;
     const loud = (count: number) => Array.from({ length: count }, () => loudPackets[turn++ % loudPackets.length]);
 
     await send([...Array.from({ length: 300 }, () => quiet(20)), ...loud(calibration)]);
-    const warm = await drained();
+    await drained();
+    const calibrationStartMs = performance.now();
     await send(loud(calibration));
-    const sustainable = calibration / ((await drained()).process.cpuSeconds - warm.process.cpuSeconds);
+    const warm = await drained();
+    const sustainable = (1000 * calibration) / (performance.now() - calibrationStartMs);
 
     const rssBytes: number[] = [];
     const [startMs, sentBefore] = [performance.now(), sent];
@@ -79,11 +84,13 @@ export async function runOverload({ cli, folder, seconds, names, calibration }: 
     let faultAt: number | undefined;
     let foundAt: number | undefined;
     let isShedding = false;
+    let judged = 0;
     const watching = (async () => {
       for (; foundAt === undefined || elapsed() < seconds; await sleep(250)) {
         const latest = await health();
         rssBytes.push(latest.process.rssBytes);
         isShedding = latest.input.shed > 0;
+        judged = latest.input.readings - warm.input.readings;
         if (elapsed() > seconds + 100) throw new Error("the quiet device's fault was not reported");
       }
     })();
@@ -93,27 +100,28 @@ export async function runOverload({ cli, folder, seconds, names, calibration }: 
     };
     watching.then(endFlood, endFlood);
     for (; isFlooding; await sleep(5)) {
-      await send(
-        loud(Math.min(5000, Math.max(0, Math.round(elapsed() * OVERLOAD * sustainable) - (sent - sentBefore)))),
-      );
+      // A service that turns out to be faster than it was measured to be is sent more.
+      const due = Math.round(HEADROOM * OVERLOAD * Math.max(elapsed() * sustainable, judged));
+      await send(loud(Math.min(5000, Math.max(0, due - (sent - sentBefore)))));
       if (isShedding && elapsed() > seconds / 2) faultAt ??= elapsed();
       if (elapsed() * 10 > quietSent - 300) await send([quiet(faultAt ? 80 : 20)]).then(() => quietSent++);
       if (faultAt && alerts().some(({ device }) => device === QUIET)) foundAt ??= elapsed();
     }
     await watching;
-    const offered = (sent - sentBefore) / elapsed();
+    const [offered, judgedPerSecond] = [(sent - sentBefore) / elapsed(), judged / elapsed()];
     const flooded = await drained();
     const before = (await status()).devices;
 
     for (let index = 0; index < names; index += 1000) {
       const numbers = Array.from({ length: 1000 }, (_, offset) => index + offset);
-      await send(numbers.map((number) => packet(`passer-by/${number}`, { temp: 1 })));
-      await send([packet('plant/loud0', Object.fromEntries(numbers.map((number) => [`field${number}`, 1])))]);
+      await send(numbers.map((number) => packet(`passer-by/${number}`, '{"temp":1}')));
+      await send([packet('plant/loud0', `{${numbers.map((number) => `"field${number}":1`)}}`)]);
       if (index % 20_000 === 0) await drained();
     }
     const end = await drained();
     const after = (await status()).devices;
 
+    const falseAlerts = alerts().filter(({ event, device }) => event === 'raised' && device.startsWith('plant/loud'));
     const quarterPeak = (quarter: number) =>
       Math.max(...rssBytes.slice((rssBytes.length * quarter) / 4, (rssBytes.length * (quarter + 1)) / 4 + 1));
     const mebibytes = (bytes: number) => Number((bytes / 2 ** 20).toFixed(1));
@@ -121,17 +129,27 @@ export async function runOverload({ cli, folder, seconds, names, calibration }: 
       figures: {
         sustainablePerSecond: Math.round(sustainable),
         offeredPerSecond: Math.round(offered),
+        judgedPerSecond: Math.round(judgedPerSecond),
         shed: flooded.input.shed,
         secondsToQuietAlert: Number(((foundAt ?? 0) - (faultAt ?? 0)).toFixed(1)),
         peakRssMiBByQuarter: [0, 1, 2, 3].map((quarter) => mebibytes(quarterPeak(quarter))),
         rssMiBAfterNames: mebibytes(end.process.rssBytes),
       },
-      isMemoryFlat: quarterPeak(3) <= 1.1 * quarterPeak(1),
+      falseAlerts: falseAlerts.map(
+        ({ device, sample, detectors, summary }) => `${device} ${sample} ${detectors}: ${summary}`,
+      ),
+      events: alerts().length,
+      /** These need the full length of run, and a machine with time to spare. */
+      timedChecks: {
+        fiveTimesOffered: offered >= OVERLOAD * Math.max(sustainable, judgedPerSecond),
+        memoryFlat: quarterPeak(3) <= 1.1 * quarterPeak(1),
+      },
       checks: {
         connectionHeld: end.links[0].isUp && end.links[0].outages === 0,
         everyMessageCounted: flooded.input.readings + flooded.input.shed === flooded.input.messages,
         nothingOfTheQuietDeviceShed: before.find(({ name }) => name === QUIET)?.readings === quietSent,
         overloadReported: Boolean(await until(() => alerts().some(({ summary }) => summary.includes('arrive faster')))),
+        noHealthyDeviceAlerted: falseAlerts.length === 0,
         budgetKept: end.engine.usedBytes <= end.engine.budgetBytes,
         noDeviceDisplaced: before.every(({ name, readings }) =>
           after.some((now) => now.name === name && now.readings >= readings),
@@ -153,7 +171,7 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
   try {
     const result = await runOverload({ cli: await bundleCli(folder), folder, seconds, names, calibration: 3000 });
     console.log(result);
-    process.exitCode = result.isMemoryFlat && Object.values(result.checks).every(Boolean) ? 0 : 1;
+    process.exitCode = Object.values({ ...result.timedChecks, ...result.checks }).every(Boolean) ? 0 : 1;
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

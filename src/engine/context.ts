@@ -29,6 +29,7 @@ export function workingSpace(): Pick<Context, 'hearing' | 'sample' | 'frame'> {
     hearing: {
       step: 0,
       mayAlert: false,
+      isThinned: false,
       resolution: 0,
       strictness: 1,
       wariness: 1,

@@ -22,6 +22,8 @@ const JOINT_FROM_READING = 3;
 /** A signal that reports only changes is held for at most this long. */
 const LONGEST_HOLD_MS = 3 * 86_400_000;
 const MOST_IGNORED_NAMES = 64;
+/** Detectors' windows and means take this many readings to forget that some were shed. */
+const THINNED_READINGS = 300;
 
 /** One device's way from a reading to its incidents. */
 export class Device implements Subject {
@@ -45,6 +47,7 @@ export class Device implements Subject {
   /** Its readings have stopped for a reason that is not its own, so nothing is due until the next one. */
   isSuspended = false;
   #hasHeldSignals = false;
+  #thinnedUntilReading = 0;
   /** As it was when the wall clock gave `clock.timeMs`. */
   #dayShiftMs: number | undefined;
   #modeId: number | undefined;
@@ -185,6 +188,11 @@ export class Device implements Subject {
     for (const { state } of this.signals.values()) state.afterGap = true;
   }
 
+  noteThinning(): void {
+    this.noteGap();
+    this.#thinnedUntilReading = this.readings + THINNED_READINGS;
+  }
+
   /** Adds a signal if there is room for it. */
   addSignal(name: string, policy: Policy, hint: SignalHint | undefined): Signal | undefined {
     const bytes = Signal.bytes(name, policy);
@@ -243,6 +251,7 @@ export class Device implements Subject {
     const isByArrival = Number.isNaN(this.clock.ownMs);
     this.revision++;
     hearing.step++;
+    hearing.isThinned = this.readings < this.#thinnedUntilReading;
     hearing.width = Math.max(1, this.signals.size);
     sample.timeMs = this.clock.timeMs;
     const shiftMs = isByArrival ? (this.#dayShiftMs ?? dayClock.shiftMs) : 0;

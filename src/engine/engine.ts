@@ -130,6 +130,11 @@ export class Engine {
     this.#roster.devices.get(device)?.vitals.excuse(this.#engineMs(now.steadyMs));
   }
 
+  /** The device's next reading does not follow on from its last, since some between them were dropped. */
+  noteThinning(device: string): void {
+    this.#roster.devices.get(device)?.noteThinning();
+  }
+
   /** The machine has just booted, so its wall clock may be behind until it leaps. */
   noteBoot(now: Instant): void {
     this.#context.dayClock.booted(now);

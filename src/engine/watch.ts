@@ -19,6 +19,8 @@ export interface Hearing extends Standard {
   /** Counts the readings that the engine has handled. */
   step: number;
   mayAlert: boolean;
+  /** Readings have lately been shed, so that steps, rhythms and shapes are not the device's own. */
+  isThinned: boolean;
   /** How many signals the device has. */
   width: number;
   readonly triggers: Trigger[];
@@ -221,7 +223,8 @@ export class Watch {
       if (hearing.mayAlert && calibration.isMature(channel) && !(marks & (side > 0 ? STRANGE_HIGH : STRANGE_LOW))) {
         const strength = excess / calibration.margin(channel, side, hearing);
         if (strength > 1) {
-          hearing.triggers.push({ watch: this, channel, side, strength });
+          const isTrusted = !hearing.isThinned || this.channels[channel].absolute === 'reading';
+          if (isTrusted) hearing.triggers.push({ watch: this, channel, side, strength });
           return;
         }
         if (strength > hearing.nearest) hearing.nearest = strength;

@@ -37,9 +37,14 @@ export class ByteQueue {
   /** Removes the oldest record. The view is valid until the next push. */
   shift(): Buffer {
     if (this.buffer.readUInt32LE(this.head) === WRAPPED) this.head = 0;
-    const start = this.head + LENGTH_BYTES;
-    this.head = start + this.buffer.readUInt32LE(this.head);
+    const record = this.at(this.head + LENGTH_BYTES);
+    this.head += LENGTH_BYTES + record.length;
     this.length--;
-    return this.buffer.subarray(start, this.head);
+    return record;
+  }
+
+  /** The record at an offset that `push` gave. */
+  at(start: number): Buffer {
+    return this.buffer.subarray(start, start + this.buffer.readUInt32LE(start - LENGTH_BYTES));
   }
 }

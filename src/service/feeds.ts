@@ -23,6 +23,8 @@ export interface FeedConsumer {
   isEstablished(device: string): boolean;
   setEffort(effort: number): void;
   shed(device: string): void;
+  /** Its next reading is the first after some were shed. */
+  resumed?(device: string): void;
 }
 
 export interface FeedsContext {
@@ -84,6 +86,7 @@ export class Feeds {
       isEstablished: consumer.isEstablished,
       setEffort: consumer.setEffort,
       shed: consumer.shed,
+      resumed: (device) => consumer.resumed?.(device),
       failed: (topic, error) => this.failed(topic, error),
     });
   }

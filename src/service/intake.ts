@@ -13,11 +13,15 @@ const MOST_ESTABLISHED_TOPICS = 65_536;
 /** Roughly what a topic's entry costs on the heap, beside its name. */
 const TOPIC_BYTES = 160;
 
-// A record: time, steady time, topic's slot, retained flag, payload.
+// A record: time, steady time, topic's slot, where the topic's next record is, flags, payload.
 const STEADY_AT = 8;
 const SLOT_AT = 16;
-const RETAINED_AT = 20;
-const PAYLOAD_AT = 21;
+const NEXT_AT = 20;
+const RETAINED_AT = 24;
+const AFTER_SHED_AT = 25;
+const JUDGED_AT = 26;
+const PAYLOAD_AT = 27;
+const NONE = -1;
 
 type Decode = (arrival: Arrival) => void;
 
@@ -27,10 +31,15 @@ interface Topic {
   /** In `slots`, while it has messages waiting. */
   slot: number;
   waitingBytes: number;
+  /** Where its first record that is not yet judged is, or NONE, and where its last is. */
+  first: number;
+  last: number;
   /** The established device that it has carried, if any. */
   device: string | undefined;
   /** Whether it was established when its wait began, and so is counted among those that are. */
   hasPriority: boolean;
+  /** Whether its latest message was shed. */
+  wasShed: boolean;
 }
 
 export interface IntakeHooks {
@@ -42,14 +51,17 @@ export interface IntakeHooks {
   setEffort(effort: number): void;
   /** Names the topic's device if that is known, and else the topic. */
   shed(device: string): void;
+  /** The message that is judged next is the device's first after some were shed. */
+  resumed(device: string): void;
   /** Decoding or judging a message threw. */
   failed(topic: string, error: unknown): void;
 }
 
 /**
- * The queue between the brokers and the engine. Messages keep their order and their time of arrival. From a quarter
- * full the engine's effort falls, to 0 at half full. Past half, a topic that has more than its share of that half
- * waiting is shed, and the last quarter is kept for established devices.
+ * The queue between the brokers and the engine. Messages keep their time of arrival, and their order until the queue is
+ * well behind: half the time then goes to the established devices in turn, so that a quiet one does not wait behind a
+ * loud one. From a quarter full the engine's effort falls, to 0 at half full. Past half, a topic that has more than its
+ * share of that half waiting is shed, and the last quarter is kept for established devices.
  */
 export class Intake {
   shedCount = 0;
@@ -59,11 +71,15 @@ export class Intake {
   private readonly topics = new Map<string, Topic>();
   private readonly slots: (Topic | undefined)[] = [];
   private readonly freeSlots: number[] = [];
+  /** Established topics with messages that are not yet judged. */
+  private readonly unjudged = new Set<Topic>();
+  /** The rest of this round: each device's oldest message. */
+  private turns: { topic: Topic; start: number }[] = [];
   private waitingWithPriority = 0;
   private establishedCount = 0;
   private windowStartMs = Number.NEGATIVE_INFINITY;
   private directMs = 0;
-  /** When the latest message to be judged arrived. */
+  /** When the latest message to be judged in its order arrived. */
   private reachedMs = 0;
   private scheduled: NodeJS.Immediate | undefined;
 
@@ -80,8 +96,7 @@ export class Intake {
 
   /** While the queue is well behind, the established devices in it: they are alive, though the engine cannot know. */
   delayedDevices(): string[] {
-    if (this.queue.length === 0 || this.hooks.now().steadyMs - this.reachedMs < LONG_DELAY_MS) return [];
-    return this.slots.flatMap((topic) => topic?.device ?? []);
+    return this.isBehind ? [...this.unjudged].map(({ device }) => device as string) : [];
   }
 
   admit(name: string, payload: Buffer, retained: boolean, decode: Decode): void {
@@ -91,7 +106,8 @@ export class Intake {
       this.directMs = 0;
     }
     const known = this.topics.get(name);
-    if (this.queue.length === 0 && this.directMs < DIRECT_MS_PER_WINDOW) {
+    if (this.queue.length === 0 && this.directMs < DIRECT_MS_PER_WINDOW && !known?.wasShed) {
+      this.reachedMs = steadyMs;
       this.deliver({ topic: name, payload, retained, timeMs, steadyMs }, decode, known);
       this.directMs += this.hooks.now().steadyMs - steadyMs;
       return;
@@ -99,6 +115,7 @@ export class Intake {
     const start = this.hasRoomFor(known) ? this.queue.push(PAYLOAD_AT + payload.length) : -1;
     if (start < 0) {
       this.shedCount++;
+      if (known) known.wasShed = true;
       this.hooks.shed(known?.device ?? name);
       return;
     }
@@ -111,8 +128,16 @@ export class Intake {
     buffer.writeDoubleLE(timeMs, start);
     buffer.writeDoubleLE(steadyMs, start + STEADY_AT);
     buffer.writeUInt32LE(topic.slot, start + SLOT_AT);
+    buffer.writeInt32LE(NONE, start + NEXT_AT);
     buffer[start + RETAINED_AT] = Number(retained);
+    buffer[start + AFTER_SHED_AT] = Number(topic.wasShed);
+    buffer[start + JUDGED_AT] = 0;
     buffer.set(payload, start + PAYLOAD_AT);
+    if (topic.first === NONE) topic.first = start;
+    else buffer.writeInt32LE(start, topic.last + NEXT_AT);
+    topic.last = start;
+    topic.wasShed = false;
+    if (topic.device) this.unjudged.add(topic);
     this.scheduled ??= setImmediate(() => this.work(SLICE_MS));
   }
 
@@ -121,9 +146,38 @@ export class Intake {
     clearImmediate(this.scheduled);
     this.hooks.setEffort(Math.min(1, Math.max(0, 2 - (4 * this.waitingBytes) / this.capacityBytes)));
     const untilMs = this.hooks.now().steadyMs + durationMs;
-    while (this.queue.length > 0 && this.hooks.now().steadyMs < untilMs) this.deliverOldest();
+    if (this.isBehind) this.takeTurns(Math.min(durationMs, SLICE_MS) / 2);
+    // At least one, or a slow message judged in its turn could use up every slice, and no room would ever be freed.
+    while (this.queue.length > 0) {
+      if (this.removeOldest() && this.hooks.now().steadyMs >= untilMs) break;
+    }
     if (this.queue.length === 0) this.hooks.setEffort(1);
     this.scheduled = this.queue.length > 0 ? setImmediate(() => this.work(SLICE_MS)) : undefined;
+  }
+
+  private get isBehind(): boolean {
+    return this.queue.length > 0 && this.hooks.now().steadyMs - this.reachedMs >= LONG_DELAY_MS;
+  }
+
+  /** Judges messages ahead of their place in the queue. They keep their room until it reaches them. */
+  private takeTurns(durationMs: number): void {
+    const untilMs = this.hooks.now().steadyMs + durationMs;
+    while (this.unjudged.size > 0 && this.hooks.now().steadyMs < untilMs) {
+      const turn = this.turns.pop();
+      if (!turn) this.beginRound();
+      else if (turn.topic.first === turn.start) this.judgeFirst(turn.topic);
+    }
+  }
+
+  /** A device may have several topics, and its messages are to keep their order. */
+  private beginRound(): void {
+    const arrivalMs = ({ first }: Topic): number => this.queue.buffer.readDoubleLE(first + STEADY_AT);
+    const oldest = new Map<string | undefined, Topic>();
+    for (const topic of this.unjudged) {
+      const other = oldest.get(topic.device);
+      if (!other || arrivalMs(topic) < arrivalMs(other)) oldest.set(topic.device, topic);
+    }
+    this.turns = [...oldest.values()].map((topic) => ({ topic, start: topic.first }));
   }
 
   private hasRoomFor(topic: Topic | undefined): boolean {
@@ -135,7 +189,17 @@ export class Intake {
   }
 
   private addTopic(name: string, decode: Decode): Topic {
-    const topic = { name, decode, slot: 0, waitingBytes: 0, device: undefined, hasPriority: false };
+    const topic = {
+      name,
+      decode,
+      slot: 0,
+      waitingBytes: 0,
+      first: NONE,
+      last: NONE,
+      device: undefined,
+      hasPriority: false,
+      wasShed: false,
+    };
     this.topics.set(name, topic);
     return topic;
   }
@@ -156,9 +220,21 @@ export class Intake {
     if (!topic.device) this.topics.delete(topic.name);
   }
 
-  private deliverOldest(): void {
+  /** Gives whether it was still to be judged. */
+  private removeOldest(): boolean {
     const record = this.queue.shift();
     const topic = this.slots[record.readUInt32LE(SLOT_AT)] as Topic;
+    const isUnjudged = record[JUDGED_AT] === 0;
+    this.reachedMs = record.readDoubleLE(STEADY_AT);
+    if (isUnjudged) this.judgeFirst(topic);
+    topic.waitingBytes -= record.length;
+    this.waitingBytes -= record.length;
+    if (topic.waitingBytes === 0) this.endWait(topic);
+    return isUnjudged;
+  }
+
+  private judgeFirst(topic: Topic): void {
+    const record = this.queue.at(topic.first);
     const arrival = {
       topic: topic.name,
       payload: record.subarray(PAYLOAD_AT),
@@ -166,14 +242,15 @@ export class Intake {
       timeMs: record.readDoubleLE(0),
       steadyMs: record.readDoubleLE(STEADY_AT),
     };
+    record[JUDGED_AT] = 1;
+    topic.first = record.readInt32LE(NEXT_AT);
+    if (record[AFTER_SHED_AT] === 1 && topic.device) this.hooks.resumed(topic.device);
     this.deliver(arrival, topic.decode, topic);
-    topic.waitingBytes -= record.length;
-    this.waitingBytes -= record.length;
-    if (topic.waitingBytes === 0) this.endWait(topic);
+    if (topic.first === NONE) this.unjudged.delete(topic);
+    else if (topic.device) this.unjudged.add(topic);
   }
 
   private deliver(arrival: Arrival, decode: Decode, topic: Topic | undefined): void {
-    this.reachedMs = arrival.steadyMs;
     try {
       decode(arrival);
     } catch (error) {
@@ -189,6 +266,7 @@ export class Intake {
   /** Topics that are still in use regain their standing with their next message. */
   private forgetEstablished(): void {
     this.establishedCount = 0;
+    this.unjudged.clear();
     for (const topic of this.topics.values()) {
       topic.device = undefined;
       if (topic.waitingBytes === 0) this.topics.delete(topic.name);

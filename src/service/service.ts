@@ -127,6 +127,7 @@ export class Service {
         ingest: (reading) => engine.ingest(reading),
         isEstablished: (device) => (engine.progress(device)?.readings ?? 0) >= ESTABLISHED_READINGS,
         shed: (device) => engine.noteShed(device, now()),
+        resumed: (device) => engine.noteThinning(device),
         setEffort(effort) {
           engine.effort = effort;
         },

@@ -85,6 +85,31 @@ test('passers-by fill the budget once, displace nobody, and later make room', as
   expect(story()).toEqual(['raised gateway', 'cleared gateway']);
 });
 
+test('a cycle of which most is shed raises nothing, and a gross fault in it still does', async () => {
+  const { rig, send, near, story } = await site();
+  let turn = 0;
+  const report = async (count, level, skipped = () => 0) => {
+    for (let left = count; left > 0; left--) {
+      const turns = 1 + skipped();
+      turn += turns;
+      rig.timeMs += 1000 * turns;
+      rig.core.engine.noteShed('sensor', rig.now());
+      if (turns > 1) rig.core.engine.noteThinning('sensor');
+      send('sensor', `{"wave":${near(level + Math.sin(turn / 4))},"on":${turn % 70 < 25}}`);
+    }
+    await rig.run(1, undefined, 0);
+  };
+  const inBursts = () => (rig.random.below(4) === 0 ? rig.random.below(30) : 0);
+  await report(2000, 20);
+  rig.sent.length = 0;
+  await report(1000, 20, inBursts);
+  await report(500, 20);
+  expect(story()).toEqual([]);
+  await report(10, 20, () => 5);
+  await report(10, 30, inBursts);
+  expect(story()).toEqual([expect.stringMatching(/^raised/)]);
+});
+
 describe('a wrong clock raises nothing', () => {
   const INTERVAL_MS = HOUR_MS / 6;
   const daily = ({ rig, near }) => near(20 + 5 * Math.sin((2 * Math.PI * rig.timeMs) / DAY_MS));

@@ -7,7 +7,7 @@ const CAPACITY = 64 * 1024;
 
 /** An intake on a simulated clock, on which every message takes a millisecond. */
 function bench() {
-  const state = { nowMs: 0, effort: 1, latest: undefined, got: [], shed: [], failed: [] };
+  const state = { nowMs: 0, effort: 1, latest: undefined, got: [], shed: [], resumed: [], failed: [] };
   const intake = new Intake(
     {
       now: () => ({ timeMs: 1e12 + state.nowMs, steadyMs: state.nowMs }),
@@ -15,13 +15,14 @@ function bench() {
       isEstablished: (device) => device.startsWith('device of known'),
       setEffort: (effort) => Object.assign(state, { effort }),
       shed: (device) => state.shed.push(device),
+      resumed: () => state.resumed.push(state.got.length),
       failed: (topic) => state.failed.push(topic),
     },
     CAPACITY,
   );
   const decode = ({ topic, payload, steadyMs }) => {
     state.nowMs++;
-    state.latest = `device of ${topic}`;
+    state.latest = `device of ${topic.split('#')[0]}`;
     if (topic === 'poison') throw new Error('bad');
     state.got.push({ topic, text: String(payload), steadyMs });
   };
@@ -60,6 +61,38 @@ it.each([
   expect(state.got.length + intake.shedCount).toBe(count + 401);
   expect(state.shed.length).toBeGreaterThan(count / 2);
   expect([leastEffort, state.effort, intake.waitingBytes]).toEqual([0, 1, 0]);
+});
+
+it("judges a quiet device ahead of a loud one's backlog, and each device in its own order across its topics", () => {
+  const { state, intake, send } = bench();
+  const topics = ['known-loud#a', 'known-loud#b', 'known-quiet#a', 'known-quiet#b'];
+  for (const topic of topics) send(topic, -1);
+  let count = 0;
+  for (let round = 0; round < 400; round++) {
+    for (let index = 0; index < 50; index++, state.nowMs += 0.001) send(topics[Number(index % 7 === 0)], count++);
+    send(topics[2 + (round % 2)], count++);
+    intake.work(10);
+    if (round >= 150) expect(state.got.slice(-12).map(({ text }) => text)).toContain(String(count - 1));
+  }
+  expect(intake.waiting).toBeGreaterThan(500);
+  intake.work(Number.POSITIVE_INFINITY);
+  expect(state.got.length + intake.shedCount).toBe(count + topics.length);
+  for (const device of ['known-loud', 'known-quiet']) {
+    const numbers = state.got.filter(({ topic }) => topic.startsWith(device)).map(({ text }) => Number(text));
+    expect(numbers).toEqual(numbers.toSorted((a, b) => a - b));
+  }
+});
+
+it('marks exactly the messages that follow shed ones', () => {
+  const { state, intake, send, textsOf } = bench();
+  for (let count = 0; count < 5000; count++) {
+    send('known-loud', count);
+    if (count % 50 === 49) intake.work(10);
+  }
+  intake.work(Number.POSITIVE_INFINITY);
+  const numbers = textsOf('known-loud').map(Number);
+  expect(state.resumed.length).toBeGreaterThan(10);
+  expect(state.resumed).toEqual(numbers.flatMap((number, place) => (number > numbers[place - 1] + 1 ? place : [])));
 });
 
 it('names the device, not the topic, of what it sheds', () => {
