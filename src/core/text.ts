@@ -1,5 +1,6 @@
 // Controls, line separators and direction overrides: what could forge a log line or drive a terminal.
-const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+// And lone surrogates, for which strict JSON readers refuse a whole message.
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 
 /** Text from a device, made safe for one line of a terminal or a log. */
 export function printable(text: string): string {

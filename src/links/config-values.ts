@@ -85,6 +85,8 @@ export const pemFileSchema = z
   })
   .meta({ title: 'path' });
 
+const UNREAD_SECRET = 'unread secret'.repeat(3);
+
 /** The text itself, `{env: NAME}` or `{file: PATH}`. Gives a Secret. */
 export const secretSchema = z
   .union([z.string(), z.strictObject({ env: z.string().min(1) }), z.strictObject({ file: z.string().min(1) })], {
@@ -97,7 +99,7 @@ export const secretSchema = z
       }
       return new Secret(given);
     }
-    if (!surroundings.connects) return new Secret('unread secret'.repeat(3));
+    if (!surroundings.connects) return new Secret(UNREAD_SECRET);
     if ('file' in given)
       return new Secret(readOrReport(resolvePath(given.file), context).replace(/^\ufeff|\r?\n$/g, ''));
     const text = process.env[given.env];
@@ -105,3 +107,10 @@ export const secretSchema = z
     return new Secret(text ?? '');
   })
   .meta({ title: 'secret' });
+
+/** A secret that must pass a test, wherever it is read. */
+export function checkedSecretSchema(isValid: (text: string) => boolean, expectation: string): typeof secretSchema {
+  return secretSchema
+    .refine((secret) => secret.reveal() === UNREAD_SECRET || isValid(secret.reveal()), expectation)
+    .meta({ title: 'secret' });
+}

@@ -5,6 +5,7 @@ import { connect as connectSecurely } from 'node:tls';
 import { MqttClient } from 'mqtt';
 import { messageOf } from '../core/errors.js';
 import type { BrokerOptions } from './broker-options.js';
+import { connectionFailure } from './connection-failure.js';
 import { PacketSplitter } from './packet-splitter.js';
 
 const CONNECT_TIMEOUT_MS = 15_000;
@@ -27,22 +28,12 @@ export interface Identity {
 }
 
 const ADVICE_BY_CODE: Readonly<Record<string, string>> = {
-  ECONNREFUSED: 'nothing is listening there',
-  ENOTFOUND: 'the host name is not known',
-  EAI_AGAIN: 'the host name could not be looked up',
-  ECONNRESET: 'the broker closed the connection',
-  EPIPE: 'the broker closed the connection',
-  CERT_NOT_YET_VALID: "the broker's certificate is not yet valid; this gateway's clock may not be set",
-  SELF_SIGNED_CERT_IN_CHAIN: "the broker's certificate is not signed by a trusted authority; check `ca`",
-  DEPTH_ZERO_SELF_SIGNED_CERT: "the broker's certificate is not signed by a trusted authority; check `ca`",
-  UNABLE_TO_VERIFY_LEAF_SIGNATURE: "the broker's certificate is not signed by a trusted authority; check `ca`",
   ERR_TLS_CERT_ALTNAME_INVALID: "the broker's certificate is for another name; check `url` or set `serverName`",
   ERR_SSL_TLSV13_ALERT_CERTIFICATE_REQUIRED: 'the broker wants a client certificate; set `cert` and `key`',
 };
 
 function causeOf(error: unknown): string {
-  const { code, reason } = error as { code?: string; reason?: string };
-  return ADVICE_BY_CODE[code ?? ''] ?? reason ?? (messageOf(error) || String(code));
+  return ADVICE_BY_CODE[(error as { code?: string }).code ?? ''] ?? connectionFailure(error, 'the broker');
 }
 
 /** Certificates are read at each attempt, so that renewed ones are picked up. */

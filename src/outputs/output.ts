@@ -14,6 +14,11 @@ export interface Output {
   close(): Promise<void>;
 }
 
+/** The other side objects to this very event, so it must not hold up the rest for ever. */
+export class EventRefused extends Error {
+  override readonly name = 'EventRefused';
+}
+
 export interface OutputContext {
   readonly gateway: string;
   readonly log: Log;
@@ -21,6 +26,8 @@ export interface OutputContext {
   broker(options: BrokerOptions | undefined): MqttLink;
   /** Tells the outbox that a send which failed is worth trying again now. */
   retryNow(): void;
+  /** The latest event of each, which may still be waiting in the outbox. */
+  openIncidents(): AlertEvent[];
 }
 
 export interface OutputDefinition<Schema extends z.ZodObject = z.ZodObject> {

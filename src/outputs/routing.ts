@@ -17,11 +17,15 @@ export const routingShape = {
 
 export type Routing = z.output<z.ZodObject<typeof routingShape>>;
 
-export function isRouted({ minSeverity, devices, exceptDevices }: Routing, event: AlertEvent): boolean {
-  const fits = (pattern: string): boolean => matchesPattern(pattern, event.device);
-  if (SEVERITIES.indexOf(event.severity) < SEVERITIES.indexOf(minSeverity) || exceptDevices.some(fits)) return false;
+export function isDeviceRouted({ devices, exceptDevices }: Routing, device: string): boolean {
+  const fits = (pattern: string): boolean => matchesPattern(pattern, device);
+  return !exceptDevices.some(fits) && (devices === undefined || devices.some(fits));
+}
+
+export function isRouted(routing: Routing, event: AlertEvent): boolean {
+  if (SEVERITIES.indexOf(event.severity) < SEVERITIES.indexOf(routing.minSeverity)) return false;
   // When the gateway is in trouble, so are the chosen devices.
-  return devices === undefined || event.kind === 'gateway' || devices.some(fits);
+  return isDeviceRouted(event.kind === 'gateway' ? { ...routing, devices: undefined } : routing, event.device);
 }
 
 /** The output, with the events that it does not want counted as sent. */

@@ -258,6 +258,8 @@ export class Service {
       broker: lease.broker,
       now: this.clock.now,
       retryNow: () => this.core.retryNow(name),
+      openIncidents: () => this.engine.openIncidents(),
+      obeysMqttCommands: () => this.config.mqttCommands,
       health: () => this.health(),
       inputs: () => ({
         topics: this.config.inputs.flatMap(({ topics }) => (topics as string[] | undefined) ?? []),

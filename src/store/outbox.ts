@@ -88,6 +88,13 @@ export class Outbox {
     this.hasProgress = true;
   }
 
+  /** Takes out the event that an output was to send, and counts it as lost. */
+  drop(name: string, event: Queued): void {
+    const queue = this.queues.get(name);
+    if (queue) queue.droppedCount++;
+    this.acknowledge(name, event);
+  }
+
   /** What has changed since the last records were taken. */
   takeChanges(): OutboxRecord {
     return this.takeFrom(this.recordedBelow);

@@ -1,6 +1,6 @@
 import { messageOf } from '../../core/errors.js';
 import type { Log } from '../../core/log.js';
-import type { Output } from '../../outputs/output.js';
+import { EventRefused, type Output } from '../../outputs/output.js';
 import type { Queued } from '../../store/event-queue.js';
 import type { Outbox } from '../../store/outbox.js';
 import type { Clock } from './clock.js';
@@ -11,6 +11,8 @@ const LONGEST_RETRY_MS = 60_000;
 const LONGEST_SEND_MS = 120_000;
 /** An output that answers at once must not keep readings waiting for its whole backlog. */
 const LONGEST_RUN_MS = 5;
+/** With the waits between them, about four minutes. */
+const MOST_REFUSALS = 10;
 
 export interface CourierContext {
   readonly outbox: Outbox;
@@ -30,6 +32,8 @@ export class Courier {
   private attempt: { sinceMs: number } | undefined;
   private retryAtMs = Number.NEGATIVE_INFINITY;
   private retryWaitMs = FIRST_RETRY_MS;
+  /** Of the event that is first in the queue. */
+  private refusalCount = 0;
 
   constructor(
     private readonly name: string,
@@ -68,7 +72,9 @@ export class Courier {
       try {
         await this.output.send(JSON.parse(event.json), event.json);
       } catch (error) {
-        if (this.attempt === attempt) this.fail(messageOf(error), clock.now().steadyMs);
+        if (this.attempt !== attempt) return;
+        this.fail(messageOf(error), clock.now().steadyMs);
+        if (error instanceof EventRefused && ++this.refusalCount >= MOST_REFUSALS) this.giveUp(event);
         return;
       }
       if (this.attempt !== attempt) return;
@@ -86,9 +92,20 @@ export class Courier {
     const { outbox, log, caughtUp } = this.context;
     outbox.acknowledge(this.name, event);
     this.sentCount++;
+    this.refusalCount = 0;
     if (this.lastError !== undefined) log.info(`output ${this.name} is taking alerts again`);
     this.lastError = undefined;
     this.retryWaitMs = FIRST_RETRY_MS;
+    if (!outbox.next(this.name)) caughtUp();
+  }
+
+  private giveUp(event: Queued): void {
+    const { outbox, log, caughtUp } = this.context;
+    outbox.drop(this.name, event);
+    this.refusalCount = 0;
+    this.retryAtMs = Number.NEGATIVE_INFINITY;
+    this.retryWaitMs = FIRST_RETRY_MS;
+    log.warn(`output ${this.name} will not get the ${event.event} event of ${event.id}: ${this.lastError}`);
     if (!outbox.next(this.name)) caughtUp();
   }
 

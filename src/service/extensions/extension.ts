@@ -16,6 +16,7 @@ export interface ExtensionContext extends OutputContext {
   readonly file: PartFile;
   now(): Instant;
   health(): Health;
+  obeysMqttCommands(): boolean;
   /** The topic filters that are read, and the latest hints and refusals. */
   inputs(): { topics: string[]; notes: string[] };
   /** Checks a command from outside, obeys it, and answers once it is durable. `origin` is for the log. */

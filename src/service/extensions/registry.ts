@@ -1,4 +1,5 @@
 import { fleetSchema, mergerSchema, patternsSchema } from '../../config/fleet.js';
+import { homeAssistantSchema } from '../../config/home-assistant.js';
 import type { ExtensionDefinition } from './extension.js';
 
 /** By their key in the config. Each one's code is loaded only when that key turns it on. */
@@ -7,4 +8,10 @@ export const EXTENSIONS: Readonly<Record<string, ExtensionDefinition>> = {
   patterns: { options: patternsSchema, load: async () => (await import('./patterns.js')).patterns },
   fleet: { options: fleetSchema, usesBroker: true, load: async () => (await import('./fleet/gateway.js')).fleet },
   merger: { options: mergerSchema, usesBroker: true, load: async () => (await import('./fleet/merger.js')).merger },
+  homeAssistant: {
+    options: homeAssistantSchema,
+    usesBroker: true,
+    hasOutput: true,
+    load: async () => (await import('./home-assistant/index.js')).homeAssistant,
+  },
 };

@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { InputError } from '../../../src/core/errors.js';
+import { EventRefused } from '../../../src/outputs/output.js';
 import { CHECKPOINT_FORMAT } from '../../../src/store/checkpoints.js';
 import { encodeFrame, headerOf } from '../../../src/store/frames.js';
 import { JOURNAL_FORMAT } from '../../../src/store/journal.js';
@@ -40,6 +41,21 @@ describe('alerts', () => {
     expect(rig.story).toEqual([]);
     await rig.run(10, rig.freezerAt(WARM));
     expect(rig.story).toEqual(['raised limit', 'raised gateway']);
+  });
+
+  test('are dropped and counted after ten refusals, so that the next can pass', async () => {
+    const rig = await trainedRig();
+    let refusals = 0;
+    const send = (event, json) =>
+      event.event === 'raised' ? Promise.reject(new EventRefused(`no ${++refusals}`)) : rig.output.send(event, json);
+    rig.core.setOutputs(new Map([['out', { ...rig.output, send }]]));
+    await rig.run(5, rig.freezerAt(WARM));
+    await rig.run(235, rig.freezerAt(COLD));
+    expect(rig.story).toEqual([]);
+    await rig.run(10, rig.freezerAt(COLD));
+    expect(rig.story).toEqual(['cleared limit']);
+    expect(rig.core.stats.outbox.outputs.out).toMatchObject({ waiting: 0, sent: 1, dropped: 1, failures: 10 });
+    expect(rig.warnings.at(-1)).toMatch(/output out will not get the raised event of \S+: no 10/);
   });
 
   test('are retried ever more slowly, down to once a minute, while another output goes on', async () => {
