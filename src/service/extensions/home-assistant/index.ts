@@ -12,6 +12,8 @@ import type { Extension, ExtensionContext, ExtensionModule } from '../extension.
 import { DEVICE_ID, Entities, GATEWAY, idOf, type Message } from './entities.js';
 
 const RETRY_MS = 10_000;
+/** Enough to hide the broker's round trip, and few enough to leave the connection to the alerts. */
+const DEVICES_AT_ONCE = 16;
 const GOODBYE_TIMEOUT_MS = 1000;
 /** Any more are left to be found among the retained messages, at the next connection. */
 const MOST_WAITING_REMOVALS = 4096;
@@ -140,13 +142,11 @@ class Discovery implements Extension {
     await this.update(id, event);
   }
 
-  /** One device at a time, which leaves the connection to the alerts. */
   private async flush(): Promise<void> {
     this.isFlushing = true;
     try {
-      for (const id of this.unsent) {
-        if (!this.link.isConnected) break;
-        await this.update(id);
+      while (this.unsent.size > 0 && this.link.isConnected) {
+        await Promise.all([...this.unsent].slice(0, DEVICES_AT_ONCE).map((id) => this.update(id)));
       }
     } catch (error) {
       this.retryAtMs = this.context.now().steadyMs + RETRY_MS;
