@@ -67,7 +67,7 @@ export async function buildBinary(arch: Arch, output: string, scratch: string): 
     await sea(join(ROOT, 'dist/cli.cjs'), {
       nodePath,
       targets: [{ nodeRange: 'node22', platform: 'linux', arch, output }],
-      seaConfig: { execArgv: ['--max-semi-space-size=1'], assets: writeAssets(arch, scratch) },
+      seaConfig: { assets: writeAssets(arch, scratch) },
     });
   } finally {
     delete process.env.TMPDIR;

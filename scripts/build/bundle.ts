@@ -1,4 +1,4 @@
-import { chmodSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
@@ -31,27 +31,44 @@ const findSerialAddon: Plugin = {
   },
 };
 
+/** We bring our own sockets, so of MQTT.js only the client is needed, and none of what makes it run in a browser. */
+const trimMqtt: Plugin = {
+  name: 'trim-mqtt',
+  setup(build) {
+    const replace = (filter: RegExp, contents: string): void => build.onLoad({ filter }, () => ({ contents }));
+    replace(/modules[\\/]mqtt[\\/]build[\\/]index\.js$/, "exports.MqttClient = require('./lib/client.js').default;");
+    replace(/modules[\\/]worker-timers[\\/]/, '');
+    build.onResolve({ filter: /^readable-stream$/ }, () => ({ path: 'node:stream', external: true }));
+  },
+};
+
+/** One of them makes V8 keep two bytes for every character of the source. esbuild leaves them in regular expressions. */
+function withoutWideCharacters(code: string): string {
+  return code.replace(/[\u0100-\uffff]/g, (wide) => `\\u${wide.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
 /** Bundles the command into `folder`, and gives its path. The files that went into it are added to `sources`. */
 export async function bundleCli(folder: string, sources = new Set<string>()): Promise<string> {
   const outfile = join(folder, 'cli.cjs');
-  const { metafile } = await build({
+  const { metafile, outputFiles } = await build({
     ...COMMON,
     entryPoints: ['src/cli/main.ts'],
     outfile,
     format: 'cjs',
-    // The source text stays in memory. Names are kept, for stack traces.
-    minifyWhitespace: true,
-    minifySyntax: true,
+    write: false,
+    // Each byte of source costs about four of memory.
+    minify: true,
     legalComments: 'none',
     lineLimit: 200,
     define: { 'import.meta.url': 'importMetaUrl' },
-    plugins: [embedPage, findSerialAddon],
+    plugins: [embedPage, findSerialAddon, trimMqtt],
     banner: {
       js: `#!/usr/bin/env node\n'use strict';const importMetaUrl = require('node:url').pathToFileURL(__filename).href;`,
     },
   });
   for (const source of Object.keys(metafile.inputs)) sources.add(source);
-  chmodSync(outfile, 0o755);
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(outfile, withoutWideCharacters(outputFiles[0].text), { mode: 0o755 });
   return outfile;
 }
 

@@ -5,12 +5,19 @@ function control(name: EngineCommand['command']): () => Promise<Command> {
   return async () => (await import('./control.js')).controlCommand(name);
 }
 
+function lasting(load: () => Promise<Command>): () => Promise<Command> {
+  return async () => {
+    (await import('./lean-runtime.js')).keepRuntimeLean();
+    return load();
+  };
+}
+
 /** Each command's code is loaded only when it is called. */
 export const COMMANDS: Readonly<Record<string, { summary: string; load(): Promise<Command> }>> = {
-  run: { summary: 'Watch serial and MQTT feeds, and publish alerts.', load: () => import('./run.js') },
-  demo: { summary: 'Watch a simulated plant that develops faults.', load: () => import('./demo.js') },
+  run: { summary: 'Watch serial and MQTT feeds, and publish alerts.', load: lasting(() => import('./run.js')) },
+  demo: { summary: 'Watch a simulated plant that develops faults.', load: lasting(() => import('./demo.js')) },
   check: { summary: 'Check a config, and say how many devices fit in memory.', load: () => import('./check.js') },
-  record: { summary: 'Save a live feed to a file.', load: () => import('./record.js') },
+  record: { summary: 'Save a live feed to a file.', load: lasting(() => import('./record.js')) },
   replay: { summary: 'Print the alerts that a file of readings would have raised.', load: () => import('./replay.js') },
   train: { summary: 'Fit an ONNX model to the history in a file.', load: () => import('./train.js') },
   analyze: { summary: 'Report on the history in a file.', load: () => import('./analyze.js') },

@@ -275,14 +275,19 @@ export class Engine {
     return this.#context.announcer.revision;
   }
 
-  /** Open incidents, dismissals and mutes. It is small, and is to be stored together with the events. */
-  saveLedger(): saved.SavedLedger {
+  /**
+   * Open incidents, dismissals and mutes. It is small, and is to be stored together with the events. With `only`, it
+   * leaves out the other devices, except muted ones, whose time is counted from the ledger's.
+   */
+  saveLedger(only?: ReadonlySet<string>): saved.SavedLedger {
     const { revision, serial } = this.#context.announcer;
     return {
       ...{ version: saved.SAVED_VERSION, timeMs: this.#nowMs + this.#wallOffsetMs, revision, serial },
       dayShiftMs: this.#context.dayClock.shiftMs,
       gateway: structuredClone(this.#gateway.notices.open),
-      devices: [...this.#roster.devices.values()].flatMap((device) => saved.ledgerEntryOf(device, this.#nowMs) ?? []),
+      devices: [...this.#roster.devices.values()]
+        .filter(({ name, mutedUntilMs }) => !only || only.has(name) || mutedUntilMs !== undefined)
+        .flatMap((device) => saved.ledgerEntryOf(device, this.#nowMs) ?? []),
     };
   }
 

@@ -94,6 +94,7 @@ export class Core {
       onWarning: (message) => log.warn(message),
       onEvent: (event) => {
         outbox.add(event);
+        this.journalWriter.noteEvent(event.device);
         if (this.isRunning) void this.journalWriter.flush();
         options.onEvent?.(event);
       },

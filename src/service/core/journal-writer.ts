@@ -10,8 +10,23 @@ const LONGEST_WRITE_MS = 20_000;
 
 export interface JournalRecord extends OutboxRecord {
   clientId: string;
-  /** Whole, whenever it has changed. */
+  /** Whenever it has changed. */
   ledger?: SavedLedger;
+  /** If given, the ledger tells only of these devices and of those that are muted. The others are as they were. */
+  ledgerDevices?: string[];
+}
+
+/** The ledger that the records add up to. */
+export function ledgerOf(records: readonly JournalRecord[]): SavedLedger | undefined {
+  let latest: SavedLedger | undefined;
+  const entries = new Map<string, SavedLedger['devices'][number]>();
+  for (const { ledger, ledgerDevices } of records) {
+    if (!ledger) continue;
+    latest = ledger;
+    for (const name of ledgerDevices ?? [...entries.keys()]) entries.delete(name);
+    for (const entry of ledger.devices) entries.set(entry.name, entry);
+  }
+  return latest && { ...latest, devices: [...entries.values()] };
 }
 
 export interface JournalContext {
@@ -33,11 +48,20 @@ export interface JournalContext {
 export class JournalWriter {
   readonly health = new WriteHealth();
   private savedRevision: number | undefined;
+  /** Since the ledger was saved. */
+  private eventCount = 0;
+  private readonly devicesOfEvents = new Set<string>();
   private isRewriteWanted = true;
   private writing: { sinceMs: number; done: Promise<void> } | undefined;
   private queued: Promise<void> | undefined;
 
   constructor(private readonly context: JournalContext) {}
+
+  noteEvent(device: string): void {
+    this.eventCount++;
+    // A rewrite has no use for them, and on a failing disk it may be long in coming.
+    if (!this.isRewriteWanted) this.devicesOfEvents.add(device);
+  }
 
   /** Resolves when all that has happened so far is durable, or the disk has failed to take it. Never rejects. */
   flush(): Promise<void> {
@@ -92,8 +116,7 @@ export class JournalWriter {
       const isRewrite = this.isRewriteWanted || outbox.needsRewrite || !journal.canAppend;
       const parts = isRewrite ? outbox.takeAll() : [outbox.takeChanges()];
       const records: JournalRecord[] = parts.map((part) => ({ ...part, clientId: clientId() }));
-      if (isRewrite || engine.ledgerRevision !== this.savedRevision) records[0].ledger = engine.saveLedger();
-      this.savedRevision = engine.ledgerRevision;
+      if (isRewrite || engine.ledgerRevision !== this.savedRevision) this.addLedger(records[0], isRewrite);
       this.isRewriteWanted = false;
       await (isRewrite ? journal.rewrite(records) : journal.append(records[0]));
       outbox.written();
@@ -104,6 +127,17 @@ export class JournalWriter {
       this.health.failed(error, folder.bytesWritten - bytesBefore, clock.now().steadyMs);
     }
     this.release(end);
+  }
+
+  /** Each event is one revision. If there were no others, only the devices of those events need to be written. */
+  private addLedger(record: JournalRecord, isRewrite: boolean): void {
+    const { engine } = this.context;
+    const isPartial = !isRewrite && engine.ledgerRevision - this.eventCount === this.savedRevision;
+    record.ledger = engine.saveLedger(isPartial ? this.devicesOfEvents : undefined);
+    if (isPartial) record.ledgerDevices = [...this.devicesOfEvents];
+    this.savedRevision = engine.ledgerRevision;
+    this.eventCount = 0;
+    this.devicesOfEvents.clear();
   }
 
   private release(end: number): void {

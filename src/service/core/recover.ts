@@ -7,7 +7,7 @@ import type { Outbox } from '../../store/outbox.js';
 import type { StateFolder } from '../../store/state-folder.js';
 import type { Clock } from './clock.js';
 import { joinDevice } from './device-parts.js';
-import type { JournalRecord } from './journal-writer.js';
+import { type JournalRecord, ledgerOf } from './journal-writer.js';
 import type { Schedule } from './schedule.js';
 
 export interface RecoveryContext {
@@ -43,8 +43,8 @@ export async function recover(context: RecoveryContext, outputNames: string[]): 
     log.warn(`cannot read the state in ${folder.disk.location}: ${messageOf(error)}`);
     outbox.addOutputs(outputNames);
   }
-  const ledger = records.findLast((record) => record.ledger)?.ledger;
   try {
+    const ledger = ledgerOf(records);
     if (ledger) engine.restoreLedger(ledger, clock.now());
   } catch (error) {
     if (error instanceof InputError) throw error;
