@@ -10,6 +10,8 @@ export function printable(text: string): string {
 /** Rounds to three digits, or to as many more as it takes to show differences of the size of `scale`. */
 export function roundForPeople(value: number, scale: number = Math.abs(value)): number {
   if (value === 0 || !Number.isFinite(value)) return value;
+  // What is left of an average that has decayed towards 0 is 0.
+  if (Math.abs(value) < 1e-6 * scale) return 0;
   const extraDigits = scale > 0 ? Math.floor(Math.log10(Math.abs(value))) - Math.floor(Math.log10(scale)) + 2 : 0;
   return Number(value.toPrecision(Math.min(15, Math.max(3, extraDigits))));
 }

@@ -187,7 +187,8 @@ export const forecast: SignalDetectorDefinition<ForecastOptions, CriticalValues>
     { name: 'errors', kind: 'pattern', judgement: 'high', floor: ERRORS_FLOOR },
     { name: 'calendar', kind: 'pattern', judgement: 'high', floor: CALENDAR_DEVIATIONS, caution: 0.5 },
     { name: 'short-cycle', kind: 'pattern', judgement: 'high', floor: 1 },
-    { name: 'long-cycle', kind: 'pattern', judgement: 'high', floor: 1 },
+    // A coarse sensor now and then misses one cycle, which doubles its length.
+    { name: 'long-cycle', kind: 'pattern', judgement: 'high', floor: 2 },
   ],
   options: forecastOptions,
   load: () => ({

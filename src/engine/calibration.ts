@@ -43,6 +43,8 @@ const SHORTEST_LONG_EXCURSION = 8;
 const UNUSUAL_STAYS = 4;
 /** Waves and uniform noise never get this many standard deviations from their mean. */
 const BELL_DEVIATIONS = 1.9;
+/** This much farther out, a normal law's tail is ten times as rare. */
+const DEVIATIONS_PER_DECADE = 0.4;
 const DAY_MS = 86_400_000;
 /** Below this share of its size, a difference is rounding. */
 const ROUNDING = 1e-12;
@@ -114,7 +116,7 @@ export class Calibration {
     const youth = (TUNING.youthReadings * lagReadings * distance) / cells[at + COUNT];
     const isNoise = this.usualStay(at) <= 2 * (lagReadings + 1) && distance >= BELL_DEVIATIONS * deviation;
     const chance = Math.min(
-      TUNING.noiseDeviations * Math.sqrt(caution) * deviation - distance,
+      (TUNING.noiseDeviations + DEVIATIONS_PER_DECADE * decades) * Math.sqrt(caution) * deviation - distance,
       isNoise ? Infinity : TUNING.noiseSpacings * spacing,
     );
     const learned = strictness * Math.max(crowding * (wariness * (settled + wander) + youth), chance);
@@ -146,14 +148,8 @@ export class Calibration {
       cells[at + STAY_READINGS] = 0;
     }
     if (difference !== 0) cells[at + STAY_READINGS]++;
-    const stay = cells[at + STAY_READINGS];
     const readings = cells[at + EXCURSION_READINGS];
-    // Standardised evidence that stays high is creeping towards its limit, which must not retreat.
-    const isLong =
-      !this.#channels[channel].isStandardised &&
-      readings >= SHORTEST_LONG_EXCURSION + 3 * (this.#channels[channel].lagReadings ?? 0) &&
-      readings >= TUNING.longExcursionShare * weight &&
-      (stay <= UNUSUAL_STAYS * this.usualStay(at) || stay >= weight / 2);
+    const isLong = readings >= TUNING.longExcursionShare * weight && this.isWandering(channel, readings);
     if (side !== cells[at + EXCURSION_SIDE] || isLong) {
       if (readings > 0) this.addPeak(channel, cells[at + EXCURSION_SIDE] as Side, cells[at + EXCURSION_PEAK]);
       cells[at + EXCURSION_SIDE] = side;
@@ -191,6 +187,16 @@ export class Calibration {
         if (cells[cell] > mean) cells[cell] = mean + (cells[cell] - mean) * kept;
       }
     }
+  }
+
+  /** Whether an excursion of this length is the signal's own wandering, which its record is to follow. */
+  private isWandering(channel: number, readings: number): boolean {
+    const { isStandardised, kind, lagReadings = 1 } = this.#channels[channel];
+    // Standardised evidence that stays high is creeping towards its limit, and an average of noise is slow to get there.
+    if (isStandardised || readings < SHORTEST_LONG_EXCURSION + (kind === 'noise' ? 3 * lagReadings : 0)) return false;
+    const at = channel * CELLS;
+    const stay = this.cells[at + STAY_READINGS];
+    return stay <= UNUSUAL_STAYS * this.usualStay(at) || stay >= this.cells[at + WEIGHT] / 2;
   }
 
   /** Near 0 for noise, and near 1 if the history is one long stay on this side of the mean. */

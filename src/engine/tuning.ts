@@ -34,7 +34,7 @@ export const TUNING = {
   /** A mild change that began within this many readings is accepted once it is older than all that came before. */
   shortHistoryReadings: 256,
   /** An incident has recovered when all its evidence has been ordinary for this many readings. */
-  calmReadings: 12,
+  calmReadings: 8,
 };
 
 /** Nothing that has to be learned is reported before this reading. */
