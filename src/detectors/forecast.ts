@@ -15,7 +15,7 @@ import { Pace } from './forecast/pace.js';
 import { RHYTHM_COLUMNS, Rhythms } from './forecast/rhythms.js';
 import { bandText, quantityText, scaleOf } from './wording.js';
 
-const [MISS, ERRORS, CALENDAR, SHORT_CYCLE, LONG_CYCLE] = [0, 1, 2, 3, 4];
+const [MISS, ERRORS, CALENDAR, SHORT_CYCLE, LONG_CYCLE, OFFSET] = [0, 1, 2, 3, 4, 5];
 const SMOOTHING = 0.95;
 const MATURE_READINGS = 150;
 const REWEIGHING_READINGS = 80;
@@ -25,6 +25,9 @@ const MISS_DEVIATIONS = 5;
 const ERRORS_FLOOR = 1.1;
 const CALENDAR_DEVIATIONS = 4;
 const CALENDAR_GAIN = 0.3;
+/** The offset from the calendar is a mean over this many readings, none of which counts for more than this. */
+const OFFSET_READINGS = 12;
+const OFFSET_CAP_DEVIATIONS = 6;
 /** A cycle is worth an alert at about two thirds or one and a half times its usual length, and more if lengths vary. */
 const LEAST_LOG_RATIO = 0.4;
 const CYCLE_SCATTERS = 5;
@@ -41,6 +44,8 @@ class ForecastDetector implements SignalDetector {
   private readonly pace = new Pace();
   private value = 0;
   private calendarDeparture = 0;
+  /** Signed, in deviations: a whole day that runs low is news though none of its readings is. */
+  private calendarOffset = 0;
   /** Readings to go until the forecast no longer leans on values from before a gap. */
   private unsettledReadings = 0;
   /** A period that has just been found gives a column a new meaning, and RAC misses until its weight has followed. */
@@ -97,7 +102,9 @@ class ForecastDetector implements SignalDetector {
       high: centre + BAND_DEVIATIONS * deviation,
     });
     const expected =
-      channel === CALENDAR && rhythms ? band(rhythms.expected, rhythms.deviation) : band(rac.forecast, rac.deviation);
+      (channel === CALENDAR || channel === OFFSET) && rhythms
+        ? band(rhythms.expected, rhythms.deviation)
+        : band(rac.forecast, rac.deviation);
     const scale = scaleOf(this.value, expected);
     const [reading, range] = [quantityText(this.value, unit, scale), bandText(expected, unit, scale)];
     const facts = { observed: this.value, expected };
@@ -109,6 +116,10 @@ class ForecastDetector implements SignalDetector {
         ...facts,
         details: { errorRatio, pValue: this.options.test === 'point' ? rac.pointPValue : rac.smoothedPValue },
       };
+    }
+    if (channel === OFFSET) {
+      const [side, when] = [this.calendarOffset > 0 ? 'high' : 'low', `this time of the ${rhythms.calendar}`];
+      return { summary: `${name} has been running ${side} for ${when}: it is ${reading}, usually ${range}`, ...facts };
     }
     if (channel === CALENDAR) {
       return { summary: `${name} is ${reading}, usually ${range} at this time of the ${rhythms.calendar}`, ...facts };
@@ -132,9 +143,11 @@ class ForecastDetector implements SignalDetector {
     const { rhythms } = this;
     if (this.rac.smoothedScore > this.#critical.smoothed) this.rac.relearn();
     if (!rhythms) return;
-    if (this.calendarDeparture > CALENDAR_DEVIATIONS / 2) rhythms.relearnCalendar();
+    const hasLeftCalendar = this.calendarDeparture > CALENDAR_DEVIATIONS / 2 || Math.abs(this.calendarOffset) > 1;
+    if (hasLeftCalendar) rhythms.relearnCalendar();
     if (Math.abs(this.#cycleChange(rhythms)) > 0.5) rhythms.relearnMachine();
     this.calendarDeparture = 0;
+    this.calendarOffset = 0;
   }
 
   describe(): Details {
@@ -156,6 +169,9 @@ class ForecastDetector implements SignalDetector {
       const departure = Math.min(rhythms.departure, 2 * this.calendarDeparture + 2 * CALENDAR_DEVIATIONS);
       this.calendarDeparture += CALENDAR_GAIN * (departure - this.calendarDeparture);
       evidence[CALENDAR] = Math.min(this.calendarDeparture, rhythms.departure);
+      const offset = Math.sign(this.value - rhythms.expected) * Math.min(rhythms.departure, OFFSET_CAP_DEVIATIONS);
+      this.calendarOffset += (offset - this.calendarOffset) / OFFSET_READINGS;
+      evidence[OFFSET] = this.calendarOffset;
     }
     const change = this.#cycleChange(rhythms);
     evidence[SHORT_CYCLE] = Math.max(0, -change);
@@ -189,6 +205,7 @@ export const forecast: SignalDetectorDefinition<ForecastOptions, CriticalValues>
     { name: 'short-cycle', kind: 'pattern', judgement: 'high', floor: 1 },
     // A coarse sensor now and then misses one cycle, which doubles its length.
     { name: 'long-cycle', kind: 'pattern', judgement: 'high', floor: 2 },
+    { name: 'offset', kind: 'pattern', judgement: 'both', floor: 1.5, caution: 0.3, lagReadings: 8 },
   ],
   options: forecastOptions,
   load: () => ({

@@ -151,7 +151,8 @@ class LevelDetector implements SignalDetector {
       case JUMP: {
         const from = quantityText(value - jump, '', Math.abs(jump));
         const [verb, most] = isHigh ? ['rises', usual.high] : ['falls', -usual.low];
-        const steps = most > 0 ? `usually it ${verb} by at most ${quantityText(most, unit)} at a time` : `usually it never ${verb}`;
+        const steps =
+          most > 0 ? `usually it ${verb} by at most ${quantityText(most, unit)} at a time` : `usually it never ${verb}`;
         const expected = { low: value - jump + usual.low, high: value - jump + usual.high };
         return {
           summary: `${name} jumped from ${from} to ${quantityText(value, unit, Math.abs(jump))}; ${steps}`,
