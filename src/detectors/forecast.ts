@@ -48,7 +48,7 @@ class ForecastDetector implements SignalDetector {
   private calendarOffset = 0;
   /** Readings to go until the forecast no longer leans on values from before a gap. */
   private unsettledReadings = 0;
-  /** A period that has just been found gives a column a new meaning, and RAC misses until its weight has followed. */
+  /** A period, day or week that has just become known gives a column a new meaning, and RAC misses until its weight has followed. */
   private reweighingReadings = 0;
   private readonly options: ForecastOptions;
   readonly #critical: CriticalValues;
@@ -75,7 +75,8 @@ class ForecastDetector implements SignalDetector {
     const wasCalm = rac.smoothedScore < this.#critical.smoothed;
     const hadNoPeriod = rhythms?.finder.period === 0;
     rhythms?.update(sample, rac, rac.count > 0 ? this.value : value);
-    if (hadNoPeriod && rhythms.finder.period > 0) this.reweighingReadings = REWEIGHING_READINGS;
+    const hasNewColumn = (hadNoPeriod && rhythms.finder.period > 0) || rhythms?.hasColumnJumped;
+    if (hasNewColumn) this.reweighingReadings = REWEIGHING_READINGS;
     else if (this.reweighingReadings > 0) this.reweighingReadings--;
     this.value = value;
     if (rhythms) this.#judgeRhythms(rhythms, evidence);
@@ -143,8 +144,7 @@ class ForecastDetector implements SignalDetector {
     const { rhythms } = this;
     if (this.rac.smoothedScore > this.#critical.smoothed) this.rac.relearn();
     if (!rhythms) return;
-    const hasLeftCalendar = this.calendarDeparture > CALENDAR_DEVIATIONS / 2 || Math.abs(this.calendarOffset) > 1;
-    if (hasLeftCalendar) rhythms.relearnCalendar();
+    if (this.calendarDeparture > CALENDAR_DEVIATIONS / 2) rhythms.relearnCalendar();
     if (Math.abs(this.#cycleChange(rhythms)) > 0.5) rhythms.relearnMachine();
     this.calendarDeparture = 0;
     this.calendarOffset = 0;

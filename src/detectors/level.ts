@@ -248,7 +248,7 @@ class LevelDetector implements SignalDetector {
     const width = this.usualHigh - this.usualLow;
     const isOver = (mean: number, now: number, leastGap: number): boolean =>
       Math.abs(now - anchor) < Math.abs(mean - anchor) / 4 && Math.abs(mean - now) > leastGap;
-    if (isOver(this.fast, value, width / 2)) this.fast = anchor;
+    if (isOver(this.fast, value, width)) this.fast = anchor;
     if (isOver(this.slow, this.fast, width / 6)) this.slow = anchor;
     if (isOver(this.adaptive.mean, this.fast, width / 6)) this.adaptive.restart();
   }

@@ -45,6 +45,7 @@ const UNUSUAL_STAYS = 4;
 const BELL_DEVIATIONS = 1.9;
 /** This much farther out, a normal law's tail is ten times as rare. */
 const DEVIATIONS_PER_DECADE = 0.4;
+const FLOOR_GROWTH_PER_DECADE = 0.1;
 const DAY_MS = 86_400_000;
 /** Below this share of its size, a difference is rounding. */
 const ROUNDING = 1e-12;
@@ -123,7 +124,7 @@ export class Calibration {
     const least = Math.max(
       resolutionSteps * resolution,
       leastMargin,
-      floor > 0 ? floor * crowding ** 0.25 - record : 0,
+      floor > 0 ? floor * crowding ** 0.25 * (1 + FLOOR_GROWTH_PER_DECADE * decades) - record : 0,
     );
     // Evidence that has never varied has no scale to be judged by.
     if (learned === 0 && least === 0) return Infinity;
@@ -172,6 +173,15 @@ export class Calibration {
   /** Makes a peak normal at once. */
   accept(channel: number, side: Side, peak: number): void {
     for (let rank = 0; rank < PEAKS; rank++) this.addPeak(channel, side, peak);
+  }
+
+  /** Makes normal how far each channel has gone in its present excursion. */
+  acceptExcursions(): void {
+    const { cells } = this;
+    for (let channel = 0, at = 0; at < cells.length; channel++, at += CELLS) {
+      if (cells[at + EXCURSION_READINGS] === 0) continue;
+      this.addPeak(channel, cells[at + EXCURSION_SIDE] as Side, cells[at + EXCURSION_PEAK]);
+    }
   }
 
   fade(elapsedMs: number, readings: number): void {

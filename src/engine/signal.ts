@@ -276,7 +276,8 @@ export class Signal implements SignalLabel {
     state.experience += standsInFor || 1;
     hearing.mayAlert = this.mayAlert;
     hearing.strictness = this.policy.strictness;
-    state.recentIncidents *= 1 - Math.LN2 / TUNING.warinessHalfLifeReadings;
+    state.recentIncidents *=
+      1 - Math.LN2 * Math.min(1 / TUNING.warinessHalfLifeReadings, intervalMs / TUNING.warinessHalfLifeMs);
     hearing.wariness = 1 + TUNING.wariness * state.recentIncidents;
     // Among many signals some are always at a record, and the device's own detectors see the finer faults.
     hearing.crowding = Math.sqrt(Math.min(hearing.width, TUNING.widestCrowd));

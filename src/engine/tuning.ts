@@ -18,9 +18,10 @@ export const TUNING = {
    */
   heavyTail: 0.5,
   heavyTailReadings: 10_000,
-  /** Each incident widens its signal's margins by this share, which halves in this many readings. */
+  /** Each incident widens its signal's margins by this share, which halves in this many readings and this time. */
   wariness: 0.15,
   warinessHalfLifeReadings: 2000,
+  warinessHalfLifeMs: 7 * 86_400_000,
   /** A signal's margins grow with the square root of the number of its device's signals, up to this many. */
   widestCrowd: 16,
   /** Records fade towards the mean, so that one bad week does not blunt a signal for ever… */

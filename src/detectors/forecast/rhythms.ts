@@ -17,6 +17,8 @@ const DEVIATIONS_PER_ERROR = 1.25;
 /** However exact a rhythm is, a departure is measured against at least this share of its swing. */
 const LEAST_SWING_SHARE = 0.05;
 
+const JUMP_DEVIATIONS = 5;
+
 /** How many of RAC's columns the rhythms fill. */
 export const RHYTHM_COLUMNS = 4;
 
@@ -32,6 +34,10 @@ export class Rhythms {
   deviation = Number.NaN;
   /** How many deviations the latest reading is from what the time of day or week calls for. NaN without one. */
   departure = Number.NaN;
+  /** 1 once a whole day has come round, and 2 once a week has. */
+  private calendarsSeen = 0;
+  /** With the latest reading a day's or week's forecast took over from its stand-in, and is far from it. */
+  hasColumnJumped = false;
 
   get calendar(): 'day' | 'week' | undefined {
     const { daily, weekly } = this;
@@ -50,6 +56,9 @@ export class Rhythms {
     const byDay = daily.expectedAt(dayPhase);
     const byWeek = weekly.expectedAt(weekPhase);
     const byMachine = period > 0 ? machine.expectedAt(machinePhase) : Number.NaN;
+    const awaited = this.calendarsSeen === 0 ? byDay : this.calendarsSeen === 1 ? byWeek : Number.NaN;
+    if (!Number.isNaN(awaited)) this.calendarsSeen++;
+    this.hasColumnJumped = Math.abs(awaited - previous) > JUMP_DEVIATIONS * rac.deviation;
     // The previous value stands in for an unknown forecast, since a column that jumps would look like a fault.
     rac.setColumn(0, rac.count > 0 ? finder.next : value);
     rac.setColumn(1, Number.isNaN(byDay) ? previous : byDay);

@@ -42,6 +42,7 @@ export class Lessons {
           watch.calibration.accept(other, source.side, peak);
       }
     }
+    if (absolute) watch.calibration.acceptExcursions();
     watch.detector.accept?.();
   }
 
