@@ -2,13 +2,16 @@ import { InputError, messageOf, UnavailableError } from '../core/errors.js';
 import { matchesPattern } from '../core/pattern.js';
 import type { SignalKind } from '../core/reading.js';
 import { nearestWord } from '../core/text.js';
-import type { DetectorDefinition } from '../detectors/detector.js';
+import type { Channel, DetectorDefinition } from '../detectors/detector.js';
 import { DETECTORS } from '../detectors/registry.js';
 import { type DetectorChoices, type EngineSettings, type Settings, settingsSchemaWith } from './settings.js';
 
 /** A detector with settled options. All its instances share this. */
 export interface Fitting {
   readonly definition: DetectorDefinition;
+  /** From the definition, in objects that all have one shape, since reading from many shapes is slow. */
+  readonly channels: readonly Channel[];
+  readonly needsEvenSteps: boolean;
   readonly options: unknown;
   /** Equal exactly when the options are. */
   readonly optionsKey: string;
@@ -48,6 +51,26 @@ export interface PolicyOptions {
 type Rule = NonNullable<Settings['rules']>[number];
 
 const MOST_CACHED_POLICIES = 1024;
+
+function uniform(channel: Channel): Channel {
+  const { name, kind, judgement, floor, isStandardised, caution, lagReadings, absolute, transient } = channel;
+  const { resolutionSteps, leastMargin, severity } = channel;
+  // The type makes sure that a new field is not left out.
+  return {
+    name,
+    kind,
+    judgement,
+    floor,
+    isStandardised,
+    caution,
+    lagReadings,
+    absolute,
+    transient,
+    resolutionSteps,
+    leastMargin,
+    severity,
+  } satisfies Record<keyof Channel, unknown>;
+}
 
 /** Checks the settings, loads what their detectors share, and works out which rules apply to whom. */
 export class Policies {
@@ -166,6 +189,8 @@ export class Policies {
       if (!parsed.success) throw new InputError(`${definition.name}: ${parsed.error.issues[0].message}`);
       return {
         definition,
+        channels: definition.channels.map(uniform),
+        needsEvenSteps: definition.scope === 'signal' && definition.needsEvenSteps === true,
         options: parsed.data,
         optionsKey: JSON.stringify(parsed.data),
         shared: definition.load?.(parsed.data),

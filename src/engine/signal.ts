@@ -284,8 +284,7 @@ export class Signal implements SignalLabel {
     const spanMs = conditioner.kind === 'counter' ? conditioner.counter.spanMs : intervalMs;
     const evenSpanMs = this.#takeEvenStep(clockMs, spanMs);
     for (let index = 0; index < this.watches.length; index++) {
-      const { definition } = this.watches[index].fitting;
-      sample.intervalMs = definition.scope === 'signal' && definition.needsEvenSteps ? evenSpanMs : spanMs;
+      sample.intervalMs = this.watches[index].fitting.needsEvenSteps ? evenSpanMs : spanMs;
       if (Number.isNaN(sample.intervalMs)) continue;
       if (verdict === 'withhold' && this.watches[index].channels.some(({ kind }) => kind !== 'limit')) continue;
       runWatch(this.watches, index, sample, context);

@@ -93,7 +93,7 @@ export class Watch {
     readonly width: number,
   ) {
     const { definition, options, shared } = fitting;
-    this.channels = definition.channels;
+    this.channels = fitting.channels;
     this.detector = definition.create(options, { seed: SEED, shared, width }) as SignalDetector & DeviceDetector;
     this.judgement = this.channels.length > 0 ? judgementOf(this.channels) : NO_JUDGEMENT;
   }
