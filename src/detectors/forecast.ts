@@ -73,6 +73,7 @@ class ForecastDetector implements SignalDetector {
     this.expectedHigh = Number.NaN;
     if (isPhaseUnknown) return;
     const wasCalm = rac.smoothedScore < this.#critical.smoothed;
+    if (rhythms?.timer.period && rhythms.timer.isOutOfPhase) this.unsettledReadings ||= 1;
     const hadNoPeriod = rhythms?.finder.period === 0;
     rhythms?.update(sample, rac, rac.count > 0 ? this.value : value);
     const hasNewColumn = (hadNoPeriod && rhythms.finder.period > 0) || rhythms?.hasColumnJumped;

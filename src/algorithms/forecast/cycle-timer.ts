@@ -41,6 +41,11 @@ export class CycleTimer {
     return Math.max(0, this.sinceRise);
   }
 
+  /** Values went missing less than a cycle or so ago and none has begun since, so `elapsed` is not the phase. */
+  get isOutOfPhase(): boolean {
+    return !this.isWhole && this.sinceRise < 1.5 * this.period;
+  }
+
   /** The length of the last whole cycle, or of the present one once that is overdue; 0 if neither is known. */
   get length(): number {
     return this.sinceRise > Math.max(this.usualLength, this.lastLength) ? this.sinceRise : this.lastLength;

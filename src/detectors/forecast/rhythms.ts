@@ -78,7 +78,7 @@ export class Rhythms {
     // An hour of the week that was never seen is learned even in an incident, or every weekend would be one.
     if (!holding || Number.isNaN(byWeek)) weekly.learn(value, weekPhase, byWeek);
     if (!holding) daily.learn(value, dayPhase, byDay);
-    if (!holding && period > 0) machine.learn(value, machinePhase, byMachine);
+    if (!holding && period > 0 && !timer.isOutOfPhase) machine.learn(value, machinePhase, byMachine);
     timer.update(value, resolution, !holding);
     finder.update(value, !holding && rac.count % 2 === 0 && sample.effort >= 0.5);
   }

@@ -126,6 +126,16 @@ test.each([{ periods: ['50s'] }, { trig: 16 }, { cycle: true }, { form: 'printed
   },
 );
 
+test('a gap in a cycle that only the timer knows is no miss, whatever the phase', () => {
+  const random = new Random(3);
+  const { feed } = drive(forecast);
+  const wave = (step, rest = {}) => feed((step % 40 < 15 ? 10 : 0) + 0.2 * random.normal(), { effort: 0, ...rest });
+  peaks(0, 2000, wave);
+  const usual = peaks(2000, 3000, wave);
+  const withGaps = peaks(3000, 4000, (step) => wave(step, { afterGap: step % 207 === 0 }));
+  expect(withGaps.errors).toBeLessThan(1.2 * usual.errors);
+});
+
 test('the default fits its share of a signal’s memory', () => {
   expect(sizeInBytes(drive(forecast).detector)).toBeLessThan(7.5 * 1024);
 });
