@@ -245,11 +245,11 @@ describe('driftgate check', () => {
 describe('driftgate demo', () => {
   it("finds the plant's first fault through a real broker, and leaves nothing behind", async () => {
     const demo = await startCli(['demo', '--http', 'off', '--format', 'jsonl']);
-    await until(
-      () => demo.stdout.includes('\n'),
+    const [line] = await until(
+      () => /^.*"plant\/pump".*\n/m.exec(demo.stdout),
       () => demo.stderr,
     );
-    expect(JSON.parse(demo.stdout.split('\n')[0])).toMatchObject({ device: 'plant/pump', signals: ['bearing.temp'] });
+    expect(JSON.parse(line)).toMatchObject({ event: 'raised', signals: ['bearing.temp'] });
     await demo.logged(/the bearing loses its grease/);
     expect(await demo.stop('SIGINT')).toBe(0);
     expect(existsSync(/--state (\S+)/.exec(demo.stderr)[1])).toBe(false);

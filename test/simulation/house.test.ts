@@ -1,9 +1,11 @@
 import { beforeAll, expect, test } from 'vitest';
-import { liveInHouse } from './house/house.js';
+import { importBundled } from '../support/bundled.js';
+import type { liveInHouse } from './house/house.js';
 
 let house: ReturnType<typeof liveInHouse>;
-beforeAll(() => {
-  house = liveInHouse(1);
+beforeAll(async () => {
+  const live: typeof liveInHouse = (await importBundled('test/simulation/house/house.ts')).liveInHouse;
+  house = live(1);
 }, 600_000);
 
 test('the sensors of a house are found and understood, and nothing else is', () => {

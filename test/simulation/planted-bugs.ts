@@ -1,10 +1,9 @@
 // A simulation that passes proves little unless it fails when it should. Each bug here is planted in a bundled copy of
 // the production code.
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { build } from 'esbuild';
 import { ROOT } from '../../scripts/build/bundle.js';
+import { importBundled } from '../support/bundled.js';
 import type { simulate } from './simulation.js';
 
 const FOLDER = 'src/store/state-folder.ts';
@@ -64,28 +63,7 @@ export function sourceWith(bug: string) {
 /** The simulation as one module, with the named bug if there is one. */
 export async function bundleSimulation(bug?: string): Promise<typeof simulate> {
   const planted = bug === undefined ? undefined : sourceWith(bug);
-  const { outputFiles } = await build({
-    absWorkingDir: ROOT,
-    entryPoints: ['test/simulation/simulation.ts'],
-    bundle: true,
-    write: false,
-    platform: 'node',
-    format: 'cjs',
-    packages: 'external',
-    logLevel: 'error',
-    plugins: [
-      {
-        name: 'plant',
-        setup: ({ onLoad }) =>
-          onLoad({ filter: /\.ts$/ }, ({ path }) =>
-            path === planted?.path ? { contents: planted.contents, loader: 'ts' } : undefined,
-          ),
-      },
-    ],
-  });
-  const module = { exports: {} as { simulate: typeof simulate } };
-  new Function('module', 'require', outputFiles[0].text)(module, createRequire(import.meta.url));
-  return module.exports.simulate;
+  return (await importBundled('test/simulation/simulation.ts', planted)).simulate;
 }
 
 /** The first failure in this many seeds, if there is one. */

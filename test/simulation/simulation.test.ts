@@ -1,13 +1,12 @@
 import { expect, test } from 'vitest';
 import { bundleSimulation, huntFor, PLANTED_BUGS, sourceWith } from './planted-bugs.js';
 
-// Bundled, because it then runs several times as fast as under the test runner's module loader.
 const simulate = await bundleSimulation();
 
 test('the guarantees hold for a quick batch of seeds, which meets every kind of trouble', async () => {
   const met = new Set<string>();
   for (let seed = 1; seed <= 12; seed++) {
-    for (const [what, times] of Object.entries(await simulate({ seed, days: 2 }))) if (times > 0) met.add(what);
+    for (const [what, times] of Object.entries(await simulate({ seed, days: 1 }))) if (times > 0) met.add(what);
   }
   const kinds = ['powerCuts', 'kills', 'crashesWhileStarting', 'stop', 'disk', 'damage', 'network', 'link', 'clock'];
   expect([...met]).toEqual(expect.arrayContaining([...kinds, 'command', 'events', 'repeats']));

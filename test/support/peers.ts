@@ -69,7 +69,11 @@ function isListening(port) {
 export async function createMosquitto(folder, settings = ['allow_anonymous true']) {
   const port = await freePort();
   const file = join(folder, `mosquitto-${port}.conf`);
-  writeFileSync(file, [`user ${userInfo().username}`, `listener ${port} 127.0.0.1`, ...settings, ''].join('\n'));
+  // With Nagle's algorithm, each awaited publish can take 40 ms.
+  writeFileSync(
+    file,
+    [`user ${userInfo().username}`, 'set_tcp_nodelay true', `listener ${port} 127.0.0.1`, ...settings, ''].join('\n'),
+  );
   const broker = {
     port,
     url: `mqtt://127.0.0.1:${port}`,
