@@ -1,6 +1,7 @@
 import type * as z from 'zod';
 import type { Details } from '../core/alert.js';
 import type { Table } from '../core/table.js';
+import type { EngineSettings } from '../engine/settings.js';
 
 /** A stretch of rows with a name, to be shaded on a plot. Both ends are included. */
 export interface Span {
@@ -22,6 +23,10 @@ export interface Report {
 export interface AnalysisContext {
   /** One for each file named, in order. */
   readonly tables: readonly Table[];
+  /** From the config that `-c` names, for an analysis that `replaysFiles`. */
+  readonly engineSettings?: EngineSettings;
+  /** The one that the user named, by flag or config. */
+  readonly timeZone?: string;
   /** Present when the user asked, with `--rows FILE`, for each row's label. */
   readonly labelRow?: (sample: number, label: string) => void;
   /** Opens another file that an option names, in the same way as the tables. */
@@ -47,6 +52,8 @@ export interface Analysis<Options = unknown> {
   readonly takesSeveralFiles: boolean;
   /** Its options may name all the files that it needs. */
   readonly filesAreOptional?: boolean;
+  /** It runs the detectors over its files, and so takes `-c` with a file too. */
+  readonly replaysFiles?: boolean;
   readonly labelsRows: boolean;
   /** A flat strict object of described numbers, strings, string lists, enums and booleans. Each key is a flag. */
   readonly options: z.ZodType<Options>;

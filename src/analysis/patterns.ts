@@ -32,6 +32,7 @@ export const patterns: Analysis<PatternsOptions> = {
   summary: 'The alerts and on/off conditions that hold together more often than chance explains.',
   takesSeveralFiles: false,
   filesAreOptional: true,
+  replaysFiles: true,
   labelsRows: false,
   options: patternsOptions,
 
@@ -43,10 +44,15 @@ export const patterns: Analysis<PatternsOptions> = {
     if (table && ['schema', 'sample', 'onsetSample'].every((name) => table.signals.includes(name))) {
       throw new InputError(`${table.name}: it holds alerts, not readings; name it with --alert-log`);
     }
+    if (context.engineSettings && !(table && alerts)) {
+      throw new InputError('--config sets up a replay, and there is none with --alert-log or --no-alerts');
+    }
     const slotMs = table ? slot : (slot ?? LOG_SLOT_MS);
+    // A table's days are its own clock's, whichever machine reads it.
+    const settings = { ...context.engineSettings, timeZone: context.timeZone ?? 'UTC' };
     const timeline =
       alertLog === undefined
-        ? await tableTimeline(table, slotMs, alerts)
+        ? await tableTimeline(table, slotMs, alerts && settings)
         : await logTimeline(alertLog, slotMs as number, context);
     const { slots, patterns: found, isComplete } = await searchTimeline(timeline, thresholds);
     const notes = [...timeline.notes];

@@ -19,6 +19,13 @@ const OUTPUT_FLAGS = { format: { value: 'NAME', help: 'text (the default) or jso
 const ROWS_FLAG = {
   rows: { value: 'FILE', help: "Write each row's label to this CSV file." },
 } as const satisfies Flags;
+const CONFIG_FLAG = {
+  config: {
+    short: 'c',
+    value: 'FILE',
+    help: 'Take detectors, rules and sensitivity from this config; with --live, the state folder.',
+  },
+} as const satisfies Flags;
 
 function overview(): string {
   return [
@@ -50,6 +57,7 @@ async function runAnalysis(name: string, analysis: Analysis, args: string[]): Pr
     ...OUTPUT_FLAGS,
     ...(analysis.labelsRows && ROWS_FLAG),
     ...(analysis.runLive && LIVE_FLAGS),
+    ...(analysis.replaysFiles && CONFIG_FLAG),
     ...REPORT_FLAG,
     ...FILE_FLAGS,
   };
@@ -66,20 +74,25 @@ async function runAnalysis(name: string, analysis: Analysis, args: string[]): Pr
     args,
   );
   if (!call) return;
-  const flags = call.flags as FileFlagValues & { format?: string; rows?: string; report?: string };
+  const flags = call.flags as FileFlagValues & { format?: string; rows?: string; report?: string; config?: string };
   const format = choiceOf('format', flags.format, ['text', 'json']);
   const options = optionsFrom(analysis.options, call.flags);
   const otherFlags = Object.keys({ ...ownFlags, ...OUTPUT_FLAGS });
-  const live = analysis.runLive && liveContextOf(call, otherFlags, analysis.filesAreOptional);
+  const live = analysis.runLive && liveContextOf(call, otherFlags, analysis);
   if (live && analysis.runLive) return print(await analysis.runLive(options, live), format);
   fileOptionsOf(flags);
+  const configured =
+    flags.config === undefined
+      ? undefined
+      : (await import('../config/load.js')).loadConfig(flags.config).engineSettings;
+  const timeZone = flags['time-zone'] ?? configured?.timeZone;
   if (call.operands.filter((path) => path === '-').length > 1)
     throw new InputError('standard input can be named only once');
   // An option may name further files, as in `--train worn=worn.csv`.
   const named = Object.values(options as object)
     .flat()
     .flatMap((value) => [String(value), String(value).replace(/^[^=]*=/, '')]);
-  const inputPaths = [...call.operands, ...named];
+  const inputPaths = [...call.operands, ...named, ...(flags.config === undefined ? [] : [flags.config])];
   if (flags.rows !== undefined) refuseToOverwrite('rows', flags.rows, inputPaths);
   const reportFile = flags.report === undefined ? undefined : new ReportFile(flags.report, inputPaths);
 
@@ -95,7 +108,7 @@ async function runAnalysis(name: string, analysis: Analysis, args: string[]): Pr
   };
   const open = async (path: string): Promise<FileTable> => {
     openedPaths.push(path);
-    const table = await openTableFor(path, flags);
+    const table = await openTableFor(path, { ...flags, 'time-zone': timeZone });
     opened.push(table);
     return table;
   };
@@ -104,13 +117,21 @@ async function runAnalysis(name: string, analysis: Analysis, args: string[]): Pr
     const tables: FileTable[] = [];
     for (const path of call.operands) tables.push(await open(path));
     const labels = flags.rows === undefined ? undefined : new RowLabelFile(flags.rows);
-    const report = await analysis.run(options, { tables, open, readLines, save, labelRow: labels?.add.bind(labels) });
+    const report = await analysis.run(options, {
+      tables,
+      engineSettings: configured,
+      timeZone,
+      open,
+      readLines,
+      save,
+      labelRow: labels?.add.bind(labels),
+    });
     labels?.close();
     await print(report, format);
     if (reportFile) {
       const title = tables.map((table) => basename(table.name)).join(', ');
       await reportFile.write(
-        { title, subtitle: `Analysis: ${name}`, timeZone: flags['time-zone'] ?? 'UTC', lines: report.lines },
+        { title, subtitle: `Analysis: ${name}`, timeZone: timeZone ?? 'UTC', lines: report.lines },
         await (await import('../web/analysis-report.js')).analysisPlots(tables, report.spans ?? []),
         tables.flatMap(({ notes }) => notes),
       );

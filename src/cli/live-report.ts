@@ -1,4 +1,4 @@
-import type { LiveContext } from '../analysis/analysis.js';
+import type { Analysis, LiveContext } from '../analysis/analysis.js';
 import type { Details } from '../core/alert.js';
 import { InputError } from '../core/errors.js';
 import { nearestWord } from '../core/text.js';
@@ -15,14 +15,16 @@ export const LIVE_FLAGS = {
 export function liveContextOf(
   { flags, operands }: Call<Flags>,
   otherFlags: readonly string[],
-  filesAreOptional = false,
+  { filesAreOptional, replaysFiles }: Analysis,
 ): LiveContext | undefined {
   const { live: device, ...where } = flags as FlagValues<typeof LIVE_FLAGS>;
   if (device === undefined ? operands.length === 0 && !filesAreOptional : operands.length > 0) {
     throw new InputError('name either a file or, with --live, a device of the running service (see --help)');
   }
   const isMisplaced = (flag: string): boolean =>
-    device === undefined ? flag in WHERE_FLAGS : !(flag in LIVE_FLAGS || otherFlags.includes(flag));
+    device === undefined
+      ? flag in WHERE_FLAGS && !(replaysFiles && flag === 'config')
+      : !(flag in LIVE_FLAGS || otherFlags.includes(flag));
   const misplaced = Object.keys(flags).find(isMisplaced);
   if (misplaced) throw new InputError(`--${misplaced} goes with ${device === undefined ? '--live' : 'a file'} only`);
   if (device === undefined) return undefined;

@@ -10,6 +10,8 @@ export interface Row {
 export interface Table {
   /** The file's name, for messages. */
   readonly name: string;
+  /** As the rules of a config know it. */
+  readonly device: string;
   readonly signals: readonly string[];
   readonly rowCount: number;
   scan(visit: (row: Row) => void): Promise<void>;

@@ -10,6 +10,7 @@ import type {
 } from './detector.js';
 import { averageOf, BAND_DEVIATIONS, findCulprits, MOST_CULPRITS } from './subspace/culprits.js';
 import { SMOOTHING } from './subspace/gauges.js';
+import { trackerFor } from './subspace/learners.js';
 import { BIAS, DRIFT, HOTELLING, Monitor, RECENT_ROUNDS, SPE } from './subspace/monitor.js';
 import { type SubspaceOptions, subspaceOptions } from './subspace/options.js';
 import { DRIFT_SMOOTHING } from './subspace/reference.js';
@@ -32,11 +33,13 @@ function namesOf(chosen: readonly number[], signals: readonly SignalLabel[]): st
 
 class SubspaceDetector implements DeviceDetector {
   private readonly monitor: Monitor;
+  readonly #tracker: string;
   /** The engine's own array, from the latest update. */
   #resolutions: Float64Array = new Float64Array(0);
 
   constructor(options: SubspaceOptions, width: number, seed: number) {
     this.monitor = new Monitor(options, width, seed);
+    this.#tracker = trackerFor(options, width);
   }
 
   update(frame: Frame, evidence: Evidence): void {
@@ -51,7 +54,7 @@ class SubspaceDetector implements DeviceDetector {
   describe(signals: readonly SignalLabel[]): Details {
     const { monitor } = this;
     const related = signals.filter((_, signal) => monitor.isRelated(signal)).map(({ name }) => name);
-    return { factors: monitor.model.rank, related };
+    return { tracker: this.#tracker, factors: monitor.model.rank, related };
   }
 
   explain(channel: number, signals: readonly SignalLabel[]): Explanation {
@@ -100,6 +103,7 @@ class SubspaceDetector implements DeviceDetector {
       observed: first.observed,
       expected,
       details: {
+        tracker: this.#tracker,
         culprits: culprits.map(({ signal, observed, implied }) => ({
           signal: signals[signal].name,
           observed,

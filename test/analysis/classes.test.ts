@@ -78,6 +78,12 @@ describe('analyze classes', () => {
     expect(learned).toMatchObject({ leftOutSignals: ['hours', 'firmware'], classes: [{ examples: 300 }, {}, {}] });
   });
 
+  test.each(['latin1', 'utf16le'])('a model that an editor saved as %s is refused, not misread', async (encoding) => {
+    const model = join(temporaryFolder(), 'model.json');
+    writeFileSync(model, readFileSync(FIXTURE, 'utf8').replace('full', 'gefüllt'), encoding);
+    await expect(analyze({ model }, [[{ level: 12 }]])).rejects.toThrow('it is not UTF-8 text');
+  });
+
   test('reads the first version of the model file', async () => {
     const { recordings } = await analyze({ model: FIXTURE }, [
       Array(10).fill({ level: 12 }),

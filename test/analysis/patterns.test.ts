@@ -1,7 +1,10 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Random } from '../../src/algorithms/common/random.js';
 import { patterns } from '../../src/analysis/patterns.js';
 import { runCli } from '../support/cli.js';
+import { temporaryFolder } from '../support/tools.js';
 import { tableOfRecords } from './tables.js';
 
 async function analyze(rows, options = {}) {
@@ -74,4 +77,23 @@ test('the command reads a log of alerts from several devices, with repeats and s
     / 1\. pump temp \+ fan temp\n {4}6 times, .*\nSkipped 1 line without an alert: line 1 is not one JSON object\.\n$/,
   );
   expect(await run('a,b\n1,2\n')).toMatchObject({ status: 2, stderr: expect.stringContaining('holds no alerts') });
+});
+
+test("-c replays with a config's rules for the file's device", async () => {
+  const [cwd, random] = [temporaryFolder(), new Random(1)];
+  const rows = Array.from({ length: 3000 }, (_, at) => {
+    const door = at % 300 >= 280 ? 1 : 0;
+    return `${1_770_000_000 + at},${door},${20 * door + random.uniform()}`;
+  });
+  writeFileSync(join(cwd, 'freezer.csv'), ['time,door,temp', ...rows].join('\n'));
+  const run = (device, ...flags) => {
+    const rules = [{ device, signal: 'temp', limit: { max: 10 } }];
+    writeFileSync(join(cwd, 'site.yaml'), JSON.stringify({ rules }));
+    return runCli(['analyze', 'patterns', 'freezer.csv', '-c', 'site.yaml', '--format', 'json', ...flags], { cwd });
+  };
+  const occasions = async (device) => JSON.parse((await run(device)).stdout).patterns[0]?.occasions ?? 0;
+  expect(await occasions('freezer')).toBe(10);
+  // Without the limit, what keeps recurring becomes normal.
+  expect(await occasions('boiler')).toBeLessThan(10);
+  expect(await run('freezer', '--no-alerts')).toMatchObject({ status: 2, stderr: expect.stringContaining('--config') });
 });

@@ -7,6 +7,7 @@ export function tableOf(
 ) {
   return {
     name,
+    device: 'test',
     signals,
     rowCount: rows.length,
     async scan(visit) {

@@ -126,6 +126,23 @@ test.each(Object.keys(SPELLINGS))('a file gives the readings that were written: 
   expect(notes.join()).not.toMatch(/could not be read|missing/);
 });
 
+test.each([
+  ['time,device,temp', ['north', 'south']],
+  ['time,device,value', ['north', 'south']],
+  ['time,host,temp', ['north', 'south']],
+  ['time,device,temp', ['1', '2']],
+])('a column of devices beside a single signal names devices: %s with %j', async (header, devices) => {
+  const signal = header.split(',')[2];
+  const expected = ROWS.flatMap(({ timeMs, values }) =>
+    devices.map((device, at) => ({ device, timeMs, values: { [signal]: values[at] } })),
+  );
+  const text = lines([
+    header,
+    ...expected.map(({ device, timeMs, values }) => [iso(timeMs), device, values[signal]].join()),
+  ]);
+  expect((await read(saved(text))).readings).toMatchObject(expected);
+});
+
 describe('an ambiguous file', () => {
   const EARLY = table({ rows: ROWS.slice(0, 150), time: spelled('$3/$2/$1 $4:$5') });
 

@@ -1,5 +1,6 @@
 import type { Row, Table } from '../../core/table.js';
 import { Engine } from '../../engine/engine.js';
+import type { EngineSettings } from '../../engine/settings.js';
 import { AlertSpells } from './alert-spells.js';
 import { type Condition, mostRecurrent, type Timeline } from './timeline.js';
 
@@ -40,24 +41,27 @@ async function switchConditions(table: Table): Promise<Map<string, RowCondition>
   return conditions;
 }
 
-/** The alerts that the default detectors raise on these signals. */
-async function alertConditions(table: Table, signals: readonly string[], notes: string[]): Promise<RowCondition[]> {
+/** The alerts that a replay raises on these signals. */
+async function alertConditions(
+  table: Table,
+  signals: readonly string[],
+  settings: EngineSettings,
+  notes: string[],
+): Promise<RowCondition[]> {
   const spells = new AlertSpells();
-  const engine = new Engine(
-    {},
-    {
-      onEvent({ id, event, kind, signals: blamed, onsetSample, sample, summary }): void {
-        const names = blamed.map((signal) => `alert on ${signal}`);
-        if (kind !== 'gateway') spells.add(id, event, names, onsetSample, sample);
-        else if (event === 'raised') notes.push(`${summary}.`);
-      },
+  const engine = new Engine(settings, {
+    onWarning: (message) => notes.push(`${message}.`),
+    onEvent({ id, event, kind, signals: blamed, onsetSample, sample, summary }): void {
+      const names = blamed.map((signal) => `alert on ${signal}`);
+      if (kind !== 'gateway') spells.add(id, event, names, onsetSample, sample);
+      else if (event === 'raised') notes.push(`${summary}.`);
     },
-  );
+  });
   const columns = signals.map((name) => table.signals.indexOf(name));
   await table.scan(({ values: cells, timeMs, sample }) => {
     const values: Record<string, number> = Object.create(null);
     for (const column of columns) if (!Number.isNaN(cells[column])) values[table.signals[column]] = cells[column];
-    engine.ingest({ device: 'file', timeMs, values, row: sample });
+    engine.ingest({ device: table.device, timeMs, values, row: sample });
   });
   return spells.conditions(notes).map(({ follow, ...condition }) => ({
     ...condition,
@@ -68,13 +72,23 @@ async function alertConditions(table: Table, signals: readonly string[], notes: 
   }));
 }
 
-/** A slot is one row, or with `slotMs` the rows of that much time. Time without rows has no slots. */
-export async function tableTimeline(table: Table, slotMs: number | undefined, alerts: boolean): Promise<Timeline> {
+/**
+ * A slot is one row, or with `slotMs` the rows of that much time. Time without rows has no slots.
+ * Alerts are conditions unless `replay` is false.
+ */
+export async function tableTimeline(
+  table: Table,
+  slotMs: number | undefined,
+  replay: EngineSettings | false,
+): Promise<Timeline> {
   const notes: string[] = [];
   const switches = await switchConditions(table);
   // An alert on a switch would only go together with that switch.
-  const gauges = alerts ? table.signals.filter((name) => !switches.has(name)) : [];
-  const found = [...switches.values(), ...(gauges.length > 0 ? await alertConditions(table, gauges, notes) : [])];
+  const gauges = table.signals.filter((name) => !switches.has(name));
+  const found = [
+    ...switches.values(),
+    ...(replay && gauges.length > 0 ? await alertConditions(table, gauges, replay, notes) : []),
+  ];
   const conditions = mostRecurrent(found, notes);
   return {
     names: conditions.map(({ name }) => name),

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { InputError, messageOf } from '../../core/errors.js';
+import { printable } from '../../core/text.js';
 import { readModelFile } from '../../model/model-file.js';
 
 export const CLASS_LIMITS = { classes: 32, signals: 64, anchors: 250, examples: 1024, window: 100_000 } as const;
@@ -40,17 +41,23 @@ const classModelSchema = z
 /** What `analyze classes` learns, as it is stored. */
 export type ClassModel = z.output<typeof classModelSchema>;
 
+function parseJson(bytes: Uint8Array): unknown {
+  try {
+    return JSON.parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes));
+  } catch (error) {
+    throw new InputError(`it is not ${WHAT}: ${error instanceof SyntaxError ? error.message : 'it is not UTF-8 text'}`);
+  }
+}
+
 /** Throws InputError that names the file. */
 export function readClassModel(path: string): ClassModel {
   try {
-    const parsed = classModelSchema.safeParse(
-      JSON.parse(new TextDecoder().decode(readModelFile(path, WHAT, MOST_FILE_BYTES))),
-    );
+    const parsed = classModelSchema.safeParse(parseJson(readModelFile(path, WHAT, MOST_FILE_BYTES)));
     if (parsed.success) return parsed.data;
     const [{ path: place, message }] = parsed.error.issues;
     if (place[0] === 'format') throw new InputError(`it is not ${WHAT}`);
     throw new InputError(place.length > 0 ? `${place.join('.')}: ${message}` : message);
   } catch (error) {
-    throw new InputError(`${path}: ${error instanceof SyntaxError ? `it is not ${WHAT}` : messageOf(error)}`);
+    throw new InputError(`${path}: ${printable(messageOf(error))}`);
   }
 }

@@ -147,17 +147,19 @@ const TRACKERS = {
   eca: StreamingSparseEca,
 };
 
-export function createLearner(
-  { tracker, rank, memory, support }: SubspaceOptions,
-  width: number,
-  seed: number,
-): Learner {
-  const isMatrix = tracker === 'auto' || tracker === 'exact' || tracker === 'dynamic';
-  if (isMatrix && width <= (tracker === 'auto' ? WIDEST_BY_DEFAULT : WIDEST_MATRIX)) {
-    return tracker === 'dynamic' ? new PhaseLearner(width, memory) : new ExactLearner(width);
-  }
+/** The tracker that a device of this width gets. */
+export function trackerFor({ tracker }: SubspaceOptions, width: number): Exclude<SubspaceOptions['tracker'], 'auto'> {
+  if (tracker === 'auto') return width <= WIDEST_BY_DEFAULT ? 'exact' : 'history';
+  return (tracker === 'exact' || tracker === 'dynamic') && width > WIDEST_MATRIX ? 'history' : tracker;
+}
+
+export function createLearner(options: SubspaceOptions, width: number, seed: number): Learner {
+  const { rank, memory, support } = options;
+  const tracker = trackerFor(options, width);
+  if (tracker === 'exact') return new ExactLearner(width);
+  if (tracker === 'dynamic') return new PhaseLearner(width, memory);
   const components = Math.min(rank || Math.min(STREAMED_COMPONENTS, Math.ceil(width / 3)), width - 1);
-  const Tracker = TRACKERS[isMatrix ? 'history' : tracker];
+  const Tracker = TRACKERS[tracker];
   return new StreamLearner(
     new Tracker({ dimensions: width, rank: components, memory, support, seed }),
     components,

@@ -6,7 +6,9 @@ export const subspaceOptions = z
     tracker: z
       .enum(['auto', 'exact', 'history', 'sparse', 'sparse-deflated', 'eca', 'dynamic'])
       .default('auto')
-      .describe('How the relations are learned. `auto` is `exact` up to 64 signals, and `history` beyond.'),
+      .describe(
+        'How the relations are learned. `auto` is `exact` up to 64 signals, and `history` beyond. Beyond 128, `exact` and `dynamic` become `history` too.',
+      ),
     rank: z.int().min(0).max(32).default(0).describe('The number of hidden factors, or 0 to find it from the data.'),
     memory: z.int().min(200).max(10_000_000).default(10_000).describe('In readings. Older ones fade.'),
     support: z.int().min(1).default(20).describe('How many signals the sparse trackers and `eca` may use.'),

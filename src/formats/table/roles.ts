@@ -96,6 +96,11 @@ function findTime(head: Head, columns: readonly number[], { timeColumn }: FileOp
   );
 }
 
+/** Words, or numbers under a heading that no measurement has. */
+function holdsNames({ names, rows }: Head, column: number): boolean {
+  return mostly(rows, column, (cell) => /id$|^device$/i.test(names[column]) || !looksLikeValue(cell));
+}
+
 /** Three columns whose names say nothing: a time, a word and a number, where times repeat under different words. */
 function unnamedLongForm({ rows }: Head, time: readonly number[], rest: readonly number[]): Roles['long'] {
   if (rest.length !== 2) return undefined;
@@ -120,7 +125,12 @@ function findLongForm(
   const signal = signalColumn
     ? namedColumn(head, signalColumn, '--signal-column')
     : bestRanked(names, rest.filter(isKey), signalRank);
-  if (signal === undefined) return unnamedLongForm(head, time, rest);
+  if (signal === undefined) {
+    const namesDevices =
+      options.deviceColumn === undefined &&
+      rest.some((column) => deviceRank(names[column]) >= 0 && holdsNames(head, column));
+    return namesDevices ? undefined : unnamedLongForm(head, time, rest);
+  }
   const others = rest.filter((column) => column !== signal);
   const numeric = others.filter((column) => mostly(rows, column, looksLikeValue));
   const named = bestRanked(names, others, valueRank);
@@ -150,7 +160,7 @@ export function influxRoles(names: readonly string[]): Roles | undefined {
 }
 
 export function findRoles(head: Head, options: FileOptions): Roles {
-  const { names, rows } = head;
+  const { names } = head;
   const { deviceColumn } = options;
   const chosen =
     deviceColumn === 'none'
@@ -161,11 +171,9 @@ export function findRoles(head: Head, options: FileOptions): Roles {
   const time = findTime(head, [...names.keys()], options);
   const rest = [...names.keys()].filter((column) => !time.includes(column) && !chosen?.includes(column));
   const long = findLongForm(head, time, rest, options);
-  const isName = (column: number): boolean =>
-    column !== long?.signal && mostly(rows, column, (cell) => /id$/i.test(names[column]) || !looksLikeValue(cell));
   const device = bestRanked(
     names,
-    rest.filter((column) => deviceRank(names[column]) >= 0 && isName(column)),
+    rest.filter((column) => deviceRank(names[column]) >= 0 && column !== long?.signal && holdsNames(head, column)),
     deviceRank,
   );
   return { time, device: chosen ?? (device === undefined ? [] : [device]), long };

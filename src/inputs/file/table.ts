@@ -110,6 +110,7 @@ export async function openTable(
     const { rowCount } = store;
     return {
       name: file.name,
+      device: device ?? file.name,
       signals,
       rowCount,
       hasTimes: file.hasTimes,

@@ -195,3 +195,15 @@ test('it costs a device of three signals under 7.5 KiB', () => {
   const cost = (only) => new Engine({}, { only, onEvent() {} }).cost(3).deviceBytes;
   expect(cost(['subspace']) - cost([])).toBeLessThan(7.5 * 1024);
 });
+
+test.each([
+  ['auto', 64, 'exact'],
+  ['auto', 65, 'history'],
+  ['exact', 128, 'exact'],
+  ['exact', 129, 'history'],
+  ['dynamic', 129, 'history'],
+  ['sparse', 129, 'sparse'],
+])('asked for %s at %i signals, it says that it uses %s', (tracker, width, used) => {
+  const detector = subspace.create(subspace.options.parse({ tracker }), { width, seed: 1, shared: undefined });
+  expect(detector.describe([])).toMatchObject({ tracker: used });
+});
