@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 import * as z from 'zod';
 import { configSchema } from '../src/config/schema.js';
 import { durationSchema, sizeSchema } from '../src/core/quantities.js';
+import { DETECTORS } from '../src/detectors/registry.js';
 
 type Schema = z.core.JSONSchema.JSONSchema;
 
@@ -77,8 +78,9 @@ function reference(root: Schema): string {
   function table({ heading, schema }: (typeof sections)[number]): string {
     const rows = Object.entries(schema.properties as Record<string, Schema>).flatMap(([key, property]) => {
       if (key === 'type' && property.const) return [];
-      const fallback =
-        property.default === undefined ? '' : `\`${JSON.stringify(property.default).replace(/^"|"$/g, '')}\``;
+      const detector = heading === 'detectors' ? DETECTORS.find(({ name }) => name === key) : undefined;
+      const value = detector?.onByDefault ?? property.default;
+      const fallback = value === undefined ? '' : `\`${JSON.stringify(value).replace(/^"|"$/g, '')}\``;
       const cells = [
         `\`${key}\``,
         valuesOf(property, schema === root ? key : `${heading.replace(/: .*/, '')}.${key}`),

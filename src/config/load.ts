@@ -53,6 +53,9 @@ function applyOverride(data: Fields, { path, value }: Override): void {
   parent[path[path.length - 1]] = value;
 }
 
+/** For the others, `model` is the name of a method. */
+const DETECTORS_WITH_MODEL_FILES = ['surprisal', 'classes'];
+
 /** Spellings that mean something the schema spells another way. */
 function normalise(data: Fields): Fields {
   // A key whose entries have all been commented out is as good as absent.
@@ -62,8 +65,10 @@ function normalise(data: Fields): Fields {
   if (typeof fields.mqtt === 'string') fields.mqtt = { url: fields.mqtt };
   const rules = Array.isArray(fields.rules) ? fields.rules : [];
   for (const { detectors } of [fields, ...rules].filter(isFields)) {
-    const options = isFields(detectors) && detectors.surprisal;
-    if (isFields(options) && typeof options.model === 'string') options.model = resolvePath(options.model);
+    for (const name of DETECTORS_WITH_MODEL_FILES) {
+      const options = isFields(detectors) && detectors[name];
+      if (isFields(options) && typeof options.model === 'string') options.model = resolvePath(options.model);
+    }
   }
   return fields;
 }
@@ -104,8 +109,4 @@ export function loadConfig(path: string | undefined, { connects = false, overrid
       ) as EngineSettings,
     };
   });
-}
-
-export function engineSettingsOf(config: Config): EngineSettings {
-  return config.engineSettings;
 }

@@ -6,7 +6,7 @@ import { afterEach, describe, expect, it, vi } from 'vitest';
 import { ROOT } from '../../scripts/build/bundle.js';
 import { generatedFiles } from '../../scripts/config-reference.js';
 import { configFromFlags } from '../../src/cli/service-flags.js';
-import { engineSettingsOf, loadConfig } from '../../src/config/load.js';
+import { loadConfig } from '../../src/config/load.js';
 import { ownerOf } from '../../src/config/shard.js';
 import { InputError } from '../../src/core/errors.js';
 import { temporaryFolder } from '../support/tools.js';
@@ -43,7 +43,18 @@ describe('a config', () => {
 
   it('gives the engine its own keys as they were written', () => {
     const config = loadConfig(saved('mqtt: mqtt://localhost\nminSilence: 10m\nrules:\n  # - device: a\n'));
-    expect(engineSettingsOf(config)).toEqual({ minSilence: '10m' });
+    expect(config.engineSettings).toEqual({ minSilence: '10m' });
+  });
+
+  it('finds model files beside itself, and takes no other `model` for a file', () => {
+    const file = saved(
+      'detectors: { surprisal: { model: a.onnx }, classes: { model: b.json }, level: { model: normal-gamma } }',
+    );
+    expect(loadConfig(file).engineSettings.detectors).toEqual({
+      surprisal: { model: join(file, '../a.onnx') },
+      classes: { model: join(file, '../b.json') },
+      level: { model: 'normal-gamma' },
+    });
   });
 
   it('has every mistake reported at once, with its line and the nearest key', () => {
@@ -104,7 +115,7 @@ rules:
       'Windows-1252': Buffer.from(text, 'latin1'),
     }),
   )('may be saved with %s', (_name, bytes) => {
-    expect(engineSettingsOf(loadConfig(saved(bytes)))).toEqual({
+    expect(loadConfig(saved(bytes)).engineSettings).toEqual({
       gateway: 'Kühlhaus',
       rules: [{ signal: 't', unit: '°C' }],
     });
