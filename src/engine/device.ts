@@ -130,6 +130,7 @@ export class Device implements Subject {
     this.#dayShiftMs = context.dayClock.shiftMs;
     this.sample = reading.row ?? this.readings;
     this.readings++;
+    this.revision++;
     this.format = reading.format;
     this.link = reading.link;
     this.isSuspended = false;

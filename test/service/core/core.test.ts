@@ -243,3 +243,13 @@ describe('is refused, and left as it is:', () => {
     expect((await second.start()).readingsOf('freezer')).toBe(100);
   });
 });
+
+test('a stop saves the readings of a device that was muted throughout', async () => {
+  const rig = await new Rig().start();
+  await rig.run(20, rig.freezerAt(-20));
+  await rig.core.command({ command: 'mute', device: 'freezer', for: '1h' });
+  await rig.core.close().then(() => rig.start());
+  await rig.run(3, rig.freezerAt(-20));
+  await rig.core.close().then(() => rig.start());
+  expect(rig.readingsOf('freezer')).toBe(23);
+});
