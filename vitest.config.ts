@@ -3,6 +3,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
+    globalSetup: 'test/support/setup.ts',
     // Nothing is judged by its duration; these only stop a hang, and must hold on a busy Pi.
     testTimeout: 180_000,
     hookTimeout: 180_000,

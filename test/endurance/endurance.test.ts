@@ -7,13 +7,13 @@ import { runSoak } from './soak.js';
 
 describe.skipIf(lacks('mosquitto', 'socat'))('the real service', () => {
   test('loses no alert and always starts, through kills at random moments', async () => {
-    const { problems, thaws } = await runKills({ cli: await cliPath(), folder: temporaryFolder(), kills: 6 });
+    const { problems, thaws } = await runKills({ cli: cliPath(), folder: temporaryFolder(), kills: 6 });
     expect(problems).toEqual([]);
     expect(thaws).toBeGreaterThan(0);
   });
 
   test('judges every reading of a short soak, and stops cleanly', async () => {
-    const result = await runSoak({ cli: await cliPath(), folder: temporaryFolder(), readings: 20_000, devices: 10 });
+    const result = await runSoak({ cli: cliPath(), folder: temporaryFolder(), readings: 20_000, devices: 10 });
     expect(result).toMatchObject({ shed: 0, status: 0 });
     expect(result.readings).toBeGreaterThanOrEqual(20_000);
   });

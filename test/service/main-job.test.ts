@@ -11,7 +11,7 @@ it.skipIf(lacks('mosquitto', 'mosquitto_sub', 'socat'))('MQTT, serial and replay
     temp: 60 + 0.3 * random.normal() + (row >= 200 && row < 260 ? 10 : 0),
     flow: 32 + 0.2 * random.normal(),
   }));
-  const { replay, mqtt, serial } = await alertsByRoute([process.execPath, await cliPath()], temporaryFolder(), rows);
+  const { replay, mqtt, serial } = await alertsByRoute([process.execPath, cliPath()], temporaryFolder(), rows);
   expect(replay[0]).toMatchObject({ event: 'raised', signals: ['temp'] });
   expect(mqtt).toEqual(replay);
   expect(serial).toEqual(replay);

@@ -4,7 +4,7 @@ import { cliPath } from '../support/cli.js';
 import { lacks, temporaryFolder } from '../support/tools.js';
 
 it.skipIf(lacks('mosquitto'))("a flood is shed and counted, and a quiet device's fault is still reported", async () => {
-  const options = { cli: await cliPath(), folder: temporaryFolder(), seconds: 1, names: 3000, calibration: 300 };
+  const options = { cli: cliPath(), folder: temporaryFolder(), seconds: 1, names: 3000, calibration: 300 };
   const { figures, checks } = await runOverload(options);
   expect(figures.shed).toBeGreaterThan(0);
   expect(Object.keys(checks).filter((name) => !checks[name])).toEqual([]);

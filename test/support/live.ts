@@ -29,7 +29,7 @@ export function pty() {
 }
 
 export async function startCli(args, env = {}) {
-  const program = startProgram(process.execPath, [await cliPath(), ...args], env);
+  const program = startProgram(process.execPath, [cliPath(), ...args], env);
   onTestFinished(async () => void (await program.stop('SIGKILL')));
   return program;
 }
