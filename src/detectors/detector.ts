@@ -28,6 +28,8 @@ export interface Channel {
    * is really over. `reading` is the value itself, whose band is quoted as usual and whose gross departures are critical.
    */
   readonly absolute?: 'reading' | 'average';
+  /** It calms down between the repeats of a fault, so its incident waits this many readings longer. Default 0. */
+  readonly lingerReadings?: number;
   /** It responds to a change rather than to a state, and calms down while the fault goes on. */
   readonly transient?: boolean;
   /** The record must be passed by this many steps of the sensor's resolution. For evidence in the sensor's units. */

@@ -22,7 +22,7 @@ const REWEIGHING_READINGS = 80;
 const BAND_DEVIATIONS = 3;
 const MISS_DEVIATIONS = 5;
 /** At 1 the HBE test rejects, which pure noise does every few hours at 1 Hz. */
-const ERRORS_FLOOR = 1.1;
+const ERRORS_FLOOR = 1.25;
 const CALENDAR_DEVIATIONS = 4;
 const CALENDAR_GAIN = 0.3;
 /** The offset from the calendar is a mean over this many readings, none of which counts for more than this. */

@@ -13,6 +13,7 @@ import type {
   SignalDetectorDefinition,
   SignalLabel,
 } from './detector.js';
+import { medianOfThree } from './median.js';
 import { bandText, departure, quantityText, scaleOf } from './wording.js';
 
 const levelOptions = z.strictObject({
@@ -34,6 +35,8 @@ const average = { kind: 'level-shift', judgement: 'both', absolute: 'average', r
 const noise = { kind: 'noise', absolute: 'average', resolutionSteps: 1.05 } as const;
 const CHANNELS: readonly Channel[] = [
   { name: 'value', kind: 'spike', judgement: 'both', absolute: 'reading', resolutionSteps: 1.05 },
+  // Lone spikes raise the value's record, but not that of the median of three readings.
+  { name: 'median', ...average, kind: 'spike', lagReadings: FAST_READINGS },
   { name: 'fast-mean', ...average, lagReadings: FAST_READINGS },
   { name: 'slow-mean', ...average, lagReadings: SLOW_READINGS },
   { name: 'jump', kind: 'spike', judgement: 'both', transient: true, resolutionSteps: 2.05, caution: 1.5 },
@@ -50,7 +53,7 @@ const CHANNELS: readonly Channel[] = [
   { name: 'divergence', kind: 'pattern', judgement: 'high', floor: 0.5, lagReadings: 16 },
   { name: 'flat', kind: 'level-shift', judgement: 'verdict', absolute: 'average' },
 ];
-const [VALUE, FAST_MEAN, SLOW_MEAN, JUMP, STEP, FAST_NOISE, SLOW_NOISE, DIVERGENCE, FLAT] = CHANNELS.keys();
+const [VALUE, MEDIAN, FAST_MEAN, SLOW_MEAN, JUMP, STEP, FAST_NOISE, SLOW_NOISE, DIVERGENCE, FLAT] = CHANNELS.keys();
 
 /** An average over about this many readings, which is a plain one until there are that many. */
 function blend(mean: number, value: number, readings: number, count: number): number {
@@ -60,6 +63,8 @@ function blend(mean: number, value: number, readings: number, count: number): nu
 class LevelDetector implements SignalDetector {
   count = 0;
   value = 0;
+  earlier = 0;
+  median = 0;
   isSwitch = false;
   usualLow = Number.NaN;
   usualHigh = Number.NaN;
@@ -94,6 +99,8 @@ class LevelDetector implements SignalDetector {
     const count = ++this.count;
     const followsOn = count > 1 && !sample.afterGap;
     this.jump = followsOn ? value - this.value : 0;
+    this.median = medianOfThree(this.earlier, this.value, value);
+    this.earlier = this.value;
     this.value = value;
     this.isSwitch = sample.isSwitch;
     this.usualLow = sample.usualLow;
@@ -107,6 +114,7 @@ class LevelDetector implements SignalDetector {
     this.adaptive.update(value, resolution);
     evidence[VALUE] = value;
     if (sample.isSwitch) return;
+    if (count >= 3) evidence[MEDIAN] = this.median;
     // An average of its first few readings is as noisy as they are, and would set records that last for weeks.
     if (count >= FAST_READINGS) evidence[FAST_MEAN] = this.fast;
     if (count >= SLOW_READINGS) evidence[SLOW_MEAN] = this.adaptive.mean;
@@ -148,6 +156,8 @@ class LevelDetector implements SignalDetector {
           value,
           usual,
         );
+      case MEDIAN:
+        return departure(label, `has stayed ${isHigh ? 'high' : 'low'}, at`, this.median, usual);
       case JUMP: {
         const from = quantityText(value - jump, '', Math.abs(jump));
         const [verb, most] = isHigh ? ['rises', usual.high] : ['falls', -usual.low];

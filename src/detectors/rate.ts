@@ -12,6 +12,7 @@ import type {
   SignalDetectorDefinition,
   SignalLabel,
 } from './detector.js';
+import { medianOfThree } from './median.js';
 
 const rateOptions = z.strictObject({
   cost: z
@@ -30,7 +31,7 @@ const WINDOW_READINGS = 16;
 const FEWEST_CHANGES = 6;
 const CYCLE_MEMORY = 4;
 
-const dwell = { kind: 'level-shift', judgement: 'high', absolute: 'average', caution: 4 } as const;
+const dwell = { kind: 'level-shift', judgement: 'high', absolute: 'average', caution: 4, lingerReadings: 16 } as const;
 const CHANNELS: readonly Channel[] = [
   { name: 'off-time', ...dwell },
   { name: 'on-time', ...dwell },
@@ -41,7 +42,7 @@ const CHANNELS: readonly Channel[] = [
     kind: 'pattern',
     judgement: 'both',
     absolute: 'average',
-    leastMargin: 0.6,
+    leastMargin: 0.9,
     caution: 4,
     lagReadings: 64,
   },
@@ -50,10 +51,6 @@ const [OFF_TIME, ON_TIME, DUTY, CYCLE, INTERVAL] = CHANNELS.keys();
 
 function percent(share: number): number {
   return Math.round(100 * share);
-}
-
-function median(a: number, b: number, c: number): number {
-  return Math.max(Math.min(a, b), Math.min(Math.max(a, b), c));
 }
 
 class RateDetector implements SignalDetector {
@@ -116,7 +113,7 @@ class RateDetector implements SignalDetector {
   }
 
   get #interval(): number {
-    return median(this.intervals[0], this.intervals[1], this.intervals[2]);
+    return medianOfThree(this.intervals[0], this.intervals[1], this.intervals[2]);
   }
 
   #watchSwitch({ value }: Sample, elapsedMs: number, evidence: Evidence): void {

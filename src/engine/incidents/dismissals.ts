@@ -55,7 +55,7 @@ export class Dismissals {
   /** Whether evidence that comes during a repeat is about something else. */
   #differs(support: Support, reading: number): boolean {
     const { traits, blamed, strength } = support;
-    if (traits.isVerdict || blamed[0] !== this.#repeat.signal) return true;
+    if (traits.isVerdict || traits.absolute === 'reading' || blamed[0] !== this.#repeat.signal) return true;
     // Averages respond unevenly to a short event. What they can add is that it goes on for longer.
     const isAverage = traits.absolute === 'average' && traits.kind === 'level-shift';
     if (isAverage && reading - this.#repeat.sinceReading <= TUNING.joinReadings) return false;

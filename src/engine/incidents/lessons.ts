@@ -38,8 +38,7 @@ export class Lessons {
     else watch.calibration.accept(channel, source.side, peak);
     if (isStanding && absolute === 'reading') {
       for (const [other, { kind, judgement, absolute }] of watch.channels.entries()) {
-        if (kind === 'level-shift' && judgement === 'both' && absolute)
-          watch.calibration.accept(other, source.side, peak);
+        if (kind !== 'noise' && judgement === 'both' && absolute) watch.calibration.accept(other, source.side, peak);
       }
     }
     if (absolute) watch.calibration.acceptExcursions();

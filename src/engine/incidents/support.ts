@@ -15,7 +15,9 @@ export interface Source {
 
 /** One piece of evidence for an incident. Plain data. Levels are multiplied by the side. */
 export interface Support extends Source {
-  readonly traits: Pick<Channel, 'kind' | 'absolute' | 'transient' | 'lagReadings'> & { readonly isVerdict: boolean };
+  readonly traits: Pick<Channel, 'kind' | 'absolute' | 'transient' | 'lagReadings' | 'lingerReadings'> & {
+    readonly isVerdict: boolean;
+  };
   /** The signals that it blames, the likeliest first. */
   readonly blamed: string[];
   /** What was usual when it triggered. These stay as they are whatever is learned afterwards. */
@@ -73,6 +75,7 @@ export function supportFrom({ watch, channel, side, strength }: Trigger): Suppor
       ...(absolute && { absolute }),
       transient: transient ?? false,
       lagReadings: lagReadings ?? 1,
+      lingerReadings: watch.channels[channel].lingerReadings ?? 0,
     },
     blamed: watch.signal === null ? [] : [watch.signal],
     usual: calibration.usual(channel),
@@ -117,8 +120,8 @@ export function follow(support: Support, evidence: number): void {
   if (level > support.grossLevel || (isLastingNow && level > support.lastingGrossLevel)) support.severity = 'critical';
 }
 
-export function isActive({ calmReadings }: Support): boolean {
-  return calmReadings < TUNING.calmReadings;
+export function isActive({ calmReadings, traits }: Support): boolean {
+  return calmReadings < TUNING.calmReadings + (traits.lingerReadings ?? 0);
 }
 
 /** Whether it says that a signal stands at another level. */
