@@ -121,11 +121,10 @@ export class Calibration {
       isNoise ? Infinity : TUNING.noiseSpacings * spacing,
     );
     const learned = strictness * Math.max(crowding * (wariness * (settled + wander) + youth), chance);
-    const least = Math.max(
-      resolutionSteps * resolution,
-      leastMargin,
-      floor > 0 ? floor * crowding ** 0.25 * (1 + FLOOR_GROWTH_PER_DECADE * decades) - record : 0,
-    );
+    const floorLevel = floor > 0 ? floor * crowding ** 0.25 * (1 + FLOOR_GROWTH_PER_DECADE * decades) : -Infinity;
+    // A trend that stops is no jump the other way.
+    const trendLevel = traits.transient ? 2 * Math.abs(mean) : -Infinity;
+    const least = Math.max(resolutionSteps * resolution, leastMargin, floorLevel - record, trendLevel - record);
     // Evidence that has never varied has no scale to be judged by.
     if (learned === 0 && least === 0) return Infinity;
     return Math.max(learned, least, ROUNDING * Math.abs(record));

@@ -53,7 +53,8 @@ type Rule = NonNullable<Settings['rules']>[number];
 const MOST_CACHED_POLICIES = 1024;
 
 function uniform(channel: Channel): Channel {
-  const { name, kind, judgement, floor, isStandardised, caution, lagReadings, absolute, transient } = channel;
+  const { name, kind, judgement, floor, isStandardised, caution, lagReadings, lingerReadings, absolute, transient } =
+    channel;
   const { resolutionSteps, leastMargin, severity } = channel;
   // The type makes sure that a new field is not left out.
   return {
@@ -64,6 +65,7 @@ function uniform(channel: Channel): Channel {
     isStandardised,
     caution,
     lagReadings,
+    lingerReadings,
     absolute,
     transient,
     resolutionSteps,
