@@ -1,4 +1,5 @@
 // Enforces which folder of src/ may import which, and which may use Node or a package.
+// Usage: tsx scripts/check-imports.ts [SOURCE_FOLDER]
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -62,7 +63,8 @@ export function findViolations(sourceFolder: string): string[] {
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const violations = findViolations(fileURLToPath(new URL('../src', import.meta.url)));
-  for (const violation of violations) console.error(`src/${violation}`);
+  const folder = process.argv[2] ?? fileURLToPath(new URL('../src', import.meta.url));
+  const violations = findViolations(folder);
+  for (const violation of violations) console.error(`${relative('.', folder)}/${violation}`);
   process.exitCode = violations.length > 0 ? 1 : 0;
 }
