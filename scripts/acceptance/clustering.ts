@@ -22,14 +22,13 @@ import {
   type Labelled,
   labelsOf,
   meanDiameter,
-  median,
   normalisedMutualInformation,
   rangeScaled,
   readLabelled,
   shuffled,
-  sum,
   totalScatter,
 } from '../../test/algorithms/clustering/support.js';
+import { median, sum } from '../../test/support/numbers.js';
 import { report } from './report.js';
 
 const folder = process.argv[2] ?? '.';

@@ -1,7 +1,8 @@
 // DBSCANR and W-DBSCANR against their paper's figures. Usage: tsx scripts/acceptance/dbscanr.ts CLUSTERING_DATA_FOLDER
 import { Random } from '../../src/algorithms/common/random.js';
 import { dbscanr, weightedDbscanr } from '../../src/algorithms/density/index.js';
-import { adjustedRandIndex, median, rangeScaled, readLabelled, sum } from '../../test/algorithms/clustering/support.js';
+import { adjustedRandIndex, rangeScaled, readLabelled } from '../../test/algorithms/clustering/support.js';
+import { median, sum } from '../../test/support/numbers.js';
 import { report } from './report.js';
 
 const folder = process.argv[2] ?? '.';

@@ -9,11 +9,7 @@ import { histogramBaseline, linearBaseline, meanBits } from '../../src/model/tra
 import { Examples } from '../../src/model/training/examples.js';
 import { split, train } from '../../src/model/training/train.js';
 import { ar2Bits, noisyMap, TRAINING } from '../../test/model/processes.js';
-
-function check(text: string, passes: boolean): void {
-  console.log(`${text}${passes ? '' : ' MISSED'}`);
-  if (!passes) process.exitCode = 1;
-}
+import { report } from './report.js';
 
 function summary(gains: number[]): string {
   const sorted = gains.toSorted((a, b) => a - b).map((gain) => gain.toFixed(2));
@@ -40,14 +36,14 @@ for (const folder of process.argv.slice(2)) {
     table.close();
   }
   const passes = overHistogram.filter((gain) => gain > 0).length > overHistogram.length / 2;
-  check(`${folder}: the general model beats the histogram on ${summary(overHistogram)}`, passes);
+  report(passes, `${folder}: the general model beats the histogram on ${summary(overHistogram)}`);
   console.log(`${folder}: and the linear model on ${summary(overLinear)}; ${flat.length} flat series left out`);
 }
 
 for (const seed of [1, 2, 3]) {
   const { model, truth } = ar2Bits(20_000, 20_000, seed);
   const excess = model - truth;
-  check(`AR(2): ${model.toFixed(3)} bits, ${excess.toFixed(3)} above the truth`, excess <= 0.15 && excess >= -0.02);
+  report(excess <= 0.15 && excess >= -0.02, `AR(2): ${model.toFixed(3)} bits, ${excess.toFixed(3)} above the truth`);
 }
 const [{ model, linear }] = train([noisyMap(20_000, 1)], TRAINING).scores;
-check(`noisy logistic map: ${model.toFixed(2)} bits, linear ${linear.toFixed(2)}`, linear - model >= 0.5);
+report(linear - model >= 0.5, `noisy logistic map: ${model.toFixed(2)} bits, linear ${linear.toFixed(2)}`);

@@ -13,14 +13,13 @@ import { twoStage } from '../../src/algorithms/sparse-pca/two-stage.js';
 import * as sparse from '../../test/algorithms/pca/sparse-figures.js';
 import * as streaming from '../../test/algorithms/pca/streaming-figures.js';
 import { type Figure, missed, near } from '../../test/algorithms/pca/support.js';
+import { report } from './report.js';
 
-function report(figures: readonly Figure[]): void {
+function reportFigures(figures: readonly Figure[]): void {
   for (const figure of figures) {
     const [name, ...numbers] = figure;
     const [measured, least, most] = numbers.map((value) => Number(value.toPrecision(4)));
-    const isMissed = missed([figure]).length > 0;
-    console.log(`${name}: ${measured} (${least} to ${most})${isMissed ? ' MISSED' : ''}`);
-    if (isMissed) process.exitCode = 1;
+    report(missed([figure]).length === 0, `${name}: ${measured} (${least} to ${most})`);
   }
 }
 
@@ -76,15 +75,16 @@ function pitpropsFigures(path: string): Figure[] {
   ];
 }
 
-if (process.argv[2]) report(pitpropsFigures(process.argv[2]));
-report(streaming.monitorFigures(10));
-report(streaming.sparseFigures(100, 100));
-report(streaming.ellipticalFigures(60));
-report(sparse.residualFigures(100));
-report(sparse.smallTwoStageFigures());
-report(sparse.thresholdingFigures(40));
-report(sparse.consistencyFigures(15));
-for (const [row, each] of streaming.HISTORY_CASES.entries()) report(streaming.historyFigures(each, row < 4 ? 10 : 5));
-report(streaming.sparseFigures(500, 100));
-for (const each of streaming.DYNAMIC_CASES) report(streaming.dynamicFigures(each, 6, 20));
-for (const each of sparse.TWO_STAGE_CASES) report(sparse.twoStageFigures(each, each[1] > 300 ? 60 : 150));
+if (process.argv[2]) reportFigures(pitpropsFigures(process.argv[2]));
+reportFigures(streaming.monitorFigures(10));
+reportFigures(streaming.sparseFigures(100, 100));
+reportFigures(streaming.ellipticalFigures(60));
+reportFigures(sparse.residualFigures(100));
+reportFigures(sparse.smallTwoStageFigures());
+reportFigures(sparse.thresholdingFigures(40));
+reportFigures(sparse.consistencyFigures(15));
+for (const [row, each] of streaming.HISTORY_CASES.entries())
+  reportFigures(streaming.historyFigures(each, row < 4 ? 10 : 5));
+reportFigures(streaming.sparseFigures(500, 100));
+for (const each of streaming.DYNAMIC_CASES) reportFigures(streaming.dynamicFigures(each, 6, 20));
+for (const each of sparse.TWO_STAGE_CASES) reportFigures(sparse.twoStageFigures(each, each[1] > 300 ? 60 : 150));

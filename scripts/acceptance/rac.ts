@@ -2,6 +2,7 @@
 
 import { adaptiveMean, baselineError, lastValue } from '../../test/algorithms/forecast/baselines.js';
 import { paperSignal, RAC_CASES, scoreRac } from '../../test/algorithms/forecast/paper-signal.js';
+import { report } from './report.js';
 
 const runs = Number(process.argv[2] ?? 20);
 const signals = Array.from({ length: runs }, (_, run) => paperSignal(run + 1));
@@ -11,6 +12,5 @@ for (const [name, options, test, [least, most], mostFalseAlarms] of RAC_CASES) {
   const { mse, found, falseAlarms } = scoreRac(options, runs, test);
   const passes = mse >= least && mse <= most && (!test || (found >= 0.95 && falseAlarms <= mostFalseAlarms));
   const detection = test ? `, found ${found.toFixed(2)}, false alarms ${falseAlarms.toFixed(2)}` : '';
-  console.log(`${name}: MSE ${mse.toFixed(2)}${detection}${passes ? '' : ' MISSED'}`);
-  if (!passes) process.exitCode = 1;
+  report(passes, `${name}: MSE ${mse.toFixed(2)}${detection}`);
 }

@@ -7,17 +7,18 @@ import {
   raisedSamples,
   shuffledCycle,
 } from '../../test/detectors/shuffled-cycle.js';
+import { median } from '../../test/support/numbers.js';
+import { report } from './report.js';
 
 const firstSeed = Number(process.argv[2] ?? 1);
 const series = Array.from({ length: 100 }, (_, run) => shuffledCycle(firstSeed + run));
 for (const detector of PREDICTIVE) {
   const firsts = eventsOf(detector, series).map((events) => raisedSamples(events)[0] - CALM_READINGS);
-  const delays = firsts.filter((delay) => delay >= 0).sort((a, b) => a - b);
+  const delays = firsts.filter((delay) => delay >= 0);
   const [early, missed] = [firsts.filter((delay) => delay < 0), firsts.filter(Number.isNaN)];
-  const passes = delays.length >= 90;
-  console.log(
+  report(
+    delays.length >= 90,
     `${detector}: ${delays.length} of 100 (${early.length} alerted before, ${missed.length} missed), ` +
-      `median delay ${delays[delays.length >> 1]} readings${passes ? '' : ' MISSED'}`,
+      `median delay ${median(delays)} readings`,
   );
-  if (!passes) process.exitCode = 1;
 }

@@ -2,7 +2,9 @@
 // Usage: tsx scripts/acceptance/subspace.ts [QUIET_READINGS]
 import { Random } from '../../src/algorithms/common/random.js';
 import { factorMachine, looseTrial, rig, type Values } from '../../test/detectors/subspace/machine.js';
+import { median } from '../../test/support/numbers.js';
 import { FAULT_FREE } from '../evaluate/fault-free.js';
+import { report } from './report.js';
 
 const quietReadings = Number(process.argv[2] ?? 259_200);
 
@@ -13,15 +15,12 @@ for (const [label, only, persistence] of [
   ['default detectors, factors AR(1) at 0.8', null, 0.8],
 ] as const) {
   const trials = Array.from({ length: 100 }, (_, seed) => looseTrial(seed + 1, only && [...only], { persistence }));
-  const delays = trials
-    .filter(({ isNamed }) => isNamed)
-    .map(({ delay }) => delay)
-    .sort((a, b) => a - b);
+  const delays = trials.filter(({ isNamed }) => isNamed).map(({ delay }) => delay);
   const early = trials.reduce((sum, { falseAlerts }) => sum + falseAlerts, 0);
-  console.log(
-    `${label}: named first in ${delays.length} of 100, median delay ${delays[delays.length >> 1]}, ${early} alerts before the fault`,
+  report(
+    delays.length >= 95,
+    `${label}: named first in ${delays.length} of 100, median delay ${median(delays)}, ${early} alerts before the fault`,
   );
-  if (delays.length < 95) process.exitCode = 1;
 }
 
 function reportQuiet(label: string, next: (step: number) => Values): void {

@@ -1,6 +1,7 @@
 import { sizeInBytes } from '../../src/core/snapshot.js';
 import { clusters } from '../../src/detectors/clusters.js';
 import { CENTRES, machine } from '../../test/detectors/clusters/support.js';
+import { cpuMicroseconds } from './cpu.js';
 
 const WIDTH = 8;
 
@@ -14,14 +15,11 @@ export function detectorCost(options: object, transitions: number): { microsecon
   const resolutions = Float64Array.of(0.1, 0.5, 5, 0.1, 0.5, 5, 0.1, 0.5);
   const frame = { ...moment, values: warmUp[0], fresh: new Uint8Array(WIDTH).fill(1), resolutions };
   const evidence = new Float64Array(clusters.channels.length);
-  const [, microseconds] = [warmUp, timed].map((rows) => {
-    const start = process.cpuUsage();
-    for (const values of rows) {
-      frame.values = values;
+  const [, microseconds] = [warmUp, timed].map((rows) =>
+    cpuMicroseconds((step) => {
+      frame.values = rows[step];
       detector.update(frame, evidence);
-    }
-    const { user, system } = process.cpuUsage(start);
-    return (user + system) / rows.length;
-  });
+    }, rows.length),
+  );
   return { microseconds, bytes: sizeInBytes(detector) };
 }

@@ -6,37 +6,25 @@ import { sizeInBytes } from '../../src/core/snapshot.js';
 import { formatBytes } from '../../src/core/text.js';
 import { circlingBlobs } from '../../test/algorithms/density/support.js';
 import { gaussiansInCube } from '../../test/algorithms/spatial/generators.js';
+import { median, times } from '../../test/support/numbers.js';
+import { report } from '../acceptance/report.js';
+import { cpuMicroseconds } from './cpu.js';
 
 const WINDOW = { dimensions: 2, capacity: 4000, radius: 0.5, minPoints: 8 };
 
-function cpuMicroseconds(work: () => void): number {
-  const start = process.cpuUsage();
-  work();
-  const { user, system } = process.cpuUsage(start);
-  return user + system;
-}
-
 /** The median of five runs, after one to warm up. */
 function medianOf(measure: () => number): number {
-  return Array.from({ length: 6 }, measure)
-    .slice(1)
-    .sort((low, high) => low - high)[2];
+  return median(times(6, measure).slice(1));
 }
 
 function microsecondsEach(count: number, work: (step: number) => void): number {
-  const run = (): void => {
-    for (let step = 0; step < count; step++) work(step);
-  };
-  return medianOf(() => cpuMicroseconds(run)) / count;
+  return medianOf(() => cpuMicroseconds(work, count));
 }
 
 function compare(what: string, ours: number, baseline: number, wanted?: number): void {
-  const isMissed = wanted !== undefined && baseline / ours < wanted;
-  if (isMissed) process.exitCode = 1;
-  const verdict = wanted === undefined ? '' : ` (${isMissed ? 'MISSES' : 'meets'} ${wanted})`;
-  console.log(
-    `${what}: ${ours.toFixed(1)} against ${baseline.toFixed(1)} µs, ratio ${(baseline / ours).toFixed(1)}${verdict}`,
-  );
+  const line = `${what}: ${ours.toFixed(1)} against ${baseline.toFixed(1)} µs, ratio ${(baseline / ours).toFixed(1)}`;
+  if (wanted === undefined) console.log(line);
+  else report(baseline / ours >= wanted, `${line} (at least ${wanted})`);
 }
 
 function benchIndex(): void {

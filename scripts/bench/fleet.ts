@@ -10,17 +10,13 @@ import { WINDOWS_MS, type WindowName } from '../../src/fleet/report.js';
 import { encodeFrame } from '../../src/store/frames.js';
 import { EVERY_MS, mergerRig, simulatedSite } from '../../test/fleet/simulated.js';
 import { connectClient, startMosquitto, until } from '../../test/support/peers.js';
+import { cpuMicroseconds } from './cpu.js';
 
 const [gateways = 1000, hours = 3] = process.argv.slice(2).map(Number);
 const PUMPS = 3;
 const BATCHES_PER_HOUR = WINDOWS_MS.hour / EVERY_MS;
 
-function cpuMsOf(work: () => void): number {
-  const start = process.cpuUsage();
-  work();
-  const { user, system } = process.cpuUsage(start);
-  return (user + system) / 1000;
-}
+const cpuMsOf = (work: () => void): number => cpuMicroseconds(work) / 1000;
 
 function heldBytes(): number {
   for (let round = 0; round < 2; round++) globalThis.gc?.();

@@ -8,6 +8,7 @@ import { Random } from '../../src/algorithms/common/random.js';
 import { sizeInBytes } from '../../src/core/snapshot.js';
 import { history } from '../../src/detectors/history.js';
 import { bundleCli } from '../build/bundle.js';
+import { cpuMicroseconds } from './cpu.js';
 
 const SEGMENTS = 20;
 const BATCH_ROWS = 5000;
@@ -51,12 +52,7 @@ async function benchReport(folder: string): Promise<void> {
   console.log(`ten times the rows take ${(peaks[1] / peaks[0]).toFixed(2)} times the memory`);
 }
 
-function microsecondsEach(work: (step: number) => void): number {
-  const start = process.cpuUsage();
-  for (let step = 0; step < READINGS; step++) work(step);
-  const { user, system } = process.cpuUsage(start);
-  return (user + system) / READINGS;
-}
+const microsecondsEach = (work: (step: number) => void): number => cpuMicroseconds(work, READINGS);
 
 function benchKeeper(): void {
   const baseline = microsecondsEach(() => JSON.parse('{"temperature":-18.4,"humidity":61,"battery":87}'));

@@ -6,15 +6,9 @@ import { Random } from '../../src/algorithms/common/random.js';
 import { MOST_BATCH, openModel } from '../../src/model/model.js';
 import { train } from '../../src/model/training/train.js';
 import { noisyMap, TRAINING } from '../../test/model/processes.js';
+import { cpuMicroseconds } from './cpu.js';
 
 const INFERENCES = 2_000_000;
-
-function cpuMicroseconds(work: () => void, times = 1): number {
-  const start = process.cpuUsage();
-  for (let time = 0; time < times; time++) work();
-  const { user, system } = process.cpuUsage(start);
-  return (user + system) / times;
-}
 
 function memoryText(): string {
   const anonymousKiB = Number(/RssAnon:\s+(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))?.[1]);

@@ -4,16 +4,10 @@ import { Engine } from '../../src/engine/engine.js';
 import { IncidentLog } from '../../src/web/incident-log.js';
 import { Queries } from '../../src/web/queries.js';
 import { plot, Trace } from '../../src/web/trace.js';
+import { cpuMicroseconds } from './cpu.js';
 
 const DEVICES = 1000;
 const ROUNDS = 60;
-
-function microsecondsEach(count: number, work: (index: number) => unknown): number {
-  const before = process.cpuUsage();
-  for (let index = 0; index < count; index++) work(index);
-  const { user, system } = process.cpuUsage(before);
-  return (user + system) / count;
-}
 
 const random = new Random(1);
 const engine = new Engine({ memory: '256MB' }, { onEvent() {}, extraDetectors: [plot] });
@@ -23,7 +17,7 @@ const ingest = (device: number, timeMs: number) =>
     timeMs,
     values: { a: random.normal(), b: random.normal(), c: random.normal() },
   });
-const readingUs = microsecondsEach(DEVICES * ROUNDS, (index) => ingest(index % DEVICES, index));
+const readingUs = cpuMicroseconds((index) => ingest(index % DEVICES, index), DEVICES * ROUNDS);
 for (let index = 0; index < 1000; index++) ingest(0, DEVICES * ROUNDS + index);
 
 const trace = new Trace();
@@ -32,12 +26,14 @@ const queries = new Queries(engine, log);
 const window = { search: '', offset: 0, limit: 24 };
 const costsUs = {
   'judging a three-signal reading': readingUs,
-  'keeping it for the plots': 3 * microsecondsEach(3e6, (index) => trace.add(index, index % 17, 0, 16, false)),
-  [`one refresh of the overview of ${DEVICES} devices`]: microsecondsEach(300, () =>
-    JSON.stringify([engine.counters, queries.incidents(undefined), queries.devices(undefined, window)]),
+  'keeping it for the plots': 3 * cpuMicroseconds((index) => trace.add(index, index % 17, 0, 16, false), 3e6),
+  [`one refresh of the overview of ${DEVICES} devices`]: cpuMicroseconds(
+    () => JSON.stringify([engine.counters, queries.incidents(undefined), queries.devices(undefined, window)]),
+    300,
   ),
-  "one refresh of a device's view": microsecondsEach(300, () =>
-    JSON.stringify([engine.counters, queries.incidents('room/0'), queries.device('room/0', window)]),
+  "one refresh of a device's view": cpuMicroseconds(
+    () => JSON.stringify([engine.counters, queries.incidents('room/0'), queries.device('room/0', window)]),
+    300,
   ),
 };
 for (const [what, costUs] of Object.entries(costsUs)) {

@@ -2,17 +2,16 @@
 import { Random } from '../../src/algorithms/common/random.js';
 import { sizeInBytes } from '../../src/core/snapshot.js';
 import { DETECTORS } from '../../src/detectors/registry.js';
+import { cpuMicroseconds } from './cpu.js';
 
 const READINGS = 400_000;
 const random = new Random(1);
 const values = Float64Array.from({ length: READINGS }, (_, step) => Math.sin(step / 8) + 0.2 * random.normal());
 
 function microsecondsEach(work: (step: number) => void): number {
-  for (let step = 0; step < READINGS / 4; step++) work(step);
-  const start = process.cpuUsage();
-  for (let step = READINGS / 4; step < READINGS; step++) work(step);
-  const { user, system } = process.cpuUsage(start);
-  return (user + system) / (0.75 * READINGS);
+  const warmUp = READINGS / 4;
+  cpuMicroseconds(work, warmUp);
+  return cpuMicroseconds((step) => work(warmUp + step), READINGS - warmUp);
 }
 
 const baseline = microsecondsEach(() => JSON.parse('{"temperature":-18.4,"humidity":61,"battery":87}'));

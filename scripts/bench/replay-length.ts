@@ -5,6 +5,7 @@ import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Random } from '../../src/algorithms/common/random.js';
+import { report } from '../acceptance/report.js';
 import { bundleCli } from '../build/bundle.js';
 
 const ROWS = Number(process.argv[2] ?? 100_000);
@@ -53,10 +54,7 @@ try {
     });
     const [time, memory] = [long.seconds / short.seconds, long.megabytes / short.megabytes];
     const isMet = time <= MOST_TIME_RATIO && memory <= MOST_MEMORY_RATIO;
-    console.log(
-      `${name}: ${time.toFixed(1)} times the time, ${memory.toFixed(2)} times the memory${isMet ? '' : ': MISSED'}`,
-    );
-    if (!isMet) process.exitCode = 1;
+    report(isMet, `${name}: ${time.toFixed(1)} times the time, ${memory.toFixed(2)} times the memory`);
   }
 } finally {
   rmSync(folder, { recursive: true, force: true });

@@ -4,18 +4,14 @@ import { sizeInBytes } from '../../src/core/snapshot.js';
 import { subspace } from '../../src/detectors/subspace.js';
 import { Oja } from '../../test/algorithms/pca/baselines.js';
 import { factorMachine } from '../../test/detectors/subspace/machine.js';
+import { cpuMicroseconds } from './cpu.js';
 
 const DISTINCT_READINGS = 512;
 
 /** The better of two runs after one to warm up, each of about the same total work at any width. */
 function microsecondsEach(width: number, work: (reading: number) => void): number {
   const readings = Math.ceil(1_000_000 / Math.max(width, 16));
-  const runs = [0, 1, 2].map(() => {
-    const start = process.cpuUsage();
-    for (let step = 0; step < readings; step++) work(step % DISTINCT_READINGS);
-    const { user, system } = process.cpuUsage(start);
-    return (user + system) / readings;
-  });
+  const runs = [0, 1, 2].map(() => cpuMicroseconds((step) => work(step % DISTINCT_READINGS), readings));
   return Math.min(runs[1], runs[2]);
 }
 

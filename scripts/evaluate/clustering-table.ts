@@ -8,9 +8,9 @@ import {
   type Labelled,
   readLabelled,
   shuffled,
-  sum,
   tableOf,
 } from '../../test/algorithms/clustering/support.js';
+import { sum } from '../../test/support/numbers.js';
 import { detectorCost } from '../bench/clusters-cost.js';
 
 const PAGE = new URL('../../docs/methods/clustering.md', import.meta.url);

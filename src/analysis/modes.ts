@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { WeightedClusters } from '../algorithms/clustering/index.js';
 import { InputError } from '../core/errors.js';
-import { roundForPeople } from '../core/text.js';
+import { counted, roundForPeople } from '../core/text.js';
 import { METHOD_OPTIONS } from '../detectors/clusters/methods.js';
 import type { ModeMap } from '../detectors/clusters/wording.js';
 import type { Analysis, Report, Span } from './analysis.js';
@@ -68,7 +68,7 @@ export const modes: Analysis<ModeSearch> = {
     return {
       json: { summariser, namer, radius, rows, rowsInNoMode, modes: reported },
       lines: [
-        `${table.name}: ${countOf(reported)} in ${rows} rows`,
+        `${table.name}: ${counted(reported.length, 'mode')} in ${rows} rows`,
         ...reported.flatMap((mode) => ['', ...linesOf(mode, signals)]),
         ...(rowsInNoMode > 0 ? ['', `In no mode (empty, wild, rare or in transit): ${rowsInNoMode} of the rows.`] : []),
       ],
@@ -94,14 +94,13 @@ export const modes: Analysis<ModeSearch> = {
     });
     return {
       json: { device, modes: reported },
-      lines: [`${device}: ${countOf(reported)}`, ...reported.flatMap((mode) => ['', ...linesOf(mode, signals)])],
+      lines: [
+        `${device}: ${counted(reported.length, 'mode')}`,
+        ...reported.flatMap((mode) => ['', ...linesOf(mode, signals)]),
+      ],
     };
   },
 };
-
-function countOf({ length }: readonly Profile[]): string {
-  return `${length} mode${length === 1 ? '' : 's'}`;
-}
 
 function profileOf(found: Shapes, mode: number): Profile {
   const { shapes, signals } = found;

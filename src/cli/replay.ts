@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { AlertEvent } from '../core/alert.js';
 import { InputError } from '../core/errors.js';
-import { printable } from '../core/text.js';
+import { counted, printable } from '../core/text.js';
 import { Engine } from '../engine/engine.js';
 import type { EngineSettings } from '../engine/settings.js';
 import { alertLine } from '../formats/alert-text.js';
@@ -128,6 +128,6 @@ export async function run(args: string[]): Promise<void> {
 }
 
 function outcomeOf(rowCount: number, raisedCount: number, openCount: number): string {
-  const alerts = `${raisedCount || 'no'} alert${raisedCount === 1 ? '' : 's'}`;
-  return `${rowCount} row${rowCount === 1 ? '' : 's'}, ${alerts}${openCount > 0 ? `, ${openCount} still open at the end` : ''}`;
+  const alerts = raisedCount > 0 ? counted(raisedCount, 'alert') : 'no alerts';
+  return `${counted(rowCount, 'row')}, ${alerts}${openCount > 0 ? `, ${openCount} still open at the end` : ''}`;
 }

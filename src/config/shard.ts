@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { hashOfText } from '../core/text.js';
 
 /** One of `count` services that divide a feed by device. */
 export interface Shard {
@@ -20,8 +21,7 @@ export const shardSchema = z.string({ error: EXPECTATION }).transform((text, con
  * new one takes. Services of different releases must agree on it: it can never change.
  */
 export function ownerOf(device: string, count: number): number {
-  let nameHash = 0x811c9dc5;
-  for (let at = 0; at < device.length; at++) nameHash = Math.imul(nameHash ^ device.charCodeAt(at), 0x01000193);
+  const nameHash = hashOfText(device);
   let owner = 1;
   let highest = -1;
   for (let index = 1; index <= count; index++) {

@@ -21,6 +21,19 @@ export function counted(count: number, noun: string): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
 }
 
+/** `a, b and 3 more`. `total` is for names that are already only the first few. */
+export function listSome(names: readonly string[], most: number, total: number = names.length): string {
+  const shown = names.slice(0, most);
+  return shown.join(', ') + (total > shown.length ? ` and ${total - shown.length} more` : '');
+}
+
+/** The 32-bit FNV-1a hash of the UTF-16 code units. Shards depend on it, so it can never change. */
+export function hashOfText(text: string): number {
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return hash;
+}
+
 export function formatDuration(durationMs: number): string {
   const seconds = durationMs / 1000;
   if (seconds < 10) return `${Number(seconds.toPrecision(2))} s`;

@@ -30,5 +30,3 @@ export const FORMATS = [
   influx,
   text,
 ] as const;
-
-export type FormatName = (typeof FORMATS)[number]['name'];

@@ -3,18 +3,13 @@ import { Random } from '../../src/algorithms/common/random.js';
 import { SPARSE_SOLVERS } from '../../src/algorithms/sparse-pca/index.js';
 import { components } from '../../src/analysis/components.js';
 import { runCli } from '../support/cli.js';
+import { tableOfRecords } from './tables.js';
 
 const HOUR_MS = 3_600_000;
 
 function analyze(rows, options = {}) {
-  const signals = Object.keys(rows[0]);
-  const scan = async (visit) => {
-    for (const [sample, row] of rows.entries())
-      visit({ sample, timeMs: sample * HOUR_MS, values: Float64Array.from(Object.values(row)) });
-  };
-  return components.run(components.options.parse(options), {
-    tables: [{ name: 'plant.csv', signals, rowCount: rows.length, scan }],
-  });
+  const table = tableOfRecords(rows, { name: 'plant.csv', timeOf: (sample) => sample * HOUR_MS });
+  return components.run(components.options.parse(options), { tables: [table] });
 }
 
 function rowsOf(count, make) {

@@ -22,6 +22,6 @@ export function analyze(analysis, tables, options = {}, context = {}) {
 }
 
 /** From rows that are objects with the same keys. */
-export function tableOfRecords(records) {
-  return tableOf(records.map(Object.values), { signals: Object.keys(records[0]) });
+export function tableOfRecords(records, details = {}) {
+  return tableOf(records.map(Object.values), { signals: Object.keys(records[0]), ...details });
 }

@@ -52,10 +52,6 @@ export class CorrelationChange {
     return correlationOf(this.reference.xx, this.reference.xy, this.reference.yy);
   }
 
-  get referenceCount(): number {
-    return this.reference.count;
-  }
-
   /** One of the two moves by less than its resolution, so that there is no correlation to test. */
   get isStuck(): boolean {
     return this.stuck;

@@ -8,10 +8,6 @@ declare module 'jstat' {
       inv(p: number, shape: number, scale: number): number;
     };
     studentt: { cdf(x: number, degrees: number): number; inv(p: number, degrees: number): number };
-    centralF: {
-      cdf(x: number, upper: number, lower: number): number;
-      inv(p: number, upper: number, lower: number): number;
-    };
   };
   export default jStat;
 }

@@ -57,12 +57,6 @@ export class RTreeForest {
     return this.firstChildren[node - this.pointCapacity];
   }
 
-  rootAbove(entry: number): number {
-    let node = this.parents[entry];
-    while (!this.rootFlags[node - this.pointCapacity]) node = this.parents[node];
-    return node;
-  }
-
   low(entry: number, axis: number): number {
     const node = entry - this.pointCapacity;
     return node < 0 ? this.points[entry * this.dimensions + axis] : this.boxes[2 * node * this.dimensions + axis];

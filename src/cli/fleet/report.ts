@@ -1,6 +1,6 @@
 import { patternLines } from '../../analysis/patterns/wording.js';
 import { InputError } from '../../core/errors.js';
-import { counted, formatDuration, printable, roundForPeople } from '../../core/text.js';
+import { counted, formatDuration, listSome, printable, roundForPeople } from '../../core/text.js';
 import { decodeMessage } from '../../fleet/messages.js';
 import { type FleetReport, reportSchema, WINDOWS_MS } from '../../fleet/report.js';
 import { gatewayTopic } from '../../links/topics.js';
@@ -19,9 +19,7 @@ const SYNTAX = {
 } as const;
 
 function listed(heading: string, names: readonly string[], count: number): string[] {
-  return count === 0
-    ? []
-    : [`${heading}: ${names.join(', ')}${count > names.length ? `, and ${count - names.length} more` : ''}`];
+  return count === 0 ? [] : [`${heading}: ${listSome(names, names.length, count)}`];
 }
 
 function groupLines({ name, signals, units, devices, modes, odd, oddCount }: FleetReport['groups'][number]): string[] {

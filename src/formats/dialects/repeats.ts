@@ -1,3 +1,4 @@
+import { hashOfText } from '../../core/text.js';
 import { BoundedMap } from '../bounded-map.js';
 
 /** Notices that a device's message is the one before it over again. */
@@ -7,8 +8,7 @@ export class Repeats {
   constructor(private readonly withinMs: number = Number.POSITIVE_INFINITY) {}
 
   isRepeat(device: string, content: string, steadyMs: number): boolean {
-    let hash = 0x811c9dc5;
-    for (let at = 0; at < content.length; at++) hash = Math.imul(hash ^ content.charCodeAt(at), 0x01000193);
+    const hash = hashOfText(content);
     const last = this.#last.get(device);
     if (last?.hash === hash && steadyMs - last.steadyMs <= this.withinMs) return true;
     this.#last.set(device, { hash, steadyMs });

@@ -1,6 +1,7 @@
 import { InputError } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
 import type { FieldValue, Reading, SignalHint } from '../../core/reading.js';
+import { counted } from '../../core/text.js';
 import { BoundedMap } from '../bounded-map.js';
 import { emptyRecord, unitHint } from '../fields.js';
 import { meaningOf } from '../names.js';
@@ -138,7 +139,7 @@ export class DelimitedReader implements LineReader {
     }
     if (header && cells[0] === header[0] && header.every((name, column) => name === cells[column])) return 'header';
     if (cells.length !== this.#width && (cells.length < this.#width ? !isRagged : filledWidth(cells) > this.#width)) {
-      return `it has ${cells.length} ${cells.length === 1 ? 'cell' : 'cells'}, not ${this.#width}`;
+      return `it has ${counted(cells.length, 'cell')}, not ${this.#width}`;
     }
     if (this.#roles.time.length === 0 && SUMMARY_ROW.test(cells[0])) return 'it sums up other rows';
     const { long } = this.#roles;

@@ -1,4 +1,4 @@
-import { formatDuration } from '../../core/text.js';
+import { counted, formatDuration, listSome } from '../../core/text.js';
 import type { ReadContext, Trouble } from '../../formats/table/rows.js';
 import type { Layout } from '../../formats/table/survey.js';
 
@@ -10,14 +10,9 @@ interface Findings extends ReadContext {
   readonly damage: string | undefined;
 }
 
-/** The first few names, and how many more there are. */
-export function listSome(names: readonly string[], most = 8): string {
-  return names.slice(0, most).join(', ') + (names.length > most ? ` and ${names.length - most} more` : '');
-}
-
 function troubleNote({ count, examples }: Trouble, noun: string, outcome: string): string | false {
   const cases = examples.join('; ') + (count > examples.length ? '; …' : '');
-  return count > 0 && `${count} ${noun}${count === 1 ? '' : 's'} ${outcome} (${cases})`;
+  return count > 0 && `${counted(count, noun)} ${outcome} (${cases})`;
 }
 
 function layoutNotes({ names, roles, timeStyle, isNewestFirst }: Layout, { options }: Findings): (string | false)[] {
@@ -52,7 +47,7 @@ export function describeFindings(findings: Findings): string[] {
     ...(layout ? layoutNotes(layout, findings) : []),
     hasGuessedNames && 'it is not UTF-8, and is read as Windows-1252 (--encoding)',
     selection.leftOut.size > 0 &&
-      `left out as text, labels or housekeeping: ${listSome([...selection.leftOut])} (--columns)`,
+      `left out as text, labels or housekeeping: ${listSome([...selection.leftOut], 8)} (--columns)`,
     ...selection.unmatched('ignore'),
     troubleNote(tally.unreadableRows, 'row', 'could not be read'),
     troubleNote(tally.unreadableCells, 'value', 'counted as missing'),

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { CorrelationChange, CorrelationNetwork } from '../../../src/algorithms/adaptive/index.js';
 import { Random } from '../../../src/algorithms/common/random.js';
-import { mean, times } from './support.js';
+import { mean, times } from '../../support/numbers.js';
 
 function pair(random, correlation) {
   const x = random.normal();

@@ -2,7 +2,8 @@ import { determinant, Matrix, solve } from 'ml-matrix';
 import { describe, expect, test } from 'vitest';
 import { AdaptiveCovariance, AdaptiveMean, AdaptiveRate } from '../../../src/algorithms/adaptive/index.js';
 import { Random } from '../../../src/algorithms/common/random.js';
-import { centralDifference, expectWithin, fixedFactor, mean, times } from './support.js';
+import { mean, times } from '../../support/numbers.js';
+import { centralDifference, expectWithin, fixedFactor } from './support.js';
 
 describe('adaptive mean and covariance', () => {
   test.each([1, 2, 4])('the gradient in %i dimensions matches a central difference of the likelihood', (dimensions) => {

@@ -2,7 +2,8 @@ import jStat from 'jstat';
 import { expect, test } from 'vitest';
 import { NormalGamma, NormalGammaChange, NormalGammaFit } from '../../../src/algorithms/adaptive/index.js';
 import { Random } from '../../../src/algorithms/common/random.js';
-import { centralDifference, fixedFactor, gamma, mean, times } from './support.js';
+import { mean, times } from '../../support/numbers.js';
+import { centralDifference, fixedFactor, gamma } from './support.js';
 
 function drawModel(random) {
   const between = (low, high) => low + (high - low) * random.uniform();

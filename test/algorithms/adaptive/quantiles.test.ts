@@ -13,7 +13,8 @@ import {
 } from '../../../src/algorithms/adaptive/index.js';
 import { poolAdjacentViolators } from '../../../src/algorithms/adaptive/ordered-quantiles.js';
 import { Random } from '../../../src/algorithms/common/random.js';
-import { expectWithin, gamma, mean, times } from './support.js';
+import { mean, times } from '../../support/numbers.js';
+import { expectWithin, gamma } from './support.js';
 
 const LENGTH = 100_000;
 const smooth = (period) => (step) => 2 * Math.sin(step / period);

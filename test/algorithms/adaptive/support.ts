@@ -1,8 +1,5 @@
 import { expect } from 'vitest';
 
-export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
-export const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
-
 export function expectWithin(measured, published, share, absolute = 0) {
   expect(Math.abs(measured - published), `${measured} against ${published}`).toBeLessThanOrEqual(
     Math.max(share * published, absolute),

@@ -3,7 +3,8 @@ import { AnyClus, AnyRTree, mergeMicroClusters, TiltedWindow } from '../../../sr
 import { WeightedClusters } from '../../../src/algorithms/clustering/weighted-clusters.js';
 import { Random } from '../../../src/algorithms/common/random.js';
 import { snapshot } from '../../../src/core/snapshot.js';
-import { adjustedRandIndex, sum, unevenModes } from '../clustering/support.js';
+import { sum } from '../../support/numbers.js';
+import { adjustedRandIndex, unevenModes } from '../clustering/support.js';
 import { CENTRES, massError, successiveStates, trackLabels } from './support.js';
 
 test('TiltedWindow holds each retained batch in exactly one summary', () => {

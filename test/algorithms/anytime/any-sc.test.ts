@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { AnySc, findAnchors } from '../../../src/algorithms/anytime/index.js';
 import { Random } from '../../../src/algorithms/common/random.js';
-import { blobs, sum } from '../clustering/support.js';
+import { sum } from '../../support/numbers.js';
+import { blobs } from '../clustering/support.js';
 
 const BINS = [...Array(40).keys()];
 

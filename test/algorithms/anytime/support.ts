@@ -1,7 +1,7 @@
 import { onTestFinished } from 'vitest';
 import { WeightedClusters } from '../../../src/algorithms/clustering/weighted-clusters.js';
 import { Random } from '../../../src/algorithms/common/random.js';
-import { sum } from '../clustering/support.js';
+import { sum } from '../../support/numbers.js';
 
 export const CENTRES = [
   [20, 20, 20],

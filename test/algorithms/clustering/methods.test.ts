@@ -16,6 +16,7 @@ import { kMeans } from '../../../src/algorithms/clustering/k-means.js';
 import { KernelEmbedding } from '../../../src/algorithms/clustering/kernel-embedding.js';
 import { FacilitySearch } from '../../../src/algorithms/clustering/lsearch.js';
 import { Random } from '../../../src/algorithms/common/random.js';
+import { sum } from '../../support/numbers.js';
 import {
   adjustedRandIndex,
   bananas,
@@ -28,7 +29,6 @@ import {
   normalisedMutualInformation,
   rowsOf,
   shuffled,
-  sum,
   totalScatter,
   unevenModes,
 } from './support.js';

@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Random } from '../../../src/algorithms/common/random.js';
+import { sum } from '../../support/numbers.js';
 
 export interface Labelled {
   points: number[][];
@@ -14,8 +15,6 @@ function tally(keys: Iterable<unknown>) {
 }
 
 const joint = (found, truth) => tally(Array.from(found, (label, index) => `${label},${truth[index]}`));
-export const sum = (values) => values.reduce((total, value) => total + value, 0);
-export const median = (values) => [...values].sort((low, high) => low - high)[values.length >> 1];
 
 export function adjustedRandIndex(found, truth) {
   const pairs = (counts) => sum(counts.map((count) => (count * (count - 1)) / 2));

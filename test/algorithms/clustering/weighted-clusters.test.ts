@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
 import { WeightedClusters } from '../../../src/algorithms/clustering/weighted-clusters.js';
 import { Random } from '../../../src/algorithms/common/random.js';
-import { blobs, sum } from './support.js';
+import { sum } from '../../support/numbers.js';
+import { blobs } from './support.js';
 
 test.each([101_325, 1e7])('a small variance survives an offset of %d', (offset) => {
   const random = new Random(1);

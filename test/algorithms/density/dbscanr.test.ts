@@ -7,7 +7,8 @@ import {
   nameByWeightedDbscanr,
   weightedDbscanr,
 } from '../../../src/algorithms/density/index.js';
-import { adjustedRandIndex, blobs, median, unevenModes } from '../clustering/support.js';
+import { median } from '../../support/numbers.js';
+import { adjustedRandIndex, blobs, unevenModes } from '../clustering/support.js';
 
 /** One micro-cluster for each cell of a unit grid, and each point's row. */
 function gridSummary(points) {

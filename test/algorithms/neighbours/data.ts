@@ -1,7 +1,6 @@
 import { Random } from '../../../src/algorithms/common/random.js';
 import { NeighbourLibrary } from '../../../src/algorithms/neighbours/index.js';
-
-const times = (count, make) => Array.from({ length: count }, make);
+import { times } from '../../support/numbers.js';
 
 /** Each gives `count` stored rows and some queries. */
 export const DATA = {
@@ -36,7 +35,7 @@ export const DATA = {
   duplicates(count, queries, random = new Random(4)) {
     const row = () => Float32Array.from({ length: 8 }, () => random.below(3));
     const common = row();
-    return { rows: times(count, (_, at) => (at % 2 ? common : row())), queries: [common, ...times(queries - 1, row)] };
+    return { rows: times(count, (at) => (at % 2 ? common : row())), queries: [common, ...times(queries - 1, row)] };
   },
 };
 

@@ -15,7 +15,8 @@ import { regularisedPca, simpleThresholding } from '../../../src/algorithms/spar
 import { hard, soft } from '../../../src/algorithms/sparse-pca/shrinkage.js';
 import { covarianceThresholding, diagonalThresholding } from '../../../src/algorithms/sparse-pca/thresholding.js';
 import { columnThresholding, twoStage } from '../../../src/algorithms/sparse-pca/two-stage.js';
-import { type Figure, mean, median, near, noise, outside, share, spiked, times } from './support.js';
+import { mean, median, times } from '../../support/numbers.js';
+import { type Figure, near, noise, outside, share, spiked } from './support.js';
 
 export const supportOf = (vector: Float64Array): number[] => [...vector.keys()].filter((index) => vector[index] !== 0);
 const overlap = (truth: Float64Array, found: Float64Array): number =>

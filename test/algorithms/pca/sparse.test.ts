@@ -10,6 +10,7 @@ import {
 } from '../../../src/algorithms/sparse-pca/index.js';
 import { varianceAlong } from '../../../src/algorithms/sparse-pca/moments.js';
 import { absoluteSum } from '../../../src/algorithms/sparse-pca/shrinkage.js';
+import { times } from '../../support/numbers.js';
 import {
   bestVariance,
   consistencyFigures,
@@ -18,7 +19,7 @@ import {
   supportOf,
   thresholdingFigures,
 } from './sparse-figures.js';
-import { missed, noise, times } from './support.js';
+import { missed, noise } from './support.js';
 
 test.each([
   ['the two-stage method', smallTwoStageFigures],

@@ -13,20 +13,9 @@ import {
 import { addScaled, innerProducts, randomBasis } from '../../../src/algorithms/pca/linear.js';
 import { largestIndices, unit } from '../../../src/algorithms/sparse-pca/shrinkage.js';
 import { Model } from '../../../src/detectors/subspace/model.js';
+import { mean, median, times } from '../../support/numbers.js';
 import { Oja } from './baselines.js';
-import {
-  distance,
-  type Figure,
-  mean,
-  median,
-  near,
-  noise,
-  share,
-  spiked,
-  squaredLength,
-  squaredSines,
-  times,
-} from './support.js';
+import { distance, type Figure, near, noise, share, spiked, squaredLength, squaredSines } from './support.js';
 
 function feed(trackers: readonly SubspaceTracker[], count: number, draw: () => Float64Array): void {
   for (let step = 0; step < count; step++) {

@@ -4,6 +4,7 @@ import { Random } from '../../../src/algorithms/common/random.js';
 import { HistoryPca, PhaseCovariance, WeightedCovariance } from '../../../src/algorithms/pca/index.js';
 import { randomBasis } from '../../../src/algorithms/pca/linear.js';
 import { sizeInBytes } from '../../../src/core/snapshot.js';
+import { times } from '../../support/numbers.js';
 import {
   DYNAMIC_CASES,
   dynamicFigures,
@@ -13,7 +14,7 @@ import {
   monitorFigures,
   sparseFigures,
 } from './streaming-figures.js';
-import { distance, missed, noise, spiked, times } from './support.js';
+import { distance, missed, noise, spiked } from './support.js';
 
 test('the exact tracker gives the batch covariance, at a huge offset and past a NaN', () => {
   const random = new Random(1);

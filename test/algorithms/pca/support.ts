@@ -5,11 +5,6 @@ import { addScaled, combine, innerProducts } from '../../../src/algorithms/pca/l
 /** A measured figure, and the range in which it passes. */
 export type Figure = readonly [name: string, measured: number, least: number, most: number];
 
-export const times = <Item>(count: number, make: (index: number) => Item): Item[] =>
-  Array.from({ length: count }, (_, index) => make(index));
-export const mean = (values: readonly number[]): number =>
-  values.reduce((sum, value) => sum + value, 0) / values.length;
-export const median = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
 export const share = (values: readonly number[], holds: (value: number) => boolean): number =>
   values.filter(holds).length / values.length;
 export const near = (name: string, measured: number, target: number, tolerance: number): Figure => [

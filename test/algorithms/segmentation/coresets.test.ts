@@ -11,7 +11,8 @@ import {
   segmentCells,
   sizedCoreset,
 } from '../../../src/algorithms/segmentation/index.js';
-import { atomsOf, directCost, mean, noisyPieces, randomPieces } from './signals.js';
+import { mean } from '../../support/numbers.js';
+import { atomsOf, directCost, noisyPieces, randomPieces } from './signals.js';
 
 const SEEDS = [1, 2, 3, 4, 5, 6];
 const clean = SEEDS.map((seed) => noisyPieces(seed));

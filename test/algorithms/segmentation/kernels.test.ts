@@ -2,7 +2,8 @@ import { expect, test } from 'vitest';
 import { Random } from '../../../src/algorithms/common/random.js';
 import { kcsr, kernelSegmentations, mkcsr, skcsr } from '../../../src/algorithms/segmentation/index.js';
 import { batchOf, kcsrObjective } from '../../../src/algorithms/segmentation/kcsr-objective.js';
-import { accuracy, circles, mean } from './signals.js';
+import { mean } from '../../support/numbers.js';
+import { accuracy, circles } from './signals.js';
 
 const PAPER = [832, 1018, 1174, 843];
 

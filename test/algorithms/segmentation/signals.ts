@@ -1,7 +1,6 @@
 import { Random } from '../../../src/algorithms/common/random.js';
 import { Cells } from '../../../src/algorithms/segmentation/cells.js';
-
-export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
+import { mean } from '../../support/numbers.js';
 
 /** k straight pieces of at least 50 samples, each between two values in [-10, 10] on every channel. */
 export function randomPieces(random, length, k, dimensions) {
