@@ -67,7 +67,8 @@ export async function buildBinary(arch: Arch, output: string, scratch: string): 
     await sea(join(ROOT, 'dist/cli.cjs'), {
       nodePath,
       targets: [{ nodeRange: 'node22', platform: 'linux', arch, output }],
-      seaConfig: { assets: writeAssets(arch, scratch) },
+      // Each of V8's four helper threads would keep 3 MB that the compiler has finished with.
+      seaConfig: { execArgv: ['--v8-pool-size=1'], assets: writeAssets(arch, scratch) },
     });
   } finally {
     delete process.env.TMPDIR;

@@ -42,6 +42,22 @@ const trimMqtt: Plugin = {
   },
 };
 
+/** Modules that much of the code imports and few runs need. Each costs up to 1.5 MB once it is loaded. */
+const loadOnUse: Plugin = {
+  name: 'load-on-use',
+  setup(build) {
+    const namespace = 'load-on-use';
+    build.onResolve({ filter: /^(node:tls|node:worker_threads|yaml)$/ }, (found) =>
+      found.namespace === namespace ? undefined : { path: found.path, namespace },
+    );
+    build.onLoad({ filter: /./, namespace }, async ({ path }) => ({
+      resolveDir: ROOT,
+      contents: `for (const name of ${JSON.stringify(Object.keys(await import(path)))})
+        Object.defineProperty(exports, name, { enumerable: true, get: () => require('${path}')[name] });`,
+    }));
+  },
+};
+
 /** One of them makes V8 keep two bytes for every character of the source. esbuild leaves them in regular expressions. */
 function withoutWideCharacters(code: string): string {
   return code.replace(/[\u0100-\uffff]/g, (wide) => `\\u${wide.charCodeAt(0).toString(16).padStart(4, '0')}`);
@@ -60,8 +76,10 @@ export async function bundleCli(folder: string, sources = new Set<string>()): Pr
     minify: true,
     legalComments: 'none',
     lineLimit: 200,
+    // `import()` would start Node's module loader, and load all that a built-in module could ever need.
+    supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'importMetaUrl' },
-    plugins: [embedPage, findSerialAddon, trimMqtt],
+    plugins: [embedPage, findSerialAddon, trimMqtt, loadOnUse],
     banner: {
       js: `#!/usr/bin/env node\n'use strict';const importMetaUrl = require('node:url').pathToFileURL(__filename).href;`,
     },

@@ -7,6 +7,8 @@ import { setFlagsFromString } from 'node:v8';
 const FLAGS = [
   // The young generation would grow to 32 MiB, and gain little: almost nothing that a reading allocates survives.
   '--semi-space-growth-factor=1',
+  // At that size, waking other threads costs more than the work that they would share.
+  '--no-parallel-scavenge',
   // The old one would grow to as much as four times what is alive before it is collected.
   '--heap-growing-percent=20',
 ];

@@ -11,6 +11,7 @@ import { PacketSplitter } from './packet-splitter.js';
 const CONNECT_TIMEOUT_MS = 15_000;
 const ANSWER_TIMEOUT_MS = 30_000;
 const GOODBYE_TIMEOUT_MS = 1000;
+const READ_BYTES = 64 * 1024;
 const PUBACK = 0x40;
 
 export interface SessionHandlers {
@@ -37,11 +38,25 @@ function causeOf(error: unknown): string {
 }
 
 /** Certificates are read at each attempt, so that renewed ones are picked up. */
-function openSocket({ url: { host, port, isSecure }, ca, cert, key, keyPassword, serverName }: BrokerOptions): Socket {
-  if (!isSecure) return connect({ host, port });
+function openSocket(options: BrokerOptions, onBytes: (bytes: Buffer) => void): Socket {
+  const {
+    url: { host, port, isSecure },
+    ca,
+    cert,
+    key,
+    keyPassword,
+    serverName,
+  } = options;
+  // One buffer serves every read.
+  const buffer = Buffer.allocUnsafeSlow(READ_BYTES);
+  const callback = (count: number): boolean => {
+    onBytes(buffer.subarray(0, count));
+    return true;
+  };
+  const common = { host, port, onread: { buffer, callback } };
+  if (!isSecure) return connect(common);
   return connectSecurely({
-    host,
-    port,
+    ...common,
     servername: serverName ?? (isIP(host) ? undefined : host),
     ca: ca && readFileSync(ca),
     cert: cert && readFileSync(cert),
@@ -53,6 +68,7 @@ function openSocket({ url: { host, port, isSecure }, ca, cert, key, keyPassword,
 /** One connection, never reopened: nothing that was queued for it can pile up or be sent later out of order. */
 export class MqttSession {
   private readonly socket: Socket;
+  private readonly splitter: PacketSplitter;
   private readonly client: MqttClient;
   private readonly closed: Promise<void>;
   private readonly abandonments = new Set<(error: Error) => void>();
@@ -61,8 +77,9 @@ export class MqttSession {
   /** Throws if a certificate or key cannot be used. */
   constructor(options: BrokerOptions, { clientId, will }: Identity, handlers: SessionHandlers) {
     const isVersion5 = options.version !== '3.1.1';
-    this.socket = openSocket(options).setNoDelay(true);
-    const stream = this.streamForClient(isVersion5, handlers);
+    this.socket = openSocket(options, (bytes) => this.read(bytes)).setNoDelay(true);
+    const stream = this.streamForClient();
+    this.splitter = splitterFor(stream, handlers, isVersion5);
     this.client = new MqttClient(() => stream, {
       clientId,
       protocolVersion: isVersion5 ? 5 : 4,
@@ -138,10 +155,18 @@ export class MqttSession {
     });
   }
 
-  /** The socket as MQTT.js sees it: without QoS 0 messages, which go straight to the handlers, or oversized ones. */
-  private streamForClient(isVersion5: boolean, handlers: SessionHandlers): Duplex {
+  private read(bytes: Buffer): void {
+    try {
+      this.splitter.write(bytes);
+    } catch (error) {
+      this.abort(messageOf(error));
+    }
+  }
+
+  /** The socket as MQTT.js sees it. */
+  private streamForClient(): Duplex {
     const { socket } = this;
-    const stream = new Duplex({
+    return new Duplex({
       read: () => {},
       writev: (pieces, done) => socket.write(Buffer.concat(pieces.map(({ chunk }) => chunk)), () => done()),
       final: (done) => socket.end(() => done()),
@@ -150,24 +175,20 @@ export class MqttSession {
         done(null);
       },
     });
-    const splitter = new PacketSplitter(
-      {
-        message: handlers.message,
-        packet: (bytes) => stream.push(bytes),
-        oversized: (topic, bytes, packetId) => {
-          if (packetId !== undefined) stream.write(Buffer.of(PUBACK, 2, packetId >> 8, packetId & 0xff));
-          handlers.oversized(topic, bytes);
-        },
-      },
-      isVersion5,
-    );
-    socket.on('data', (chunk: Buffer) => {
-      try {
-        splitter.write(chunk);
-      } catch (error) {
-        this.abort(messageOf(error));
-      }
-    });
-    return stream;
   }
+}
+
+/** Passes MQTT.js all but QoS 0 messages, which go straight to the handlers, and oversized ones. */
+function splitterFor(stream: Duplex, handlers: SessionHandlers, isVersion5: boolean): PacketSplitter {
+  return new PacketSplitter(
+    {
+      message: handlers.message,
+      packet: (bytes) => stream.push(bytes),
+      oversized: (topic, bytes, packetId) => {
+        if (packetId !== undefined) stream.write(Buffer.of(PUBACK, 2, packetId >> 8, packetId & 0xff));
+        handlers.oversized(topic, bytes);
+      },
+    },
+    isVersion5,
+  );
 }

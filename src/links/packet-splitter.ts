@@ -41,11 +41,11 @@ export class PacketSplitter {
     private readonly hasProperties: boolean,
   ) {}
 
-  /** Throws if the stream is not MQTT. */
+  /** Keeps no view of the chunk. Throws if the stream is not MQTT. */
   write(chunk: Buffer): void {
     let bytes = chunk;
     if (this.heldBytes > 0) {
-      this.held.push(chunk);
+      this.held.push(Buffer.from(chunk));
       this.heldBytes += chunk.length;
       if (this.heldBytes < this.wantedBytes) return;
       bytes = Buffer.concat(this.held);
@@ -56,7 +56,7 @@ export class PacketSplitter {
     while (start < bytes.length) {
       const next = this.readPacket(bytes, start);
       if (next === undefined) {
-        this.held.push(bytes.subarray(start));
+        this.held.push(Buffer.from(bytes.subarray(start)));
         this.heldBytes = bytes.length - start;
         break;
       }
@@ -87,7 +87,7 @@ export class PacketSplitter {
     } else if (isPublish && qos === 0) {
       this.readMessage(bytes, length.end, end, (bytes[start] & 1) === 1);
     } else {
-      this.handlers.packet(bytes.subarray(start, end));
+      this.handlers.packet(Buffer.from(bytes.subarray(start, end)));
     }
     return end;
   }
