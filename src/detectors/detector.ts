@@ -137,11 +137,7 @@ export interface Detector<Input extends Moment> {
   describe?(signals: readonly SignalLabel[]): Details;
 }
 
-export interface SignalDetector extends Detector<Sample> {
-  /** A better band for the latest value than the engine's own, such as a forecast; NaN while there is none. */
-  readonly expectedLow?: number;
-  readonly expectedHigh?: number;
-}
+export type SignalDetector = Detector<Sample>;
 
 export interface DeviceDetector extends Detector<Frame> {
   /** Takes over what a narrower instance had learned, when signals have been added at the end. */

@@ -37,8 +37,6 @@ type CriticalValues = Readonly<Record<ForecastOptions['test'], number>>;
 
 /** Departures from a signal's own cycle or from its daily or weekly rhythm. */
 class ForecastDetector implements SignalDetector {
-  expectedLow = Number.NaN;
-  expectedHigh = Number.NaN;
   private readonly rac: Rac;
   private readonly rhythms: Rhythms | null;
   private readonly pace = new Pace();
@@ -69,10 +67,7 @@ class ForecastDetector implements SignalDetector {
       this.unsettledReadings = 1 + Math.max(this.options.lags, rhythms?.finder.period ?? 0);
       rhythms?.timer.interrupt();
     }
-    this.expectedLow = Number.NaN;
-    this.expectedHigh = Number.NaN;
     if (isPhaseUnknown) return;
-    const wasCalm = rac.smoothedScore < this.#critical.smoothed;
     if (rhythms?.timer.period && rhythms.timer.isOutOfPhase) this.unsettledReadings ||= 1;
     const hadNoPeriod = rhythms?.finder.period === 0;
     rhythms?.update(sample, rac, rac.count > 0 ? this.value : value);
@@ -93,8 +88,6 @@ class ForecastDetector implements SignalDetector {
     evidence[MISS] = Math.min(Math.sqrt(rac.score), isFlicker ? 1 : Number.POSITIVE_INFINITY);
     const { test } = this.options;
     evidence[ERRORS] = Math.sqrt((test === 'point' ? rac.pointRatio : rac.smoothedScore) / this.#critical[test]);
-    // RAC leans on the latest readings and so follows a fault: its band shows what was normal only at the first miss.
-    if (wasCalm && evidence[MISS] > MISS_DEVIATIONS) this.#expect(rac.forecast, rac.deviation);
   }
 
   explain(channel: number, [{ name, unit }]: readonly SignalLabel[]): Explanation {
@@ -164,7 +157,6 @@ class ForecastDetector implements SignalDetector {
   }
 
   #judgeRhythms(rhythms: Rhythms, evidence: Evidence): void {
-    this.#expect(rhythms.expected, rhythms.deviation);
     if (!Number.isNaN(rhythms.departure)) {
       // The cap leaves a lone glitch to the other channels, and lets this one recover from it at once.
       const departure = Math.min(rhythms.departure, 2 * this.calendarDeparture + 2 * CALENDAR_DEVIATIONS);
@@ -184,11 +176,6 @@ class ForecastDetector implements SignalDetector {
     const { period, length } = timer;
     if (period === 0 || length === 0) return Number.NaN;
     return Math.log(length / period) / Math.max(LEAST_LOG_RATIO, CYCLE_SCATTERS * timer.scatter);
-  }
-
-  #expect(centre: number, deviation: number): void {
-    this.expectedLow = centre - BAND_DEVIATIONS * deviation;
-    this.expectedHigh = centre + BAND_DEVIATIONS * deviation;
   }
 }
 

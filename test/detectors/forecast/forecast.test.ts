@@ -18,9 +18,10 @@ describe('by the clock', () => {
     expect(before.calendar).toBeLessThan(4);
     expect(detector.describe().calendar).toBe('day');
     expect(peaks(0, 3, () => feed(500, { ...EVERY_10_MIN, holding: true })).calendar).toBeGreaterThan(8);
-    expect(detector.expectedLow).toBeLessThan(20);
-    expect(detector.expectedHigh).toBeGreaterThan(20);
-    expect(detector.expectedHigh).toBeLessThan(100);
+    const { low, high } = explain('calendar').expected;
+    expect(low).toBeLessThan(20);
+    expect(high).toBeGreaterThan(20);
+    expect(high).toBeLessThan(100);
     expect(explain('calendar').summary).toMatch(/^power is 500 W, usually \S+ to \S+ W at this time of the day$/);
   });
 
@@ -85,16 +86,17 @@ describe('by the cycle of a machine', () => {
   test('any waveform that repeats is found, and a wrong value inside its range is a miss', () => {
     const random = new Random(7);
     const waveform = Array.from({ length: 37 }, () => 10 * random.uniform());
-    const { detector, feed } = drive(forecast);
+    const { detector, feed, explain } = drive(forecast);
     peaks(0, 37 * 150, (step) => feed(waveform[step % 37] + 0.1 * random.normal()));
     expect(detector.describe().cycleReadings).toBe(37);
     expect(feed((waveform[0] + 5) % 10).miss).toBeGreaterThan(10);
-    expect(detector.expectedLow).toBeLessThan(waveform[0]);
-    expect(detector.expectedHigh).toBeGreaterThan(waveform[0]);
+    const { low, high } = explain('miss').expected;
+    expect(low).toBeLessThan(waveform[0]);
+    expect(high).toBeGreaterThan(waveform[0]);
   });
 });
 
-test.each([0, 0.99, 1])('noise with autocorrelation %d has no rhythm and no band', (memory) => {
+test.each([0, 0.99, 1])('noise with autocorrelation %d has no rhythm', (memory) => {
   const random = new Random(8);
   const { detector, feed } = drive(forecast);
   let value = 0;
@@ -104,7 +106,7 @@ test.each([0, 0.99, 1])('noise with autocorrelation %d has no rhythm and no band
   });
   expect(largest.calendar + largest['short-cycle'] + largest['long-cycle']).toBe(0);
   expect(largest.miss).toBeLessThan(5);
-  expect(detector.expectedLow).toBeNaN();
+  expect(detector.describe().calendar).toBeNull();
 });
 
 test.each([{ periods: ['50s'] }, { trig: 16 }, { cycle: true }, { form: 'printed', test: 'point', lags: 8 }])(
