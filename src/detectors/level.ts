@@ -38,7 +38,7 @@ const CHANNELS: readonly Channel[] = [
   // Lone spikes raise the value's record, but not that of the median of three readings.
   { name: 'median', ...average, kind: 'spike', lagReadings: FAST_READINGS },
   { name: 'fast-mean', ...average, lagReadings: FAST_READINGS },
-  { name: 'slow-mean', ...average, lagReadings: SLOW_READINGS },
+  { name: 'slow-mean', ...average, lagReadings: SLOW_READINGS, caution: 1.3 },
   { name: 'jump', kind: 'spike', judgement: 'both', transient: true, resolutionSteps: 2.05, caution: 1.5 },
   {
     name: 'step',
@@ -49,7 +49,7 @@ const CHANNELS: readonly Channel[] = [
     lagReadings: FAST_READINGS,
   },
   { name: 'fast-noise', ...noise, judgement: 'high', lagReadings: FAST_READINGS, caution: 2 },
-  { name: 'slow-noise', ...noise, judgement: 'both', lagReadings: SLOW_READINGS },
+  { name: 'slow-noise', ...noise, judgement: 'both', lagReadings: SLOW_READINGS, caution: 1.3 },
   { name: 'divergence', kind: 'pattern', judgement: 'high', floor: 0.5, lagReadings: 16 },
   { name: 'flat', kind: 'level-shift', judgement: 'verdict', absolute: 'average' },
 ];

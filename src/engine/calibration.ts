@@ -46,6 +46,7 @@ const BELL_DEVIATIONS = 1.9;
 /** This much farther out, a normal law's tail is ten times as rare. */
 const DEVIATIONS_PER_DECADE = 0.4;
 const FLOOR_GROWTH_PER_DECADE = 0.1;
+const KNOWN_NOISE_LAGS = 12;
 const DAY_MS = 86_400_000;
 /** Below this share of its size, a difference is rounding. */
 const ROUNDING = 1e-12;
@@ -114,8 +115,11 @@ export class Calibration {
     const settled = caution * (TUNING.margin * distance + TUNING.spacings * spacing) + heavyTail;
     // Wandering has heavier tails than noise, so the widest of many wanderers goes farther.
     const wander = crowding * TUNING.wander * this.wanderShare(at, side) * distance;
-    const youth = (TUNING.youthReadings * lagReadings * distance) / cells[at + COUNT];
-    const isNoise = this.usualStay(at) <= 2 * (lagReadings + 1) && distance >= BELL_DEVIATIONS * deviation;
+    const isNoise = this.usualStay(channel) <= 2 * (lagReadings + 1) && distance >= BELL_DEVIATIONS * deviation;
+    // Plain noise soon shows what its averages do. Anything else may have a surprise for each length of an average.
+    const isKnownNoise = isNoise && cells[at + COUNT] >= KNOWN_NOISE_LAGS * lagReadings;
+    const youth =
+      (TUNING.youthReadings * (isKnownNoise ? Math.sqrt(lagReadings) : lagReadings) * distance) / cells[at + COUNT];
     const chance = Math.min(
       (TUNING.noiseDeviations + DEVIATIONS_PER_DECADE * decades) * Math.sqrt(caution) * deviation - distance,
       isNoise ? Infinity : TUNING.noiseSpacings * spacing,
@@ -169,6 +173,11 @@ export class Calibration {
     this.cells[channel * CELLS + EXCURSION_READINGS] = 0;
   }
 
+  /** Makes a change on the other side as normal as it is on this one. */
+  mirror(channel: number, side: Side): void {
+    this.addPeak(channel, -side as Side, this.record(channel, side));
+  }
+
   /** Makes a peak normal at once. */
   accept(channel: number, side: Side, peak: number): void {
     for (let rank = 0; rank < PEAKS; rank++) this.addPeak(channel, side, peak);
@@ -205,7 +214,7 @@ export class Calibration {
     if (isStandardised || readings < SHORTEST_LONG_EXCURSION + (kind === 'noise' ? 3 * lagReadings : 0)) return false;
     const at = channel * CELLS;
     const stay = this.cells[at + STAY_READINGS];
-    return stay <= UNUSUAL_STAYS * this.usualStay(at) || stay >= this.cells[at + WEIGHT] / 2;
+    return stay <= UNUSUAL_STAYS * this.usualStay(channel) || stay >= this.cells[at + WEIGHT] / 2;
   }
 
   /** Near 0 for noise, and near 1 if the history is one long stay on this side of the mean. */
@@ -218,8 +227,9 @@ export class Calibration {
   }
 
   /** The length of the stay on one side of the mean that a past reading was typically part of. */
-  private usualStay(at: number): number {
+  usualStay(channel: number): number {
     const { cells } = this;
+    const at = channel * CELLS;
     return (
       (cells[at + HIGH_STAYS] + cells[at + LOW_STAYS]) / Math.max(1, cells[at + WEIGHT] - cells[at + STAY_READINGS])
     );

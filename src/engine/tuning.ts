@@ -32,8 +32,8 @@ export const TUNING = {
   longExcursionShare: 0.03,
   /** Evidence that begins within this many readings of an incident is part of it. */
   joinReadings: 30,
-  /** A mild change that began within this many readings is accepted once it is older than all that came before. */
-  shortHistoryReadings: 256,
+  /** A mild change that began within this many readings is accepted when it has lasted for as many. */
+  shortHistoryReadings: 200,
   /** An incident has recovered when all its evidence has been ordinary for this many readings. */
   calmReadings: 8,
 };

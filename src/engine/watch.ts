@@ -12,6 +12,8 @@ export interface Trigger {
   readonly side: Side;
   /** How many margins past its record it is: above 1. */
   readonly strength: number;
+  readonly resolution: number;
+  readonly crowding: number;
 }
 
 /** How one update is to be judged, and what came of it. One object serves the whole engine. */
@@ -198,7 +200,7 @@ export class Watch {
     present[at + RUN_READINGS] = 1;
     present[at + RUN_SAMPLE] = sample;
     if (present[at + MARKS] & STRANGE_HIGH) return;
-    hearing.triggers.push({ watch: this, channel, side: 1, strength: 2 * verdict });
+    hearing.triggers.push({ watch: this, channel, side: 1, strength: 2 * verdict, resolution: 0, crowding: 1 });
   }
 
   #judge(channel: number, value: number, moment: Sample | Frame, hearing: Hearing): void {
@@ -224,7 +226,15 @@ export class Watch {
         const strength = excess / calibration.margin(channel, side, hearing);
         if (strength > 1) {
           const isTrusted = !hearing.isThinned || this.channels[channel].absolute === 'reading';
-          if (isTrusted) hearing.triggers.push({ watch: this, channel, side, strength });
+          if (isTrusted)
+            hearing.triggers.push({
+              watch: this,
+              channel,
+              side,
+              strength,
+              resolution: hearing.resolution,
+              crowding: hearing.crowding,
+            });
           return;
         }
         if (strength > hearing.nearest) hearing.nearest = strength;

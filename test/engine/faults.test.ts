@@ -36,6 +36,26 @@ describe.each(SEEDS)('one incident for one fault, seed %i', (seed) => {
     expect(latest(rig).kind).toBe('noise');
   });
 
+  test('a fifth of the noise', () => {
+    expect(
+      settled()
+        .feed(400, (noise) => noise / 5)
+        .news(),
+    ).toEqual(['noise']);
+  });
+
+  test('a shift of four deviations in a young signal', () => {
+    const rig = new Rig({}, { seed }).feed(250).feed(30, (noise) => noise + 4);
+    expect(rig.news()).toHaveLength(1);
+  });
+
+  test('a second step is news of its own', () => {
+    const rig = settled()
+      .feed(400, (noise) => noise + 20)
+      .feed(50, (noise) => noise + 40);
+    expect(rig.raised.map(({ sample }) => sample)).toEqual([1500, 1900]);
+  });
+
   test('a sensor that sticks', () => {
     const rig = settled().feed(300, () => 0.25);
     expect(rig.news()).toEqual(['stuck']);
@@ -80,6 +100,22 @@ describe('how an incident ends', () => {
     const [raised, cleared] = [rig.raised[0], rig.events.at(-1)];
     expect(Date.parse(cleared.time) - Date.parse(raised.time)).toBe(6 * HOUR_MS);
     expect(cleared.summary).toMatch(/^still changed after 6 h/);
+  });
+
+  test('on a short history a mild change is accepted early, and a gross one is not', () => {
+    const after = (shift) =>
+      new Rig()
+        .feed(150)
+        .feed(400, (noise) => noise + shift)
+        .news();
+    expect(after(7)).toEqual([expect.any(String), 'accepted']);
+    expect(after(15)).toEqual(['spike']);
+  });
+
+  test('a machine that runs every day alerts on its first two days, and then only at an odd hour', () => {
+    const isOn = (row) => (row % 144 >= 54 && row % 144 < 108) || (row >= 3042 && row < 3048);
+    const rig = new Rig({}, { everyMs: 10 * MINUTE_MS }).feed(4000, (noise, row) => (isOn(row) ? 10 : 1) + noise / 5);
+    expect(rig.raised.map(({ sample }) => sample)).toEqual([54, 198, 3042]);
   });
 
   test('what keeps recurring becomes normal, and a larger event still alerts', () => {

@@ -1,7 +1,7 @@
 import type { AlertKind } from '../../core/alert.js';
 import { TUNING } from '../tuning.js';
 import type { Announced } from './announcer.js';
-import { isActive, kindOf, type Support } from './support.js';
+import { isActive, isSameSource, kindOf, type Support } from './support.js';
 
 /** A fault that detectors have found. Plain data. */
 export interface Incident extends Announced {
@@ -16,6 +16,7 @@ export interface Incident extends Announced {
 }
 
 const DWARFING_STRENGTH = 3;
+const AFTERSHOCK_STRENGTH = 1.5;
 const LEVEL_KINDS: readonly AlertKind[] = ['spike', 'level-shift', 'drift'];
 
 /** Whether evidence that appears on a signal long after another is still the same fault, seen another way. */
@@ -43,6 +44,11 @@ function reachOf({ strangeReadings, traits }: Support): number {
   return TUNING.joinReadings + strangeReadings + (traits.lagReadings ?? 1);
 }
 
+/** Evidence that was fading has only just passed its limit again. */
+function isAftershock(later: Support, earlier: Support): boolean {
+  return isSameSource(later, earlier) && later.strength < AFTERSHOCK_STRENGTH && earlier.peak > later.peak;
+}
+
 /** A sudden extreme that dwarfs what an incident was about is news of its own, however close in time. */
 function dwarfs({ traits, strength }: Support, { supports, ageReadings }: Incident): boolean {
   if (traits.absolute !== 'reading' || ageReadings < TUNING.calmReadings) return false;
@@ -56,6 +62,7 @@ export function incidentFor(support: Support, open: readonly Incident[]): Incide
   const candidates = open.filter((incident) => incident.event.kind !== 'limit' && !dwarfs(support, incident));
   return (
     candidates.findLast(({ ageReadings }) => ageReadings <= reachOf(support)) ??
+    candidates.findLast(({ supports }) => supports.some((each) => isAftershock(support, each))) ??
     candidates.findLast(({ supports, event }) =>
       supports.some((each) => isActive(each) && followsFrom(support, each, event.kind)),
     )

@@ -1,4 +1,3 @@
-import type { Side } from '../calibration.js';
 import { HELD, STRANGE_HIGH, STRANGE_LOW, type Watch } from '../watch.js';
 import type { Incident } from './joining.js';
 import { channelOf, isActive, type Source, type Support } from './support.js';
@@ -48,10 +47,13 @@ export class Lessons {
   /** The excursion is over, and will be normal if it recurs. */
   remember(support: Support): void {
     const watch = support.isDetached || support.traits.isVerdict ? undefined : this.#watchOf(support);
-    watch?.calibration.noteAlert(channelOf(watch, support), support.side, support.peak);
+    if (!watch) return;
+    watch.calibration.noteAlert(channelOf(watch, support), support.side, support.peak);
+    if (!support.traits.transient && support.traits.absolute !== 'reading') return;
     // The way back was hidden by the incident, and will not be when the excursion has become normal.
-    if (watch && support.traits.transient)
-      watch.calibration.noteAlert(channelOf(watch, support), -support.side as Side, support.peak / 2);
+    for (const [channel, { transient }] of watch.channels.entries()) {
+      if (transient) watch.calibration.mirror(channel, support.side);
+    }
   }
 
   /** No incident rests on it any more, whether or not it has calmed down. */

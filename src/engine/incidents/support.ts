@@ -23,6 +23,9 @@ export interface Support extends Source {
   /** What was usual when it triggered. These stay as they are whatever is learned afterwards. */
   readonly usual: Band;
   readonly calmLevel: number;
+  /** Between this and the calm level a slow signal may only be pausing, and a reading counts for this share. */
+  readonly doubtfulLevel: number;
+  readonly doubtfulShare: number;
   /** Beyond these it is critical: at once, and when it lasts. */
   readonly grossLevel: number;
   readonly lastingGrossLevel: number;
@@ -49,6 +52,7 @@ const GRADUAL_READINGS = 16;
 /** Gross is this many times as far from the mean as the record, or if it lasts, this many standard deviations. */
 const GROSS_DISTANCES = 2.5;
 const GROSS_DEVIATIONS = 10;
+const LONGEST_DOUBT_READINGS = 128;
 const NEVER = Number.MAX_VALUE;
 
 export function isSameSource(one: Source, other: Source): boolean {
@@ -56,7 +60,7 @@ export function isSameSource(one: Source, other: Source): boolean {
   return signal === other.signal && detector === other.detector && channel === other.channel && side === other.side;
 }
 
-export function supportFrom({ watch, channel, side, strength }: Trigger): Support {
+export function supportFrom({ watch, channel, side, strength, resolution, crowding }: Trigger): Support {
   const { name, kind, judgement, absolute, transient, lagReadings, severity = 'warning' } = watch.channels[channel];
   const { calibration } = watch;
   const isVerdict = judgement === 'verdict';
@@ -67,6 +71,8 @@ export function supportFrom({ watch, channel, side, strength }: Trigger): Suppor
   const grossFrom = (distance: number): number =>
     absolute === 'reading' ? Math.max(record + margin, mean + distance) : NEVER;
   const deviation = calibration.deviation(channel);
+  // On a wide device the detectors that see all signals keep a lasting fault open.
+  const doubtReadings = Math.min(2 * calibration.usualStay(channel), LONGEST_DOUBT_READINGS) / crowding ** 2;
   const support: Support = {
     ...{ signal: watch.signal, detector: watch.name, channel: name, side },
     traits: {
@@ -81,8 +87,10 @@ export function supportFrom({ watch, channel, side, strength }: Trigger): Suppor
     usual: calibration.usual(channel),
     // Evidence too small to alert must not keep an incident open either, however low a young record is.
     calmLevel: Math.max(record, watch.channels[channel].floor || record),
+    doubtfulLevel: absolute && !isVerdict && kind !== 'stuck' ? (mean + record) / 2 : NEVER,
+    doubtfulShare: Math.min(1, TUNING.calmReadings / doubtReadings),
     grossLevel: grossFrom(GROSS_DISTANCES * Math.max(record - mean, deviation, margin)),
-    lastingGrossLevel: grossFrom(GROSS_DEVIATIONS * Math.max(deviation, margin / 4)),
+    lastingGrossLevel: grossFrom(GROSS_DEVIATIONS * Math.max(deviation, resolution / 2)),
     isGradual: !isVerdict && readings >= GRADUAL_READINGS + (lagReadings ?? 1),
     creepLevel: NEVER,
     joinedAtReading: 0,
@@ -104,7 +112,7 @@ export function follow(support: Support, evidence: number): void {
   if (level <= support.calmLevel) {
     // A detector that knows needs no waiting for, but a value that hovers at a limit does.
     const isOver = support.traits.isVerdict && support.traits.kind !== 'limit';
-    support.calmReadings += isOver ? TUNING.calmReadings : 1;
+    support.calmReadings += isOver ? TUNING.calmReadings : level > support.doubtfulLevel ? support.doubtfulShare : 1;
     support.strangeReadings = 0;
     return;
   }

@@ -242,7 +242,9 @@ export class Tracker {
     this.#retell(incident);
     const history = this.subject.readings - this.subject.relearnedAtReading - incident.ageReadings;
     const hasOutlivedHistory =
-      history < TUNING.shortHistoryReadings && incident.ageReadings >= history && event.severity !== 'critical';
+      history < TUNING.shortHistoryReadings &&
+      incident.ageReadings >= TUNING.shortHistoryReadings &&
+      event.severity !== 'critical';
     const isOverdue = hasOutlivedHistory || incident.ageMs >= this.subject.acceptAfterMs(event.signals[0]);
     if (isOverdue && event.kind !== 'limit') this.#outlast(incident, witnesses.filter(isActive));
   }
