@@ -26,6 +26,7 @@ type LevelOptions = z.output<typeof levelOptions>;
 
 const FAST_READINGS = 8;
 const SLOW_READINGS = 64;
+const TRUSTED_WEIGHT = 16;
 const ANCHOR_READINGS = 512;
 /** A signal that has not moved for this long is flat, and has left its level when it stays away for this long. */
 const FLAT_READINGS = 49;
@@ -117,7 +118,7 @@ class LevelDetector implements SignalDetector {
     if (count >= 3) evidence[MEDIAN] = this.median;
     // An average of its first few readings is as noisy as they are, and would set records that last for weeks.
     if (count >= FAST_READINGS) evidence[FAST_MEAN] = this.fast;
-    if (count >= SLOW_READINGS) evidence[SLOW_MEAN] = this.adaptive.mean;
+    if (count >= SLOW_READINGS) evidence[SLOW_MEAN] = this.#trustedMean;
     if (count >= SLOW_READINGS / 2) evidence[STEP] = this.fast - this.slow;
     if (!followsOn || sample.standsInFor) return;
     evidence[JUMP] = this.jump;
@@ -204,6 +205,12 @@ class LevelDetector implements SignalDetector {
         return departure(label, verb, mean, usual);
       }
     }
+  }
+
+  /** The adaptive mean, drawn towards the anchor while it rests on few readings, so that it is never noisier. */
+  get #trustedMean(): number {
+    const { mean, weight } = this.adaptive;
+    return this.anchor + (mean - this.anchor) * Math.sqrt(Math.min(1, weight / TRUSTED_WEIGHT));
   }
 
   #withinUsual(value: number): number {

@@ -120,8 +120,10 @@ export class Calibration {
     const isKnownNoise = isNoise && cells[at + COUNT] >= KNOWN_NOISE_LAGS * lagReadings;
     const youth =
       (TUNING.youthReadings * (isKnownNoise ? Math.sqrt(lagReadings) : lagReadings) * distance) / cells[at + COUNT];
+    // A measure of noise cannot go below 0, so its lower tail is short.
+    const tailScale = traits.kind === 'noise' && side < 0 ? 0.75 : Math.sqrt(caution);
     const chance = Math.min(
-      (TUNING.noiseDeviations + DEVIATIONS_PER_DECADE * decades) * Math.sqrt(caution) * deviation - distance,
+      (TUNING.noiseDeviations + DEVIATIONS_PER_DECADE * decades) * tailScale * deviation - distance,
       isNoise ? Infinity : TUNING.noiseSpacings * spacing,
     );
     const learned = strictness * Math.max(crowding * (wariness * (settled + wander) + youth), chance);

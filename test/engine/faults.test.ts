@@ -103,13 +103,13 @@ describe('how an incident ends', () => {
   });
 
   test('on a short history a mild change is accepted early, and a gross one is not', () => {
-    const after = (shift) =>
+    const newsOf = (shift) =>
       new Rig()
         .feed(150)
         .feed(400, (noise) => noise + shift)
         .news();
-    expect(after(7)).toEqual([expect.any(String), 'accepted']);
-    expect(after(15)).toEqual(['spike']);
+    expect(newsOf(5)).toEqual([expect.any(String), 'accepted']);
+    expect(newsOf(15)).toEqual(['spike']);
   });
 
   test('a machine that runs every day alerts on its first two days, and then only at an odd hour', () => {
