@@ -1,9 +1,10 @@
 // The simulated house under several seeds: tsx scripts/acceptance/house.ts [SEED...]
 import { alertLine } from '../../src/formats/alert-text.js';
 import { liveInHouse } from '../../test/simulation/house/house.js';
+import { countArguments } from '../support.js';
 
 const MOST_OTHERS = 3;
-const seeds = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [1, 2, 3, 4, 5];
+const seeds = process.argv.length > 2 ? countArguments() : [1, 2, 3, 4, 5];
 
 for (const seed of seeds) {
   const { found, others } = liveInHouse(seed);

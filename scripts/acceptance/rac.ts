@@ -2,9 +2,10 @@
 
 import { adaptiveMean, baselineError, lastValue } from '../../test/algorithms/forecast/baselines.js';
 import { paperSignal, RAC_CASES, scoreRac } from '../../test/algorithms/forecast/paper-signal.js';
+import { countArguments } from '../support.js';
 import { report } from './report.js';
 
-const runs = Number(process.argv[2] ?? 20);
+const [runs] = countArguments(20);
 const signals = Array.from({ length: runs }, (_, run) => paperSignal(run + 1));
 console.log(`last value: MSE ${baselineError(lastValue, signals).toFixed(2)}`);
 console.log(`adaptive mean: MSE ${baselineError(adaptiveMean, signals).toFixed(2)}`);

@@ -8,9 +8,10 @@ import {
   shuffledCycle,
 } from '../../test/detectors/shuffled-cycle.js';
 import { median } from '../../test/support/numbers.js';
+import { countArguments } from '../support.js';
 import { report } from './report.js';
 
-const firstSeed = Number(process.argv[2] ?? 1);
+const [firstSeed] = countArguments(1);
 const series = Array.from({ length: 100 }, (_, run) => shuffledCycle(firstSeed + run));
 for (const detector of PREDICTIVE) {
   const firsts = eventsOf(detector, series).map((events) => raisedSamples(events)[0] - CALM_READINGS);

@@ -4,9 +4,10 @@ import { Random } from '../../src/algorithms/common/random.js';
 import { factorMachine, looseTrial, rig, type Values } from '../../test/detectors/subspace/machine.js';
 import { median } from '../../test/support/numbers.js';
 import { FAULT_FREE } from '../evaluate/fault-free.js';
+import { countArguments } from '../support.js';
 import { report } from './report.js';
 
-const quietReadings = Number(process.argv[2] ?? 259_200);
+const [quietReadings] = countArguments(259_200);
 
 for (const [label, only, persistence] of [
   ['subspace alone, white factors', ['subspace'], 0],

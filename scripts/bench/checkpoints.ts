@@ -1,12 +1,11 @@
 // What saving costs on a real disk, for 300 signals with the default detectors. Only the clock is simulated.
 //   node --expose-gc --import tsx scripts/bench/checkpoints.ts [--width 3] [--interval-seconds 10] [--days 2]
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { NodeDisk } from '../../src/store/node-disk.js';
 import { Rig } from '../../test/service/core/rig.js';
+import { scratchFolder } from '../support.js';
 
 const SIGNALS = 300;
 const text = { type: 'string' } as const;
@@ -21,7 +20,7 @@ const isWriting = () => process.getActiveResourcesInfo().some((kind) => /^(FSReq
 /** Of the main thread, so that other work on the machine does not count as a stall. */
 const threadCpuMs = () => Number(readFileSync('/proc/thread-self/schedstat', 'utf8').split(' ')[0]) / 1e6;
 
-const folder = mkdtempSync(join(tmpdir(), 'driftgate-bench-'));
+const folder = scratchFolder();
 const rig = await new Rig({ disk: new NodeDisk(folder) }).start();
 
 /** Unrounded noise, which compresses worst. */
@@ -68,4 +67,3 @@ console.log(
     rssGrowthMB: megabytes(highestRss - rssBefore),
   }),
 );
-rmSync(folder, { recursive: true });

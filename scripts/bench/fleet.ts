@@ -1,8 +1,6 @@
 // A fleet of simulated gateways against the real merger, and one round of their summaries through mosquitto.
 // node --expose-gc --import tsx scripts/bench/fleet.ts [GATEWAYS] [HOURS]
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
 import { NamedBatch } from '../../src/algorithms/anytime/named-batch.js';
 import { formatBytes } from '../../src/core/text.js';
 import { encodeMessage } from '../../src/fleet/messages.js';
@@ -10,9 +8,10 @@ import { WINDOWS_MS, type WindowName } from '../../src/fleet/report.js';
 import { encodeFrame } from '../../src/store/frames.js';
 import { EVERY_MS, mergerRig, simulatedSite } from '../../test/fleet/simulated.js';
 import { connectClient, startMosquitto, until } from '../../test/support/peers.js';
+import { countArguments, scratchFolder } from '../support.js';
 import { cpuMicroseconds } from './cpu.js';
 
-const [gateways = 1000, hours = 3] = process.argv.slice(2).map(Number);
+const [gateways, hours] = countArguments(1000, 3);
 const PUMPS = 3;
 const BATCHES_PER_HOUR = WINDOWS_MS.hour / EVERY_MS;
 
@@ -74,7 +73,7 @@ console.log(`alerts (the fault is at site7/plant/pump1): ${rig.raised.map(({ dev
 console.log(`modes: ${JSON.stringify(groups[0].modes)}`);
 console.log(`patterns: ${patterns.map(({ items }) => items.join(' + ')).join('; ')}`);
 
-const folder = mkdtempSync(join(tmpdir(), 'driftgate-bench-'));
+const folder = scratchFolder();
 const broker = await startMosquitto(folder);
 const brokerFile = (name: string): string => readFileSync(`/proc/${broker.program?.child.pid}/${name}`, 'utf8');
 const brokerCpuMs = (): number => Number(brokerFile('schedstat').split(' ')[0]) / 1e6;
@@ -92,4 +91,3 @@ console.log(
 );
 await Promise.all([listener, ...clients].map((client) => client.stop()));
 await broker.stop();
-rmSync(folder, { recursive: true });

@@ -1,13 +1,13 @@
 // `analyze segments` on 100,000 and 1,000,000 rows, and the cost of keeping a live device's history.
 // Usage: npx tsx scripts/bench/history.ts [REPORT [FLAG…]]
 import { spawnSync } from 'node:child_process';
-import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Random } from '../../src/algorithms/common/random.js';
 import { sizeInBytes } from '../../src/core/snapshot.js';
 import { history } from '../../src/detectors/history.js';
 import { bundleCli } from '../build/bundle.js';
+import { scratchFolder } from '../support.js';
 import { cpuMicroseconds } from './cpu.js';
 
 const SEGMENTS = 20;
@@ -78,10 +78,5 @@ function benchKeeper(): void {
   }
 }
 
-const folder = mkdtempSync(join(tmpdir(), 'driftgate-bench-'));
-try {
-  await benchReport(folder);
-} finally {
-  rmSync(folder, { recursive: true });
-}
+await benchReport(scratchFolder());
 if (report === 'segments') benchKeeper();

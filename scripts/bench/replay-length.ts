@@ -1,14 +1,14 @@
 // A file ten times as long must take the same memory and at most eleven times the time.
 // tsx scripts/bench/replay-length.ts [ROWS of the shorter file]
 import { spawnSync } from 'node:child_process';
-import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Random } from '../../src/algorithms/common/random.js';
 import { report } from '../acceptance/report.js';
 import { bundleCli } from '../build/bundle.js';
+import { countArguments, scratchFolder } from '../support.js';
 
-const ROWS = Number(process.argv[2] ?? 100_000);
+const [ROWS] = countArguments(100_000);
 const MOST_TIME_RATIO = 11;
 /** Peak memory varies with when the collector runs. */
 const MOST_MEMORY_RATIO = 1.1;
@@ -42,20 +42,16 @@ function measure(cli, path) {
   return { seconds: (userCPUTime + systemCPUTime) / 1e6, megabytes: maxRSS / 1024 };
 }
 
-const folder = mkdtempSync(join(tmpdir(), 'driftgate-bench-'));
-try {
-  const [cli, path] = [await bundleCli(folder), join(folder, 'rows.csv')];
-  for (const [name, form] of Object.entries(FORMS)) {
-    const [short, long] = [ROWS, 10 * ROWS].map((rowCount) => {
-      writeRows(path, form, rowCount);
-      const { seconds, megabytes } = measure(cli, path);
-      console.log(`${name}, ${rowCount} rows: ${seconds.toFixed(1)} s of CPU, ${megabytes.toFixed(0)} MB at most`);
-      return { seconds, megabytes };
-    });
-    const [time, memory] = [long.seconds / short.seconds, long.megabytes / short.megabytes];
-    const isMet = time <= MOST_TIME_RATIO && memory <= MOST_MEMORY_RATIO;
-    report(isMet, `${name}: ${time.toFixed(1)} times the time, ${memory.toFixed(2)} times the memory`);
-  }
-} finally {
-  rmSync(folder, { recursive: true, force: true });
+const folder = scratchFolder();
+const [cli, path] = [await bundleCli(folder), join(folder, 'rows.csv')];
+for (const [name, form] of Object.entries(FORMS)) {
+  const [short, long] = [ROWS, 10 * ROWS].map((rowCount) => {
+    writeRows(path, form, rowCount);
+    const { seconds, megabytes } = measure(cli, path);
+    console.log(`${name}, ${rowCount} rows: ${seconds.toFixed(1)} s of CPU, ${megabytes.toFixed(0)} MB at most`);
+    return { seconds, megabytes };
+  });
+  const [time, memory] = [long.seconds / short.seconds, long.megabytes / short.megabytes];
+  const isMet = time <= MOST_TIME_RATIO && memory <= MOST_MEMORY_RATIO;
+  report(isMet, `${name}: ${time.toFixed(1)} times the time, ${memory.toFixed(2)} times the memory`);
 }

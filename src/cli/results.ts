@@ -1,7 +1,7 @@
 class PipeClosed extends Error {}
 
 /** Standard output, written in batches and no faster than it is read. */
-export class Results {
+class Results {
   #pending = '';
 
   constructor(private readonly outlastsReader: boolean = false) {}

@@ -6,7 +6,7 @@ import { fileErrorText } from '../inputs/file/source.js';
 const BATCH_LENGTH = 64 * 1024;
 
 /** A CSV cell that no spreadsheet takes for a formula. Labels may be made of a device's own words. */
-export function spreadsheetCell(text: string): string {
+function spreadsheetCell(text: string): string {
   const isFormula = /^\s*[-=+@]/.test(text) && !/^-?\d+$/.test(text);
   const cell = (isFormula ? "'" : '') + printable(text);
   // A spreadsheet that splits at semicolons ignores these quotes, so a formula after one is disarmed too.

@@ -84,7 +84,7 @@ function deviceLines(device: DeviceSummary | DeviceView, nowMs: number): string[
   ];
 }
 
-export function statusText({ health, incidents, devices, notes }: Status): string {
+function statusText({ health, incidents, devices, notes }: Status): string {
   const { gateway, version, uptimeSeconds, engine } = health;
   const incidentRows = incidents.map(({ id, severity, device, summary, onset }) => [
     id,

@@ -22,7 +22,7 @@ export const inputSchema = oneOf<PartOptions>(INPUTS);
 export const outputSchema = oneOf<PartOptions & Routing>(OUTPUTS);
 
 /** The keys that are neither the engine's nor an extension's. */
-export const serviceShape = {
+const serviceShape = {
   mqtt: brokerSchema
     .optional()
     .describe("The gateway's broker: it carries status, health and commands, and serves inputs and outputs."),

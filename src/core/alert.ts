@@ -1,4 +1,4 @@
-export const ALERT_KINDS = [
+const ALERT_KINDS = [
   'spike',
   'level-shift',
   'noise',

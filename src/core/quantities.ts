@@ -10,7 +10,7 @@ export function parseDurationMs(text: string): number | undefined {
 }
 
 /** `512KB`, `64M` or `1GiB` in bytes. All units are powers of 1024, as in systemd. */
-export function parseSizeBytes(text: string): number | undefined {
+function parseSizeBytes(text: string): number | undefined {
   const match = /^(\d+(?:\.\d+)?) ?(?:([kmg])i?)?b?$/i.exec(text.trim());
   return match ? Math.floor(Number(match[1]) * BYTES_PER_UNIT[match[2]?.toLowerCase() ?? '']) : undefined;
 }

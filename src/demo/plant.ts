@@ -15,7 +15,7 @@ export function settingsFor(machines: readonly Machine[]): EngineSettings {
 }
 
 /** The fault that a machine has at a step. Each happens once: one that kept recurring would become normal. */
-export function faultAt({ faults }: Machine, step: number): ActiveFault | undefined {
+function faultAt({ faults }: Machine, step: number): ActiveFault | undefined {
   const index = faults.findIndex(
     ({ startStep, durationSteps }) => step >= startStep && step < startStep + durationSteps,
   );

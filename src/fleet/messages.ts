@@ -5,7 +5,7 @@ import { isValidItemsets } from '../algorithms/anytime/mp-any-fi.js';
 import { LIMITS } from '../core/limits.js';
 import { FLEET_LIMITS } from './limits.js';
 
-export const SCHEMA = 1;
+const SCHEMA = 1;
 
 const name = z.string().min(1).max(LIMITS.nameLength);
 const text = z.string().max(FLEET_LIMITS.textLength);

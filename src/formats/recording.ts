@@ -8,7 +8,7 @@ import { InputError } from '../core/errors.js';
 import { LIMITS } from '../core/limits.js';
 import type { Instant, Reading } from '../core/reading.js';
 
-export const RECORDING_VERSION = 1;
+const RECORDING_VERSION = 1;
 
 /** The first line, with its line end. */
 export const RECORDING_HEADER = `${JSON.stringify({ driftgate: 'recording', version: RECORDING_VERSION })}\n`;

@@ -36,7 +36,7 @@ export const topicFilterSchema = z
   .refine(isValidFilter, 'expected a topic filter, in which + is a whole level and # is the whole last level');
 
 /** The filter that a broker applies to topics: a shared subscription's without its group. */
-export function plainFilter(filter: string): string {
+function plainFilter(filter: string): string {
   return filter.replace(/^\$share\/[^/]+\//, '');
 }
 

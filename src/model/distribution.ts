@@ -16,7 +16,7 @@ export interface OutputForm {
 }
 
 /** No reading costs more, so that one glitch cannot outweigh all the others. */
-export const MOST_SURPRISAL_BITS = 24;
+const MOST_SURPRISAL_BITS = 24;
 const TAIL_SHARE = 0.005;
 const TAIL_DEVIATIONS = 2.576;
 

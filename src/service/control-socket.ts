@@ -6,7 +6,7 @@ import { messageOf } from '../core/errors.js';
 import { LARGEST_REQUEST_BYTES, parseRequest } from './commands.js';
 import type { Closable } from './parts.js';
 
-export const SOCKET_NAME = 'control.sock';
+const SOCKET_NAME = 'control.sock';
 /** A longer address would be cut short without a word. */
 const LONGEST_ADDRESS_BYTES = 100;
 const MOST_CLIENTS = 16;

@@ -2,7 +2,7 @@ import type { Instant } from '../core/reading.js';
 import type { Arrival } from '../inputs/input.js';
 import { ByteQueue } from './byte-queue.js';
 
-export const INTAKE_BYTES = 8 * 1024 * 1024;
+const INTAKE_BYTES = 8 * 1024 * 1024;
 
 /** Messages skip the queue until they have taken a quarter of a window; reading the socket then comes first. */
 const WINDOW_MS = 20;

@@ -19,7 +19,7 @@ interface Repeats {
 let droppedLines = 0;
 
 /** The journal stamps lines itself, and takes their priority from a prefix. */
-export function writeToStderr(level: Level, text: string): void {
+function writeToStderr(level: Level, text: string): void {
   if (process.stderr.writableLength > MOST_UNWRITTEN_BYTES) {
     droppedLines++;
     return;

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { Random } from '../../src/algorithms/common/random.js';
 import { restore, snapshot } from '../../src/core/snapshot.js';
 import { surprisal } from '../../src/detectors/surprisal.js';
-import { drive, peaks } from './forecast/drive.js';
+import { drive, peaks } from './drive.js';
 import { CALM_READINGS, eventsOf, PREDICTIVE, raisedSamples, shuffledCycle } from './shuffled-cycle.js';
 
 const shared = surprisal.load({});

@@ -7,7 +7,7 @@ import { Sampler } from '../../src/fleet/sampler.js';
 import { statesOf } from '../../src/fleet/states.js';
 
 export const EVERY_MS = 300_000;
-export const FIRST_BATCH = 6_000_000;
+const FIRST_BATCH = 6_000_000;
 export const PUMPS = { name: 'pumps', signals: ['current', 'temp', 'vibration'], units: ['A', '°C', 'mm/s'] };
 const NOISES = [0.2, 0.5, 0.1];
 const STEPS = [0.01, 0.1, 0.01];

@@ -29,7 +29,7 @@ export function collect() {
   return { ...found, sink };
 }
 
-export function describeReading({ device, values, hints, deviceTimeMs, delivery }) {
+function describeReading({ device, values, hints, deviceTimeMs, delivery }) {
   const signals = Object.entries(values).map(([name, value]) => {
     const { unit, kind } = hints?.[name] ?? {};
     const shown = value === null ? 'missing' : value === true ? 'on' : value === false ? 'off' : value;

@@ -11,7 +11,7 @@ export const TRAINING = { seed: 1, hiddenUnits: 32, rounds: 50 };
 
 const ar2Mean = (last, before) => 1.2 * last - 0.6 * before;
 
-export function ar2(length, seed) {
+function ar2(length, seed) {
   const random = new Random(seed);
   const values = [0, 0];
   while (values.length < length) values.push(ar2Mean(values.at(-1), values.at(-2)) + random.normal());

@@ -9,7 +9,7 @@ const CONCENTRATION = 1;
 const RIDGE = 1e-6;
 
 /** The items' coordinates in the Laplacian's first eigenvectors, each scaled to unit length, end to end. */
-export function spectralEmbedding(similarities: Float64Array, count: number): Float64Array {
+function spectralEmbedding(similarities: Float64Array, count: number): Float64Array {
   const degrees = new Float64Array(count);
   for (let cell = 0; cell < similarities.length; cell++) degrees[cell % count] += similarities[cell];
   const { values, vectors } = symmetricEigen(

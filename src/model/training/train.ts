@@ -19,7 +19,7 @@ export interface Trained extends Fitted {
 }
 
 const FEWEST_EXAMPLES = 200;
-export const FEWEST_READINGS = FEWEST_EXAMPLES + CONTEXT_LENGTH;
+const FEWEST_READINGS = FEWEST_EXAMPLES + CONTEXT_LENGTH;
 /** Each signal's history is cut at these shares: to learn from, to decide when to stop, and held out. */
 const [VALIDATION_FROM, HELD_OUT_FROM] = [0.7, 0.8];
 const MOST_VALIDATION_EXAMPLES = 10_000;

@@ -1,9 +1,9 @@
 /** Leaves five minutes of the three hours for the writing. */
-export const WHOLE_EVERY_MS = 175 * 60_000;
+const WHOLE_EVERY_MS = 175 * 60_000;
 /** A gateway that is never on for three hours must make progress too. */
 const FIRST_WHOLE_AFTER_MS = 30 * 60_000;
 /** Fewer are not worth a write of their own. */
-export const LEAST_READINGS = 8;
+const LEAST_READINGS = 8;
 /** A device is due when its readings are about to double, judged this many ticks ahead. */
 const TICKS_AHEAD = 3;
 const DUE_GROWTH = 1.95;

@@ -42,7 +42,7 @@ function tickLabels({ isStepped, series }: Plotted, ticks: number[]): string[] {
 }
 
 /** One signal, with its band and shades. It is drawn only once it comes into view. */
-export class Plot {
+class Plot {
   readonly element: HTMLElement;
   readonly #title = h('figcaption', {});
   readonly #canvas = h('div', { class: 'canvas', tabindex: 0, role: 'img' });

@@ -30,7 +30,7 @@ export function scoreRac(options, runs, { alarms = (_rac) => false, joinWithin =
   return totals;
 }
 
-export const POINT_TEST = { alarms: (rac) => rac.pointRatio > 6 && rac.pointPValue <= 0.01 };
+const POINT_TEST = { alarms: (rac) => rac.pointRatio > 6 && rac.pointPValue <= 0.01 };
 export const SMOOTHED_TEST = { alarms: (rac) => rac.smoothedScore > 2 && rac.smoothedPValue <= 1e-4, joinWithin: 20 };
 
 const printed = (basis, forgetting) => ({ lags: 0, form: 'printed', forgetting, ...basis });

@@ -16,7 +16,7 @@ export function randomPieces(random, length, k, dimensions) {
   }
 }
 
-export function valuesAt(pieces, time) {
+function valuesAt(pieces, time) {
   const { start, values, slopes } = pieces.findLast((piece) => piece.start <= time);
   return values.map((value, channel) => value + slopes[channel] * (time - start));
 }

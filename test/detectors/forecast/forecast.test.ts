@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { Random } from '../../../src/algorithms/common/random.js';
 import { sizeInBytes } from '../../../src/core/snapshot.js';
 import { forecast } from '../../../src/detectors/forecast.js';
-import { drive, peaks } from './drive.js';
+import { drive, peaks } from '../drive.js';
 
 const HOUR_MS = 3_600_000;
 const EVERY_10_MIN = { intervalMs: HOUR_MS / 6 };

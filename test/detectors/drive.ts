@@ -1,5 +1,5 @@
 export const START_MS = Date.UTC(2026, 0, 5);
-export const LABELS = [{ name: 'power', unit: 'W' }];
+const LABELS = [{ name: 'power', unit: 'W' }];
 
 /** A signal detector with no engine around it. `feed` gives the evidence by channel name. */
 export function drive(definition, given = {}, shared = undefined) {
