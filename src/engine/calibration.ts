@@ -115,7 +115,8 @@ export class Calibration {
     const settled = caution * (TUNING.margin * distance + TUNING.spacings * spacing) + heavyTail;
     // Wandering has heavier tails than noise, so the widest of many wanderers goes farther.
     const wander = crowding * TUNING.wander * this.wanderShare(at, side) * distance;
-    const isNoise = this.usualStay(channel) <= 2 * (lagReadings + 1) && distance >= BELL_DEVIATIONS * deviation;
+    const isBell = this.record(channel, 1) + this.record(channel, -1) >= 2 * BELL_DEVIATIONS * deviation;
+    const isNoise = isBell && this.usualStay(channel) <= 2 * (lagReadings + 1);
     // Plain noise soon shows what its averages do. Anything else may have a surprise for each length of an average.
     const isKnownNoise = isNoise && cells[at + COUNT] >= KNOWN_NOISE_LAGS * lagReadings;
     const youth =
