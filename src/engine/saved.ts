@@ -144,6 +144,8 @@ export function ledgerEntryOf(device: Device, nowMs: number): LedgerEntry | unde
 export function restoreLedgerEntry(device: Device, saved: LedgerEntry | undefined, savedAtMs: number): void {
   const { tracker, vitals } = device;
   const entry = structuredClone(saved);
+  // What follows makes it differ from its checkpoint, and the entry may be gone by the next start.
+  if (entry || tracker.open.length > 0) device.revision++;
   forgetEndedFaults(device, entry);
   // A checkpoint of the same revision of an incident was taken later, and knows better how far it has got.
   tracker.open = (entry?.incidents ?? []).map(

@@ -253,3 +253,15 @@ test('a stop saves the readings of a device that was muted throughout', async ()
   await rig.core.close().then(() => rig.start());
   expect(rig.readingsOf('freezer')).toBe(23);
 });
+
+test('a stop saves what only the journal knew of a device at the start', async () => {
+  const rig = await new Rig().start();
+  await rig.run(3, rig.freezerAt(-20));
+  await rig.core.close().then(() => rig.start());
+  await rig.run(2, rig.freezerAt(-20));
+  await rig.core.command({ command: 'mute', device: 'freezer', for: '1h' });
+  await rig.start();
+  await rig.core.command({ command: 'unmute', device: 'freezer' });
+  await rig.core.close().then(() => rig.start());
+  expect(rig.readingsOf('freezer')).toBe(5);
+});
