@@ -5,6 +5,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Random } from '../../src/algorithms/common/random.js';
+import { askOverSocket } from '../../src/service/control-socket.js';
 import { connectClient, createPty, startMosquitto, startProgram, until } from '../support/peers.js';
 
 /** Sent but not yet judged. Few enough that the service neither sheds nor skimps. */
@@ -64,7 +65,9 @@ export async function runSoak({ cli, folder, readings, devices = 100, signals = 
     for (let sent = 0; sent < readings; ) {
       while (sent - judged() >= MOST_UNJUDGED) {
         if (service.child.exitCode !== null || service.child.signalCode) throw new Error(`it ended: ${service.stderr}`);
-        await sleep(20);
+        await sleep(100);
+        // Waiting for the next report would leave the service idle for much of each second.
+        ({ health } = (await askOverSocket(config.state, { request: 'status', devices: '' })) as never);
       }
       let packets = '';
       for (const end = Math.min(readings, sent + BATCH); sent < end; sent++) {

@@ -32,7 +32,7 @@ export const PLANTED_BUGS: Record<string, [file: string, right: string, wrong: s
     'await this.output.send(JSON.parse(event.json), event.json).catch(() => {})',
   ],
   'a hung send is waited for without end': ['src/service/core/courier.ts', '120_000', 'Infinity'],
-  'dropped events are not reported': ['src/store/event-queue.ts', 'loss.events++;', ''],
+  'dropped events are not reported': ['src/store/event-queue.ts', '{ time } of dropped', '{ time } of []'],
   'events are dropped that the disk still holds': ['src/store/outbox.ts', 'excess(this.recordedBelow)', 'excess(0)'],
   'young learning is saved too seldom': [SCHEDULE, 'LEAST_READINGS = 8', 'LEAST_READINGS = 30'],
   'checkpoints are four hours apart': [SCHEDULE, '175 * 60_000', '240 * 60_000'],

@@ -15,6 +15,7 @@ const CLOCK_ERRORS_MS = [0, 0, 5000, -5000, 3_600_000, -3_600_000, 400 * DAY_MS,
 const FEW_DETECTORS = ['health', 'limit', 'level', 'rate'];
 const CALM_STEPS = 80;
 const MOST_FILES = 40;
+const SMALL_QUEUE = 10;
 
 export interface SimulationOptions {
   seed: number;
@@ -62,7 +63,7 @@ class Simulation {
     this.stepMs = (days > 10 ? 15 : this.pick([3, 5, 10])) * MINUTE_MS;
     this.steps = Math.ceil((days * DAY_MS) / this.stepMs);
     this.only = random.below(5) === 0 ? undefined : FEW_DETECTORS;
-    this.queueLimits = { events: random.below(6) === 0 ? 10 : 10_000, bytes: 4e6 };
+    this.queueLimits = { events: random.below(6) === 0 ? SMALL_QUEUE : 10_000, bytes: 4e6 };
     const kinds = ['crash', 'stop', 'disk', 'damage', 'network', 'link', 'clock', 'command'];
     this.odds = Object.fromEntries(
       kinds.map((kind) => [kind, (this.pick([0, 3, 10, 20]) * (days > 10 ? 3 : 1)) / this.steps]),
@@ -77,6 +78,7 @@ class Simulation {
       this.plant.hasNewcomer = step >= newcomerStep;
       this.plant.step();
       await this.makeTrouble();
+      if (this.queueLimits.events === SMALL_QUEUE && this.random.below(this.steps) < 3) await this.overflow();
       await this.step();
     }
     await this.calmDown();
@@ -149,6 +151,24 @@ class Simulation {
     } else if (random.below(12) === 0) this.mendDisk();
     if (this.happens('command')) await this.command();
     if (this.happens('stop')) await this.stop();
+  }
+
+  /** Too rare to leave to chance: a queue overflows, perhaps on a failing disk, and drains just before a crash. */
+  private async overflow() {
+    const receiver = this.pick([...this.receivers.values()]);
+    Object.assign(receiver, { state: 'refusing', stepsUp: 0 });
+    const failsAt = this.random.below(2 * SMALL_QUEUE);
+    for (let count = 0; count < SMALL_QUEUE; count++) {
+      if (count === failsAt) this.disk.isReadOnly = true;
+      const now = this.world.clock.now();
+      this.core.engine.raiseGateway('burst', { severity: 'info', summary: 'one of many' }, now);
+      this.core.engine.clearGateway('burst', 'over', now);
+      await this.settle();
+    }
+    receiver.state = 'up';
+    await this.step();
+    this.count('overflows');
+    await this.crash();
   }
 
   private async command() {
