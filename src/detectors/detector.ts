@@ -178,6 +178,8 @@ export interface DeviceDetectorDefinition<Options = unknown, Shared = unknown> e
   readonly scope: 'device';
   /** Narrower devices do without it. */
   readonly minSignals: number;
+  /** A warning, if a device of this many signals cannot get what the options ask for. */
+  caveat?(options: Options, width: number): string | undefined;
   create(options: Options, context: { seed: number; shared: Shared; width: number }): DeviceDetector;
 }
 

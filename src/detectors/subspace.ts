@@ -156,5 +156,11 @@ export const subspace: DeviceDetectorDefinition<SubspaceOptions> = {
     { name: 'drift', kind: 'relation', ...shareOfLimit, lagReadings: DRIFT_SMOOTHING },
   ],
   options: subspaceOptions,
+  caveat(options, width): string | undefined {
+    const [asked, used] = [options.tracker, trackerFor(options, width)];
+    return asked === 'auto' || asked === used
+      ? undefined
+      : `${width} signals are too many for the tracker ${asked}, so it uses ${used}`;
+  },
   create: (options, { width, seed }) => new SubspaceDetector(options, width, seed),
 };

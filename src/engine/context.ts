@@ -18,6 +18,7 @@ export interface Context {
   /** Takes bytes from the memory budget, if they can be found. */
   reserve(bytes: number, device: string): boolean;
   localTimeMs(timeMs: number): number;
+  warn(message: string): void;
   detectorFailed(name: string, error: unknown): void;
   modeChanged(device: string, mode: Mode): void;
 }

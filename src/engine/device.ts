@@ -208,7 +208,14 @@ export class Device implements Subject {
   /** Brings the device's own detectors, and its cost, in line with its signals and policy. */
   refresh(joint: Signal[] = this.joint.signals): void {
     const { counters } = this.context;
+    const earlier = this.joint.watches;
     this.joint.arrange(joint, this.policy);
+    for (const watch of this.joint.watches) {
+      const { definition, options } = watch.fitting;
+      const caveat =
+        !earlier.includes(watch) && definition.scope === 'device' && definition.caveat?.(options, watch.width);
+      if (caveat) this.context.warn(`${this.name}: ${definition.name}: ${caveat}`);
+    }
     let bytes = Device.bytes(this.name) + Joint.bytes(this.policy, joint.length);
     for (const { name, policy } of this.signals.values()) bytes += Signal.bytes(name, policy);
     counters.usedBytes += bytes - this.bytes;

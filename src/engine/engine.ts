@@ -64,6 +64,7 @@ export class Engine {
       dayClock: new DayClock(),
       reserve: (bytes, device) => this.#roster.reserve(bytes, device),
       localTimeMs: (timeMs) => timeMs,
+      warn: (message) => options.onWarning?.(message),
       detectorFailed: (name, error) => {
         const count = ++counters.detectorFailures;
         if ((count & (count - 1)) === 0) options.onWarning?.(`the ${name} detector failed: ${messageOf(error)}`);

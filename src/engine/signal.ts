@@ -174,8 +174,9 @@ export class Signal implements SignalLabel {
   }
 
   relearn(): void {
-    const { hintedUnit, conditioner, reportedMs } = this.state;
-    this.state = Object.assign(new SignalState(), { hintedUnit, reportedMs });
+    // The value stays, so that the signal keeps its place among those that the device's record-keepers see.
+    const { hintedUnit, conditioner, reportedMs, value } = this.state;
+    this.state = Object.assign(new SignalState(), { hintedUnit, reportedMs, value });
     if (conditioner.kindFrom !== 'values') this.#setKind(conditioner.kind, conditioner.kindFrom);
     this.watches = relearned(this.watches);
   }

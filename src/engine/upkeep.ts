@@ -41,7 +41,7 @@ function relearn(device: Device, nowMs: number): void {
     longestGapMs: device.vitals.rhythm.secondGapMs,
   });
   device.relearnedAtReading = device.readings;
-  device.refresh([]);
+  device.refresh();
   device.resume(nowMs);
 }
 

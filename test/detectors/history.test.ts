@@ -61,6 +61,14 @@ test.each([1, 2, 3, 4, 5])('a late signal costs the others nothing, and is no ch
   expect(historyReport(history, 'pump').json.segments).toHaveLength(1);
 });
 
+test('it outlives relearning, also through a restart before the next reading', () => {
+  const [steady, stopped, restarted, values] = [engineWith(), engineWith(), engineWith(), pump()];
+  feed(stopped, 0, 500, values);
+  stopped.command({ command: 'relearn', device: 'pump' }, instant(499));
+  expect(restarted.restoreDevice(stopped.saveDevice('pump'), instant(499))).toEqual([]);
+  expect(feed(restarted, 500, 900, values)).toEqual(feed(steady, 0, 900, pump()));
+});
+
 test('setting the clock forward by years moves the history and loses none of it', () => {
   const [engine, values] = [engineWith(), pump()];
   feed(engine, 0, 500, values, -20 * 365 * DAY * MINUTE_MS);

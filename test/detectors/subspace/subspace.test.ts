@@ -207,3 +207,17 @@ test.each([
   const detector = subspace.create(subspace.options.parse({ tracker }), { width, seed: 1, shared: undefined });
   expect(detector.describe([])).toMatchObject({ tracker: used });
 });
+
+test('a device that is too wide for the chosen tracker gets one warning', () => {
+  const warnings = [];
+  const engine = new Engine(
+    { detectors: { subspace: { tracker: 'exact' } } },
+    { onEvent() {}, onWarning: (text) => warnings.push(text), only: ['subspace'] },
+  );
+  for (const width of [128, 129]) {
+    const machine = factorMachine(1, { width });
+    for (let step = 0; step < 20; step++)
+      engine.ingest({ device: `wide${width}`, timeMs: 1000 * step, values: machine.next() });
+  }
+  expect(warnings).toEqual(['wide129: subspace: 129 signals are too many for the tracker exact, so it uses history']);
+});
