@@ -21,6 +21,8 @@ interface Copy<Entry> {
  * would raise again what has been cleared. Reading merges the two, so what one has lost the other supplies.
  */
 export class Journal<Entry> {
+  /** Whether a restart could find the latest records. It can after a failure, if one copy took them. */
+  mayHoldLatest = false;
   private nextNumber = 0;
   private base = 0;
   private baseBytes = 0;
@@ -60,6 +62,7 @@ export class Journal<Entry> {
 
   async append(entry: Entry): Promise<void> {
     this.endsCleanly = false;
+    this.mayHoldLatest = true;
     const frame = encodeFrame([this.nextNumber++, this.base, entry]);
     const results = await Promise.allSettled(COPIES.map((name) => this.folder.append(name, frame)));
     for (const result of results) if (result.status === 'rejected') throw result.reason;
@@ -70,6 +73,7 @@ export class Journal<Entry> {
   /** Replaces all the records with these, atomically. */
   async rewrite(entries: Entry[]): Promise<void> {
     this.endsCleanly = false;
+    this.mayHoldLatest = false;
     const base = this.nextNumber;
     this.base = base;
     this.nextNumber += entries.length;
@@ -84,6 +88,7 @@ export class Journal<Entry> {
           await write(frames[place + 1]);
         }
       });
+      this.mayHoldLatest = true;
     }
     this.baseBytes = frames.reduce((sum, frame) => sum + frame.length, 0);
     this.appendedBytes = 0;

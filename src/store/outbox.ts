@@ -111,7 +111,7 @@ export class Outbox {
     }));
   }
 
-  /** The records last taken are durable. */
+  /** The records last taken are on disk. */
   written(): void {
     this.writtenBelow = this.recordedBelow;
     for (const queue of this.queues.values()) {

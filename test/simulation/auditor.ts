@@ -23,6 +23,7 @@ export class Auditor {
   private readonly latestOrder = new Map<string, number>();
   /** Events that every output must get: those that any output has had, or that there was time to save. */
   private readonly owed = new Set<string>();
+  private readonly raisedById = new Map<string, string>();
   private unsaved: string[] = [];
   /** Incidents with events that a failing disk could not take before a crash. The guarantees exclude them. */
   private readonly excused = new Set<string>();
@@ -55,6 +56,11 @@ export class Auditor {
     if (heard.has(json)) {
       this.repeats++;
       return;
+    }
+    if (emitted.event.event === 'raised') {
+      const { id } = emitted.event;
+      this.expect((this.raisedById.get(id) ?? json) === json, `two incidents have the id ${id}`);
+      this.raisedById.set(id, json);
     }
     const isInOrder = emitted.order > (this.latestOrder.get(output) ?? -1);
     this.expect(isInOrder, `${output} got an event out of order: ${json}`);

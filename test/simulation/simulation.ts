@@ -137,7 +137,7 @@ class Simulation {
   }
 
   private async makeTrouble() {
-    const { disk, random } = this;
+    const { random } = this;
     if (this.happens('network', 3)) {
       const receiver = this.pick([...this.receivers.values()]);
       receiver.state = this.pick(['up', 'up', 'refusing', 'swallowing', 'flaky']);
@@ -145,10 +145,8 @@ class Simulation {
     }
     if (this.happens('clock')) this.world.wallErrorMs = this.pick(CLOCK_ERRORS_MS);
     if (this.isLinkUp ? this.happens('link') : random.below(20) === 0) await this.setLink(!this.isLinkUp);
-    if (this.happens('disk')) {
-      if (random.below(2)) disk.isReadOnly = true;
-      else disk.capacityBytes = disk.usedBytes + random.below(20_000);
-    } else if (random.below(12) === 0) this.mendDisk();
+    if (this.happens('disk')) this.breakDisk(20_000);
+    else if (random.below(12) === 0) this.mendDisk();
     if (this.happens('command')) await this.command();
     if (this.happens('stop')) await this.stop();
   }
@@ -159,7 +157,7 @@ class Simulation {
     Object.assign(receiver, { state: 'refusing', stepsUp: 0 });
     const failsAt = this.random.below(2 * SMALL_QUEUE);
     for (let count = 0; count < SMALL_QUEUE; count++) {
-      if (count === failsAt) this.disk.isReadOnly = true;
+      if (count === failsAt) this.breakDisk(4000);
       const now = this.world.clock.now();
       this.core.engine.raiseGateway('burst', { severity: 'info', summary: 'one of many' }, now);
       this.core.engine.clearGateway('burst', 'over', now);
@@ -306,6 +304,12 @@ class Simulation {
     const failuresBefore = this.disk.failures;
     assert(await this.world.settle(), 'the core never comes to rest');
     this.isDiskSuspect ||= this.disk.failures > failuresBefore;
+  }
+
+  private breakDisk(mostFreeBytes: number) {
+    const { disk, random } = this;
+    if (random.below(2)) disk.isReadOnly = true;
+    else disk.capacityBytes = disk.usedBytes + random.below(mostFreeBytes);
   }
 
   private mendDisk() {

@@ -122,7 +122,8 @@ export class JournalWriter {
       outbox.written();
       this.health.succeeded();
     } catch (error) {
-      outbox.notWritten();
+      if (journal.mayHoldLatest) outbox.written();
+      else outbox.notWritten();
       this.isRewriteWanted = true;
       this.health.failed(error, folder.bytesWritten - bytesBefore, clock.now().steadyMs);
     }
