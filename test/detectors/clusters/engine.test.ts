@@ -1,30 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { NAMER_NAMES, SUMMARISER_NAMES } from '../../../src/detectors/clusters/methods.js';
-import { Engine } from '../../../src/engine/engine.js';
-import { CENTRES, machine } from './support.js';
+import { CENTRES, gateway, machine, raised } from './support.js';
 
-function gateway(settings = {}, only?) {
-  const events = [];
-  const modes = [];
-  const engine = new Engine(settings, {
-    only,
-    onEvent: (event) => events.push(event),
-    onMode: (_, mode) => modes.push(mode.id),
-    onWarning: expect.unreachable,
-  });
-  let sample = 0;
-  /** Gives the events that the readings caused, each with its delay in readings. */
-  const feed = (readings) => {
-    const start = sample;
-    for (const [current, temperature, speed] of readings) {
-      engine.ingest({ device: 'mixer', timeMs: 1.8e12 + 1000 * sample++, values: { current, temperature, speed } });
-    }
-    return events.splice(0).map((event) => ({ ...event, delay: event.sample - start }));
-  };
-  return { engine, feed, modes, description: () => engine.describe('mixer', 'clusters') };
-}
-
-const raised = (events) => events.filter(({ event }) => event === 'raised').map(({ summary }) => summary);
 const onlyClusters = (options) => gateway({ detectors: { clusters: options } }, ['clusters']);
 
 it.each([{}, { lag: 3 }])(

@@ -1,5 +1,7 @@
+import assert from 'node:assert';
 import { Random } from '../../../src/algorithms/common/random.js';
 import { clusters } from '../../../src/detectors/clusters.js';
+import { Engine } from '../../../src/engine/engine.js';
 
 /** Feeds a detector as the engine would, and notes the readings at which its verdicts rise. */
 export function watch(width, options = {}) {
@@ -133,3 +135,27 @@ export function* healthy(kinds, readings, seed) {
   const signals = kinds.map((kind) => HEALTHY[kind](random));
   for (let step = 0; step < readings; step++) yield signals.map((next) => next(step));
 }
+
+/** An engine that watches the machine, and throws at any warning. */
+export function gateway(settings = {}, only?) {
+  const events = [];
+  const modes = [];
+  const engine = new Engine(settings, {
+    only,
+    onEvent: (event) => events.push(event),
+    onMode: (_, mode) => modes.push(mode.id),
+    onWarning: assert.fail,
+  });
+  let sample = 0;
+  /** Gives the events that the readings caused, each with its delay in readings. */
+  const feed = (readings) => {
+    const start = sample;
+    for (const [current, temperature, speed] of readings) {
+      engine.ingest({ device: 'mixer', timeMs: 1.8e12 + 1000 * sample++, values: { current, temperature, speed } });
+    }
+    return events.splice(0).map((event) => ({ ...event, delay: event.sample - start }));
+  };
+  return { engine, feed, modes, description: () => engine.describe('mixer', 'clusters') };
+}
+
+export const raised = (events) => events.filter(({ event }) => event === 'raised').map(({ summary }) => summary);
