@@ -1,4 +1,4 @@
-// The tables of docs/evaluation.md: npm run evaluate -- DATA_FOLDER [defaults|sensitivity|ablation|validation|fault-free]...
+// The tables of docs/evaluation.md: npm run evaluate -- DATA_FOLDER [TABLE]..., where TABLES below has the names.
 import { join } from 'node:path';
 import { DETECTORS } from '../../src/detectors/registry.js';
 import { Engine } from '../../src/engine/engine.js';
@@ -34,9 +34,14 @@ function skabCell(runs: readonly Run[]): string {
   return `${f1.toFixed(3)} at ${falseAlarms.toFixed(1)}%`;
 }
 
+function tepCell(runs: readonly Run[]): string {
+  const { detected, falseAlarms } = rowFigures(runs);
+  return `${detected.toFixed(1)}% at ${falseAlarms.toFixed(2)}%`;
+}
+
 function figures(settings: EngineSettings): { cells: string[]; microseconds: number } {
   const runsOn = (name: SetName): Run[] => files(name).map((series) => run(series, settings));
-  const [skab, tep, home] = [runsOn('skab'), rowFigures(runsOn('tep')), runsOn('home')];
+  const [skab, tep, home] = [runsOn('skab'), runsOn('tep'), runsOn('home')];
   const readings = sum(files('nab').map(({ rows }) => rows.length));
   const before = process.cpuUsage();
   const nab = runsOn('nab');
@@ -45,7 +50,7 @@ function figures(settings: EngineSettings): { cells: string[]; microseconds: num
     nabScore(nab).toFixed(1),
     nabScoreOfScores(nab).toFixed(1),
     skabCell(skab),
-    `${tep.detected.toFixed(1)}% at ${tep.falseAlarms.toFixed(2)}%`,
+    tepCell(tep),
     alertsPerDay(home).toFixed(3),
     `${rowFigures(home).falseAlarms.toFixed(1)}%`,
   ];
@@ -75,6 +80,11 @@ const TABLES: Record<string, () => void> = {
       const { deviceBytes } = new Engine({ detectors }, { onEvent() {} }).cost(3);
       print([label, ...cells, microseconds.toFixed(1), (deviceBytes / 3 / 1024).toFixed(1)]);
     }
+  },
+  subspace() {
+    const alone = (name: SetName): Run[] => files(name).map((series) => run(series, {}, ['subspace']));
+    printHeader(['SKAB F1', 'TEP detected']);
+    print([skabCell(alone('skab')), tepCell(alone('tep'))]);
   },
   validation() {
     const { nab, skab, nabByCandidate } = crossValidate({
