@@ -10,7 +10,7 @@ const FLAGS = [
   // At that size, waking other threads costs more than the work that they would share.
   '--no-parallel-scavenge',
   // The old one would grow to as much as four times what is alive before it is collected.
-  '--heap-growing-percent=20',
+  '--heap-growing-percent=10',
 ];
 
 /** For commands that stay running. Call it before their code is loaded. */

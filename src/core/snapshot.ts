@@ -49,6 +49,32 @@ export function sizeInBytes(state: unknown): number {
   return bytes;
 }
 
+/**
+ * Moves the typed arrays of these states into one buffer. A buffer of its own costs each array about 250 bytes, and
+ * scatters it in memory. Nothing else may hold on to the arrays, not even a `#private` field.
+ */
+export function pack(...states: object[]): void {
+  const places: { owner: Fields; field: string; array: TypedArray; offset: number }[] = [];
+  let bytes = 0;
+  const visit = (owner: Fields): void => {
+    for (const [field, value] of Object.entries(owner)) {
+      if (field === 'options' || typeof value !== 'object' || value === null) continue;
+      if (isTypedArray(value)) {
+        places.push({ owner, field, array: value, offset: bytes });
+        bytes += Math.ceil(value.byteLength / POINTER_BYTES) * POINTER_BYTES;
+      } else visit(value as Fields);
+    }
+  };
+  for (const state of states) visit(state as Fields);
+  if (places.length < 2) return;
+  const buffer = new ArrayBuffer(bytes);
+  for (const { owner, field, array, offset } of places) {
+    const view = new (array.constructor as Float64ArrayConstructor)(buffer, offset, array.length);
+    view.set(array);
+    owner[field] = view;
+  }
+}
+
 function isTypedArray(value: unknown): value is TypedArray {
   return ArrayBuffer.isView(value);
 }

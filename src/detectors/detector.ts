@@ -159,6 +159,8 @@ interface Definition<Options, Shared> {
   /** A definition with no channels only keeps records, and is not affected by a choice of detectors. */
   readonly channels: readonly Channel[];
   readonly onByDefault: boolean;
+  /** Its typed arrays are held only by the fields of its state, so the engine may move them into one buffer. */
+  readonly isPackable?: boolean;
   /** A strict object with a default and a description for every key. */
   readonly options: z.ZodType<Options>;
   /** Opens what all instances with these options share, such as a model. Throws InputError or UnavailableError. */

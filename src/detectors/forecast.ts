@@ -186,6 +186,7 @@ export const forecast: SignalDetectorDefinition<ForecastOptions, CriticalValues>
   needsEvenSteps: true,
   version: 1,
   onByDefault: true,
+  isPackable: true,
   channels: [
     { name: 'miss', kind: 'spike', judgement: 'high', floor: MISS_DEVIATIONS, caution: 2 },
     { name: 'errors', kind: 'pattern', judgement: 'high', floor: ERRORS_FLOOR },

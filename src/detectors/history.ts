@@ -121,6 +121,7 @@ export const history: DeviceDetectorDefinition<HistoryOptions> = {
   minSignals: 1,
   version: 1,
   onByDefault: true,
+  isPackable: true,
   channels: [],
   options: historyOptions,
   create: (options, { width }) => new HistoryKeeper(options, width),

@@ -148,6 +148,7 @@ export const subspace: DeviceDetectorDefinition<SubspaceOptions> = {
   minSignals: 2,
   version: 1,
   onByDefault: true,
+  isPackable: true,
   channels: [
     { name: 'spe', kind: 'relation', ...shareOfLimit, lagReadings: RECENT_ROUNDS },
     { name: 'bias', kind: 'relation', ...shareOfLimit, lagReadings: SMOOTHING },

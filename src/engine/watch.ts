@@ -1,4 +1,4 @@
-import { restore, type Snapshot, SnapshotMismatch, sizeInBytes, snapshot } from '../core/snapshot.js';
+import { pack, restore, type Snapshot, SnapshotMismatch, sizeInBytes, snapshot } from '../core/snapshot.js';
 import type { Channel, DeviceDetector, Frame, Sample, SignalDetector } from '../detectors/detector.js';
 import { Calibration, type Side, type Standard } from './calibration.js';
 import type { Fitting } from './policy.js';
@@ -98,6 +98,8 @@ export class Watch {
     this.channels = fitting.channels;
     this.detector = definition.create(options, { seed: SEED, shared, width }) as SignalDetector & DeviceDetector;
     this.judgement = this.channels.length > 0 ? judgementOf(this.channels) : NO_JUDGEMENT;
+    const judged = this.judgement === NO_JUDGEMENT ? [] : [this.judgement];
+    pack(...judged, ...(definition.isPackable ? [this.detector] : []));
   }
 
   static bytes(fitting: Fitting, width: number): number {
