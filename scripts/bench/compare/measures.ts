@@ -11,6 +11,7 @@ import type { Subject } from './subjects.js';
 export type Figures = Record<string, number>;
 
 export const CPU = 'CPU per message at 1,000/s, µs';
+export const SETTLED_CPU = 'CPU per message at 1,000/s once settled, µs';
 export const RSS = 'RSS at 1,000/s, MiB';
 
 /** 100 devices of three signals at 1,000 messages a second, with spikes; and then nothing. */
@@ -32,6 +33,17 @@ function steady(subject: Subject): Promise<Figures> {
       'Spike to alert, median, ms': delaysMs[delaysMs.length >> 1],
       'Spike to alert, 99th percentile, ms': delaysMs[Math.ceil(0.99 * delaysMs.length) - 1],
     };
+  });
+}
+
+/** The same once the compiler has finished and checkpoints have become rare: from 2,200 readings a device on. */
+function settled(subject: Subject): Promise<Figures> {
+  return withRig(subject, async (rig) => {
+    await rig.feed(10_000, 22);
+    await rig.feed(1000, 8, true);
+    const [cpuBefore, sentBefore] = [rig.cpuMicroseconds(), rig.sent];
+    await rig.feed(1000, 20, true);
+    return { [SETTLED_CPU]: (rig.cpuMicroseconds() - cpuBefore) / (rig.sent - sentBefore) };
   });
 }
 
@@ -109,6 +121,7 @@ function ours(measure: (subject: Subject, cli: string[]) => Promise<Figures>) {
 
 export const MEASURES: Record<string, (subject: Subject) => Promise<Figures>> = {
   steady,
+  settled,
   idle,
   throughput: ours(throughput),
   growth: ours(growth),
