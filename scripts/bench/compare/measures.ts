@@ -61,7 +61,17 @@ function idle(subject: Subject): Promise<Figures> {
 /** The highest step at which, for 10 s, nothing is lost and the service ends under a quarter of a second behind. */
 function throughput(subject: Subject): Promise<Figures> {
   const measure = async (rig: Rig): Promise<Figures> => {
-    await rig.feed(5000, 6);
+    // This figure holds on a shared core too. The batches are too small to reduce the detectors' effort.
+    const perCpuSecond = async (count: number): Promise<number> => {
+      const before = rig.cpuMicroseconds();
+      for (const end = rig.sent + count; rig.sent < end; ) {
+        await rig.send(10_000);
+        await until(async () => (await rig.health()).engine.readings === rig.sent);
+      }
+      return (1e6 * count) / (rig.cpuMicroseconds() - before);
+    };
+    await perCpuSecond(100_000);
+    const capacity = await perCpuSecond(100_000);
     let sustained = 0;
     for (const rate of [10, 15, 20, 30, 40, 50, 60, 80, 100].map((thousands) => thousands * 1000)) {
       const offered = await rig.feed(rate, 10);
@@ -69,7 +79,7 @@ function throughput(subject: Subject): Promise<Figures> {
       if (offered < 0.98 * rate || input.shed > 0 || rig.sent - input.readings > rate / 4) break;
       sustained = rate;
     }
-    return { 'Messages a second on one core, nothing shed': sustained };
+    return { 'Messages a second on one core, nothing shed': sustained, 'Messages per second of CPU time': capacity };
   };
   return withRig(subject, measure, { before: ['taskset', '--cpu-list', '0'] });
 }
