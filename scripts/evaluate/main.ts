@@ -75,6 +75,8 @@ const TABLES: Record<string, () => void> = {
     const changes = optional.map(
       ({ name, onByDefault }) => [`${onByDefault ? 'without' : 'with'} \`${name}\``, { [name]: !onByDefault }] as const,
     );
+    // The first run also pays for compiling.
+    figures({});
     for (const [label, detectors] of [['the defaults', {}] as const, ...changes]) {
       const { cells, microseconds } = figures({ detectors });
       const { deviceBytes } = new Engine({ detectors }, { onEvent() {} }).cost(3);
