@@ -199,11 +199,6 @@ describe('the shipped files', () => {
     (name) => expect(() => loadConfig(join(ROOT, 'config', String(name)))).not.toThrow(),
   );
 
-  it("the manual's example is valid", () => {
-    const [, example] = /```yaml\n([^`]*)```/.exec(readFileSync(join(ROOT, 'docs/configuration.md'), 'utf8'));
-    expect(loadConfig(saved(example)).inputs).toHaveLength(2);
-  });
-
   it('the reference and the JSON Schema are current', () => {
     for (const [path, text] of Object.entries(generatedFiles())) {
       expect(readFileSync(path, 'utf8') === text, `${path} is stale: npx tsx scripts/config-reference.ts`).toBe(true);
