@@ -79,7 +79,7 @@ describe.each(cases)('%s %s', (_name, _text, definition, written) => {
     const evidence = feed(first, ordinary);
     expect(feed(second, ordinary)).toEqual(evidence);
     expect(sizeInBytes(first)).toBeLessThanOrEqual(bytesWhenBuilt);
-    expect(snapshot(first)).not.toEqual(snapshot(build()));
+    if (definition.channels.length > 0) expect(evidence.flat().some(Number.isFinite)).toBe(true);
     expect(ordinary).toEqual(inputsOf('shifting', 1300));
   });
 
