@@ -8,7 +8,7 @@ import { nonFinitePaths, STREAMS } from './streams.js';
 
 const WIDTH = 4;
 const CLASS_MODEL = join(import.meta.dirname, '../analysis/fixtures/classes-v1.json');
-const REQUIRED_OPTIONS = { limit: { max: 5 }, classes: { model: CLASS_MODEL } };
+const BASE_OPTIONS = { limit: { max: 5 }, classes: { model: CLASS_MODEL }, shape: { window: 50 } };
 const MODEL_SIGNALS = JSON.parse(readFileSync(CLASS_MODEL, 'utf8')).signals;
 const NAMES = Array.from({ length: WIDTH }, (_, index) => MODEL_SIGNALS[index]?.name ?? `s${index}`);
 const LABELS = NAMES.map((name) => ({ name, unit: '' }));
@@ -31,7 +31,7 @@ function variantsOf({ name, options, load }) {
       return false;
     }
   };
-  const base = REQUIRED_OPTIONS[name] ?? {};
+  const base = BASE_OPTIONS[name] ?? {};
   return [base, ...choices.map((choice) => ({ ...base, ...choice })).filter(isValid)];
 }
 

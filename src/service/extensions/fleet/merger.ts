@@ -1,5 +1,6 @@
 import type { MergerOptions } from '../../../config/fleet.js';
 import { messageOf } from '../../../core/errors.js';
+import type { Instant } from '../../../core/reading.js';
 import { Finder } from '../../../fleet/finder.js';
 import { Merger, type MergerListener, type SavedMerger } from '../../../fleet/merger.js';
 import { encodeMessage, questionSchema, summarySchema } from '../../../fleet/messages.js';
@@ -45,6 +46,8 @@ export const merger: ExtensionModule<MergerOptions> = {
       return finder.answer(question).finally(() => openQuestions--);
     });
     const stopHearing = listen(link, ['summary'], summarySchema, (summary, bytes, topic) => {
+      // Between ticks, a batch that is due to close would make a punctual summary look early.
+      tick(now());
       const advice = fleet.receive(summary, bytes) ?? (typeof summary === 'string' && `a message is ${summary}`);
       if (advice)
         log.warnSometimes('summary', `refused ${topic}: ${advice.replace('otherSchema', 'of another release')}`);
@@ -62,20 +65,21 @@ export const merger: ExtensionModule<MergerOptions> = {
     const stopFlushing = link.onConnect(() => void finder.flush().catch(warn));
     let saveAtMs = 0;
     let savedGateways = fleet.roster.sites.size;
+    const tick = ({ timeMs, steadyMs }: Instant): void => {
+      if (!fleet.tick(timeMs, link.isConnected)) return;
+      for (const window of Object.keys(WINDOWS_MS) as WindowName[]) {
+        const topic = gatewayTopic(gateway, `fleet/report/${window}`);
+        link.publish(topic, encodeMessage(fleet.report(window)), { retain: true }).catch(warn);
+      }
+      finder.flush().catch(warn);
+      // A gateway that is not in the file would not be missed after a power cut.
+      if (steadyMs < saveAtMs && savedGateways === fleet.roster.sites.size) return;
+      [saveAtMs, savedGateways] = [steadyMs + SAVE_EVERY_MS, fleet.roster.sites.size];
+      void file.save(FILE_VERSION, fleet.save());
+    };
 
     return {
-      tick({ timeMs, steadyMs }): void {
-        if (!fleet.tick(timeMs, link.isConnected)) return;
-        for (const window of Object.keys(WINDOWS_MS) as WindowName[]) {
-          const topic = gatewayTopic(gateway, `fleet/report/${window}`);
-          link.publish(topic, encodeMessage(fleet.report(window)), { retain: true }).catch(warn);
-        }
-        finder.flush().catch(warn);
-        // A gateway that is not in the file would not be missed after a power cut.
-        if (steadyMs < saveAtMs && savedGateways === fleet.roster.sites.size) return;
-        [saveAtMs, savedGateways] = [steadyMs + SAVE_EVERY_MS, fleet.roster.sites.size];
-        void file.save(FILE_VERSION, fleet.save());
-      },
+      tick,
       counters: () => ({
         gateways: fleet.roster.sites.size,
         groups: fleet.groups.size,
