@@ -1,4 +1,4 @@
-import { formatDuration } from '../core/text.js';
+import { formatDuration, shortIsoTime } from '../core/text.js';
 
 /** Where some readings lie. Both ends are included. */
 export interface Stretch {
@@ -9,7 +9,7 @@ export interface Stretch {
 }
 
 function isoTime(timeMs: number): string {
-  return new Date(Math.round(timeMs)).toISOString().replace('.000Z', 'Z');
+  return shortIsoTime(new Date(Math.round(timeMs)).toISOString());
 }
 
 export function stretchJson({ startSample, endSample, startMs, endMs }: Stretch): Record<string, unknown> {

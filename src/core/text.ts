@@ -34,6 +34,11 @@ export function hashOfText(text: string): number {
   return hash;
 }
 
+/** An ISO time without its milliseconds, if they are 0. */
+export function shortIsoTime(time: string): string {
+  return time.replace('.000Z', 'Z');
+}
+
 export function formatDuration(durationMs: number): string {
   const seconds = durationMs / 1000;
   if (seconds < 10) return `${Number(seconds.toPrecision(2))} s`;

@@ -1,5 +1,5 @@
 import type { Counted, Strength } from '../../algorithms/anytime/patterns.js';
-import { counted, roundForPeople } from '../../core/text.js';
+import { counted, roundForPeople, shortIsoTime } from '../../core/text.js';
 
 /** Conditions that hold together. Only a report on a file has the optional parts. */
 export interface Pattern extends Counted<string>, Strength {
@@ -15,7 +15,7 @@ export function patternLines(patterns: readonly Pattern[]): string[] {
       counted(occasions ?? Math.round(count), 'time'),
       `${roundForPeople(100 * support)}% of slots`,
       `${roundForPeople(lift)} times as often as by chance`,
-      lastTime && `last at ${lastTime.replace('.000Z', 'Z')}`,
+      lastTime && `last at ${shortIsoTime(lastTime)}`,
     ];
     return [
       `${String(rank + 1).padStart(2)}. ${items.join(' + ')}`,

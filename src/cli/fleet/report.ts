@@ -1,6 +1,6 @@
 import { patternLines } from '../../analysis/patterns/wording.js';
 import { InputError } from '../../core/errors.js';
-import { counted, formatDuration, listSome, printable, roundForPeople } from '../../core/text.js';
+import { counted, formatDuration, listSome, printable, roundForPeople, shortIsoTime } from '../../core/text.js';
 import { decodeMessage } from '../../fleet/messages.js';
 import { type FleetReport, reportSchema, WINDOWS_MS } from '../../fleet/report.js';
 import { gatewayTopic } from '../../links/topics.js';
@@ -44,7 +44,7 @@ function reportLines(report: FleetReport, nowMs: number): string[] {
   const ageMs = nowMs - Date.parse(time);
   const refusals = Object.entries(receipts).filter(([outcome, count]) => outcome !== 'accepted' && count > 0);
   return [
-    `${counted(gateways, 'gateway')}, in the ${formatDuration(coversMs)} up to ${time.replace('.000Z', 'Z')}`,
+    `${counted(gateways, 'gateway')}, in the ${formatDuration(coversMs)} up to ${shortIsoTime(time)}`,
     ...(ageMs > 3 * everyMs + 60_000
       ? [`That was ${formatDuration(ageMs)} ago: is \`driftgate fleet\` still running?`]
       : []),

@@ -1,7 +1,7 @@
 import { InputError } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
 import { parseDurationMs } from '../../core/quantities.js';
-import { counted, printable } from '../../core/text.js';
+import { counted, printable, shortIsoTime } from '../../core/text.js';
 import { FLEET_LIMITS } from '../../fleet/limits.js';
 import { type Answer, answerSchema, type Question, questionSchema } from '../../fleet/messages.js';
 import { Asker } from '../../service/extensions/fleet/exchange.js';
@@ -53,7 +53,7 @@ function questionOf({ flags, operands }: Call<typeof SYNTAX.flags>): Question {
 
 function answerLines({ group, signals, matches, answered, missing }: Exclude<Answer, { problem: string }>): string[] {
   const rows = matches.map(({ distance, gateway, device, time, values, alert = '' }) => [
-    ...[String(distance), `${gateway}/${device}`, time.replace('.000Z', 'Z')],
+    ...[String(distance), `${gateway}/${device}`, shortIsoTime(time)],
     ...[...values.map(String), alert],
   ]);
   return [

@@ -1,4 +1,5 @@
 import type { AlertEvent, ClearReason } from '../../core/alert.js';
+import { shortIsoTime } from '../../core/text.js';
 import { isPrintableTime } from '../clocks.js';
 import type { Counters } from '../views.js';
 
@@ -29,7 +30,7 @@ const LEAST_SHARE_IN_GROUP = 0.01;
 const MOST_RECENT = 256;
 
 function isoTime(timeMs: number): string {
-  return new Date(isPrintableTime(timeMs) ? timeMs : 0).toISOString().replace('.000Z', 'Z');
+  return shortIsoTime(new Date(isPrintableTime(timeMs) ? timeMs : 0).toISOString());
 }
 
 /** In the documented order, and without absent keys, so that an event is the same after any round trip. */

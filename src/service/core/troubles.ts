@@ -1,5 +1,6 @@
 import type { Log } from '../../core/log.js';
 import type { Instant } from '../../core/reading.js';
+import { listSome } from '../../core/text.js';
 import type { Engine } from '../../engine/engine.js';
 import type { Restored } from '../../store/checkpoints.js';
 import type { Loss } from '../../store/event-queue.js';
@@ -9,11 +10,6 @@ import type { StateFolder } from '../../store/state-folder.js';
 /** A disk must work for this long before it is said to, since saying so is itself a write that may fail. */
 const DISK_SETTLES_MS = 10_000;
 const MOST_NAMES = 5;
-
-function listed(names: string[]): string {
-  const others = names.length > MOST_NAMES ? ` and ${names.length - MOST_NAMES} more` : '';
-  return names.slice(0, MOST_NAMES).join(', ') + others;
-}
 
 function describeLoss(output: string, { events, firstTime, lastTime }: Loss): string {
   return `${events} events for output ${output}, dated ${firstTime} to ${lastTime}, were dropped`;
@@ -33,10 +29,10 @@ export class Troubles {
     const files = [...this.folder.damaged];
     if (files.length === 0) return;
     const summary = [
-      `damaged state in ${this.folder.disk.location}: ${listed(files)}`,
+      `damaged state in ${this.folder.disk.location}: ${listSome(files, MOST_NAMES)}`,
       'what is sound in it or in the previous copy is used, the rest starts afresh, and the files are kept as damaged-*',
-      ...(fellBack.length > 0 ? [`back to the previous checkpoint: ${listed(fellBack)}`] : []),
-      ...(lost.length > 0 ? [`learning afresh: ${listed(lost)}`] : []),
+      ...(fellBack.length > 0 ? [`back to the previous checkpoint: ${listSome(fellBack, MOST_NAMES)}`] : []),
+      ...(lost.length > 0 ? [`learning afresh: ${listSome(lost, MOST_NAMES)}`] : []),
     ].join('; ');
     this.log.warn(summary);
     this.engine.raiseGateway('state-damaged', { severity: 'warning', summary, details: { files } }, now);
