@@ -17,7 +17,9 @@ export function eventWith(fields = {}) {
 }
 
 export async function openOutput(written, context = {}) {
-  const output = await OUTPUTS[written.type].open(outputSchema.parse(written), context);
+  // Closing an output cuts off a request that is under way, which it logs.
+  const log = { info() {}, warn() {}, warnSometimes() {} };
+  const output = await OUTPUTS[written.type].open(outputSchema.parse(written), { log, ...context });
   onTestFinished(() => output.close());
   return { send: (event) => output.send(event, JSON.stringify(event)), close: () => output.close() };
 }
