@@ -4,6 +4,7 @@ import { historyReport, segments } from '../../src/analysis/segments.js';
 import { Engine } from '../../src/engine/engine.js';
 import { runCli } from '../support/cli.js';
 import { client, mosquitto, startService } from '../support/live.js';
+import { times } from '../support/numbers.js';
 import { lacks } from '../support/tools.js';
 
 const [START_MS, MINUTE_MS, DAY] = [Date.UTC(2026, 0, 1), 60_000, 1440];
@@ -75,15 +76,32 @@ test('setting the clock forward by years moves the history and loses none of it'
   expect(feed(engine, 500, 600, values).pieces[0].startMs).toBe(instant(2).timeMs);
 });
 
+/** A minute apart by their own times, with a step at reading 200. */
+function backlog(random = new Random(2)) {
+  return times(300, (reading) => ({
+    time: Date.UTC(2024, 0, 1) + reading * MINUTE_MS,
+    temp: random.normal() + (reading < 200 ? 60 : 90),
+  }));
+}
+
+test.each([[[]], [[200]], [[181, 200, 259]]])('a backlog is cut by its own times, with pauses at %j', (pauses) => {
+  const engine = engineWith();
+  let steadyMs = 0;
+  for (const [reading, { time, temp }] of backlog().entries()) {
+    steadyMs += pauses.includes(reading) ? 1000 : 0.3;
+    engine.ingest({ device: 'pump', timeMs: START_MS + steadyMs, steadyMs, deviceTimeMs: time, values: { temp } });
+  }
+  const found = historyReport(engine.describe('pump', 'history'), 'pump').json.segments;
+  expect(found.map(({ startSample }) => startSample)).toEqual([2, 200]);
+});
+
 test.skipIf(lacks('mosquitto'))('the command line reports on a device of the running service', async () => {
   const broker = await mosquitto();
   await broker.start();
   const service = await startService({ mqtt: broker.url });
   await service.connected();
-  const [sender, random] = [await client(broker.url), new Random(2)];
-  for (let reading = 0; reading < 300; reading++) {
-    await sender.publish('plant/pump', JSON.stringify({ temp: random.normal() + (reading < 200 ? 60 : 90) }));
-  }
+  const sender = await client(broker.url);
+  for (const message of backlog()) await sender.publish('plant/pump', message);
   await service.hasRead(300);
   const ask = (...args) => runCli(['analyze', 'segments', '--state', service.state, ...args]);
   const { stdout } = await ask('--live', 'plant/pump', '--format', 'json');
