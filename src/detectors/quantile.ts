@@ -18,7 +18,12 @@ import type {
 import { departure, quantityText } from './wording.js';
 
 const quantileOptions = z.strictObject({
-  method: z.enum(QUANTILE_METHODS).default('afsqe').describe('The estimator. `afmiqe` is for positive signals only.'),
+  method: z
+    .enum(QUANTILE_METHODS)
+    .default('afsqe')
+    .describe(
+      'The estimator. `afsqe-batched` steps once in ten readings, for fast signals. `afmiqe` is for positive signals only.',
+    ),
   ordering: z.enum(QUANTILE_ORDERINGS).default('sort').describe('How the quantiles are kept from crossing.'),
   level: z.number().gt(0.5).lt(1).default(0.9).describe('The upper quantile. The lower one mirrors it.'),
   hitsInARow: z

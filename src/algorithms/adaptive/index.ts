@@ -4,6 +4,7 @@ export { AdaptiveRate, type AdaptiveRateOptions } from './adaptive-rate.js';
 export { Afmiqe } from './afmiqe.js';
 export { Afsa } from './afsa.js';
 export { Afsqe } from './afsqe.js';
+export { BatchedAfsqe, type BatchedAfsqeOptions } from './batched-afsqe.js';
 export { CorrelationChange, type CorrelationChangeOptions } from './correlation-change.js';
 export { CorrelationNetwork, type CorrelationNetworkOptions } from './correlation-network.js';
 export type { ForgettingOptions } from './forgetting.js';

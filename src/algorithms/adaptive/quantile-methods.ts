@@ -1,10 +1,11 @@
 import { Afmiqe } from './afmiqe.js';
 import { Afsa } from './afsa.js';
 import { Afsqe } from './afsqe.js';
+import { BatchedAfsqe } from './batched-afsqe.js';
 import { Qaf } from './qaf.js';
 import type { QuantileOptions, QuantileTracker } from './quantile-tracker.js';
 
-export const QUANTILE_METHODS = ['afsqe', 'afsa', 'afmiqe', 'qaf'] as const;
+export const QUANTILE_METHODS = ['afsqe', 'afsqe-batched', 'afsa', 'afmiqe', 'qaf'] as const;
 export type QuantileMethod = (typeof QUANTILE_METHODS)[number];
 
 export interface QuantileMethodOptions extends QuantileOptions {
@@ -12,7 +13,7 @@ export interface QuantileMethodOptions extends QuantileOptions {
   readonly method?: QuantileMethod;
 }
 
-const TRACKERS = { afsqe: Afsqe, afsa: Afsa, afmiqe: Afmiqe, qaf: Qaf };
+const TRACKERS = { afsqe: Afsqe, 'afsqe-batched': BatchedAfsqe, afsa: Afsa, afmiqe: Afmiqe, qaf: Qaf };
 
 export function createQuantile(options: QuantileMethodOptions = {}): QuantileTracker {
   return new TRACKERS[options.method ?? 'afsqe'](options);

@@ -41,11 +41,6 @@ export function balancedPartition(atoms: Cells, tolerance: number): Cells {
   return atoms.grouped(starts);
 }
 
-/** A (k, ε)-coreset as proven (Algorithm 4). Below millions of samples it is no smaller than they are. */
-export function provenCoreset(atoms: Cells, k: number, epsilon: number): Cells {
-  return balancedPartition(atoms, (epsilon ** 2 * bicriteriaCost(atoms, k)) / (100 * k * Math.log2(atoms.length + 1)));
-}
-
 /** The weights make the noise about 1, so a residual below this is rounding. */
 const LEAST_TOLERANCE = 1e-6;
 

@@ -12,6 +12,7 @@ import {
   QuantileThreshold,
 } from '../../../src/algorithms/adaptive/index.js';
 import { poolAdjacentViolators } from '../../../src/algorithms/adaptive/ordered-quantiles.js';
+import { createQuantile } from '../../../src/algorithms/adaptive/quantile-methods.js';
 import { Random } from '../../../src/algorithms/common/random.js';
 import { mean, times } from '../../support/numbers.js';
 import { expectWithin, gamma } from './support.js';
@@ -77,11 +78,22 @@ describe('one quantile', () => {
     expect(Math.abs(median.value - 5)).toBeLessThan(1);
   });
 
-  test('batches find the quantile', () => {
+  test('batches find the quantile, more steadily than single samples, and follow a step', () => {
     const random = new Random(4);
-    const tracker = new Afsqe({ level: 0.9 });
-    for (let batch = 0; batch < 2000; batch++) tracker.updateBatch(times(10, () => random.normal()));
-    expect(Math.abs(tracker.value - 1.2816)).toBeLessThan(0.15);
+    const trackers = ['afsqe', 'afsqe-batched'].map((method) => createQuantile({ method, level: 0.9 }));
+    const squares = [0, 0];
+    for (let step = 0; step < 40_000; step++) {
+      const x = random.normal();
+      for (const [at, tracker] of trackers.entries()) {
+        tracker.update(x);
+        if (step >= 2000) squares[at] += (tracker.value - 1.2816) ** 2;
+      }
+    }
+    const [, batched] = trackers;
+    expect(Math.abs(batched.value - 1.2816)).toBeLessThan(0.15);
+    expect(squares[1]).toBeLessThan(squares[0]);
+    for (let step = 0; step < 3000; step++) batched.update(5 + random.normal());
+    expect(Math.abs(batched.value - 6.2816)).toBeLessThan(0.5);
   });
 
   test('impossible levels are refused', () => {

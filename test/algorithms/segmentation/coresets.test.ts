@@ -5,13 +5,12 @@ import { GlitchFilter } from '../../../src/algorithms/segmentation/glitch-filter
 import {
   BudgetCoreset,
   coresetTree,
-  estimateCost,
   fastSegmentation,
-  provenCoreset,
   segmentCells,
   sizedCoreset,
 } from '../../../src/algorithms/segmentation/index.js';
 import { mean } from '../../support/numbers.js';
+import { estimateCost, provenCoreset } from './printed.js';
 import { atomsOf, directCost, noisyPieces, randomPieces } from './signals.js';
 
 const SEEDS = [1, 2, 3, 4, 5, 6];
