@@ -1,7 +1,9 @@
 #!/usr/bin/env bash
-# Installs, upgrades, removes and purges a .deb for this CPU. It works in a throwaway overlay of this system that has
+# Installs, upgrades, removes and purges a .deb. It works in a throwaway overlay of this system that has
 # its own processes and network, so nothing here is changed. systemd does not run there: the unit is checked offline,
 # and its command is started by hand as its user.
+# On another CPU the arm64 package is installed without its libraries, and its program runs under qemu:
+# apt install qemu-user-static libc6-arm64-cross libstdc++6-arm64-cross
 # Usage: sudo scripts/acceptance/debian-package.sh FILE.deb
 set -euo pipefail
 
@@ -30,6 +32,14 @@ esac
 cd /tmp
 unit=/lib/systemd/system/driftgate.service
 enabled=/etc/systemd/system/multi-user.target.wants/driftgate.service
+emulator=()
+force=()
+if [ "$(dpkg-deb --field old.deb Architecture)" != "$(dpkg --print-architecture)" ]; then
+  emulator=(/usr/bin/qemu-aarch64-static -L /usr/aarch64-linux-gnu)
+  force=(--force-architecture --ignore-depends=libc6,libstdc++6,libgcc-s1)
+fi
+driftgate() { "${emulator[@]}" /usr/bin/driftgate "$@"; }
+install_package() { dpkg "${force[@]}" --force-confold -i "$1" >dpkg.log 2>&1 || { cat dpkg.log && false; }; }
 check() { if eval "$2"; then echo "  ok: $1"; else echo "FAILED: $1" && cat service.log && exit 1; fi; }
 await() { for _ in $(seq 600); do eval "$1" 2>/dev/null && return; sleep 0.2; done; false; }
 start() {
@@ -37,19 +47,20 @@ start() {
   # shellcheck disable=SC2046
   env -i STATE_DIRECTORY=/var/lib/driftgate CACHE_DIRECTORY=/var/cache/driftgate \
     setpriv --reuid driftgate --regid driftgate --init-groups --no-new-privs \
-    $(sed -n 's/^ExecStart=//p' $unit) >alerts.jsonl 2>>service.log &
+    "${emulator[@]}" $(sed -n 's/^ExecStart=//p' $unit) >alerts.jsonl 2>>service.log &
   service=$!
   await "driftgate status --format json | grep -q '\"isUp\":true'"
 }
 stop() { kill $service && wait $service; }
 touch service.log
 
-dpkg -i old.deb >/dev/null
+install_package old.deb
 check 'a system user in dialout' '[ "$(id -u driftgate)" -lt 1000 ] && id -nG driftgate | grep -qw dialout'
 check 'the files match their checksums' '[ -z "$(dpkg --verify driftgate | grep -v /usr/share/doc)" ]'
 check 'the unit is valid and enabled' "systemd-analyze verify --recursive-errors=no $unit && [ -L $enabled ]"
 check 'the unit is hardened' "systemd-analyze security --offline=true --threshold=25 $unit | tail -1"
 check 'others cannot read the config' '! setpriv --reuid nobody --regid nogroup --clear-groups test -r /etc/driftgate/config.yaml'
+check 'its config is valid' 'driftgate check -c /etc/driftgate/config.yaml >/dev/null'
 
 mosquitto 2>/dev/null &
 printf 'gateway: edited\ndetectors: { surprisal: true }\n' >>/etc/driftgate/config.yaml
@@ -64,7 +75,7 @@ sed -i 's/^Version: .*/&+1/' next/DEBIAN/control
 echo '# A new remark.' >>next/etc/driftgate/config.yaml
 dpkg-deb -Znone --build next new.deb >/dev/null
 rm $enabled
-dpkg --force-confold -i new.deb >/dev/null 2>&1
+install_package new.deb
 stop
 check 'an upgrade keeps the config' 'dpkg -s driftgate | grep -q "^Version.*+1" && grep -q edited /etc/driftgate/config.yaml'
 check 'an upgrade leaves a disabled service disabled' "[ ! -L $enabled ]"
@@ -76,6 +87,6 @@ stop
 dpkg --remove driftgate >/dev/null
 check 'removal takes the program' "[ ! -e /usr/bin/driftgate ] && [ ! -e $unit ] && [ ! -e /var/cache/driftgate ]"
 check 'removal keeps config and state' '[ -f /etc/driftgate/config.yaml ] && ls /var/lib/driftgate | grep -q checkpoint'
-dpkg -i new.deb >/dev/null
+install_package new.deb
 dpkg --purge driftgate >/dev/null
 check 'purging leaves only the user' '! find /etc /var/lib /var/cache /usr/share/doc /lib/udev -iname "*driftgate*" | grep .'

@@ -10,6 +10,14 @@ import type { Arch } from './native.js';
 const DEBIAN_ARCH: Record<Arch, string> = { x64: 'amd64', arm64: 'arm64' };
 const DOC = 'usr/share/doc/driftgate';
 
+/** From the variables that Debian's own tools read. DEBEMAIL may also be `Name <address>`. */
+export function maintainer({ DEBEMAIL, DEBFULLNAME }: NodeJS.ProcessEnv): string {
+  const [, name, address = DEBEMAIL] = /^(.*?)\s*<(.*)>$/.exec(DEBEMAIL ?? '') ?? [];
+  const field = `${DEBFULLNAME || name || 'The driftgate authors'} <${address || 'driftgate@example.invalid'}>`;
+  if (/^[^<>\n]+ <[^<>@\s]+@[^<>@\s]+>$/.test(field)) return field;
+  throw new Error(`DEBFULLNAME and DEBEMAIL make ${JSON.stringify(field)}, which is not a name and an address`);
+}
+
 /** The source of each file, by where it is installed. */
 function contents(binary: string, licences: string): Record<string, string> {
   const copies = (from: string, to: string) =>
@@ -45,8 +53,13 @@ export function buildDebianPackage(arch: Arch, binary: string, licences: string,
     if (!path.startsWith('etc/')) sums += `${createHash('md5').update(bytes).digest('hex')}  ${path}\n`;
   }
   const read = (name: string): string => readFileSync(join(ROOT, 'device/debian', name), 'utf8');
-  const fields = `Version: ${VERSION}\nArchitecture: ${DEBIAN_ARCH[arch]}\nInstalled-Size: ${sizeKiB}\n`;
-  put('DEBIAN/control', read('control') + fields);
+  const fields = [
+    `Version: ${VERSION}`,
+    `Architecture: ${DEBIAN_ARCH[arch]}`,
+    `Maintainer: ${maintainer(process.env)}`,
+    `Installed-Size: ${sizeKiB}`,
+  ];
+  put('DEBIAN/control', `${read('control')}${fields.join('\n')}\n`);
   put('DEBIAN/md5sums', sums);
   put('DEBIAN/conffiles', read('conffiles'));
   for (const script of ['postinst', 'prerm', 'postrm']) put(`DEBIAN/${script}`, read(script), 0o755);
