@@ -55,7 +55,11 @@ async function alertsOfService(
   const service = startProgram(command, [...args, 'run', ...flags]);
   const sensor = await connectClient(broker.url);
   const healthIs = (condition: (health: Status['health']) => boolean) =>
-    until(async () => condition(((await askOverSocket(state, { request: 'status' })) as Status).health));
+    until(async () => {
+      // The service may be online a moment before it answers here.
+      const status = (await askOverSocket(state, { request: 'status' }).catch(() => undefined)) as Status | undefined;
+      return status && condition(status.health);
+    });
   try {
     await until(
       () => subscriber.stdout.includes('online'),

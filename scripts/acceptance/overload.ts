@@ -34,8 +34,7 @@ const packet = (topic: string, payload: string): Buffer =>
   generate({ cmd: 'publish', topic, payload, qos: 0, retain: false, dup: false });
 
 export async function runOverload({ cli, folder, seconds, names, calibration }: OverloadOptions) {
-  // The broker is to pass everything on, so that it is the service that sheds.
-  const broker = await startMosquitto(folder, ['allow_anonymous true', 'max_queued_messages 0']);
+  const broker = await startMosquitto(folder);
   const state = join(folder, 'state');
   const flags = ['--mqtt', broker.url, '--state', state, '--http', 'off', '--gateway', 'gw', '--memory', '16MB'];
   const service = startProgram(process.execPath, [cli, 'run', ...flags]);
@@ -44,6 +43,7 @@ export async function runOverload({ cli, folder, seconds, names, calibration }: 
   try {
     socket.write(generate({ cmd: 'connect', clientId: 'flood', keepalive: 0 }));
     await service.logged(/connected to/);
+    await until(() => askOverSocket(state, { request: 'status' }).catch(() => false));
     const random = new Random(1);
     const status = () => askOverSocket(state, { request: 'status', devices: 'plant/*' }) as Promise<Status>;
     const health = async () => ((await askOverSocket(state, { request: 'status', devices: '' })) as Status).health;

@@ -27,7 +27,7 @@ const engine = new Engine({}, { onEvent: (event) => events.push(event) });
 const mean: algorithms.AdaptiveMean = new algorithms.AdaptiveMean();
 // @ts-expect-error: the types are real
 void (() => engine.noSuchMethod());
-console.log(typeof mean.update, engine.counters.readings);
+console.log(typeof mean.update, String(engine.counters.readings));
 `;
 
 function run([command, ...args]: string[], ...more: string[]): { stdout: string; stderr: string } {

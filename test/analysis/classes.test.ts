@@ -5,7 +5,7 @@ import { Random } from '../../src/algorithms/common/random.js';
 import { classes } from '../../src/analysis/classes.js';
 import { Engine } from '../../src/engine/engine.js';
 import { runCli } from '../support/cli.js';
-import { client, mosquitto, startService } from '../support/live.js';
+import { client, mosquitto, startService, timed } from '../support/live.js';
 import { lacks, temporaryFolder } from '../support/tools.js';
 import { tableOfRecords } from './tables.js';
 
@@ -193,7 +193,7 @@ test.skipIf(lacks('mosquitto'))(
     );
     await service.connected();
     const sender = await client(broker.url);
-    await Promise.all(readings('worn', 250, 5).map((reading) => sender.publish('pump', JSON.stringify(reading))));
+    await Promise.all(readings('worn', 250, 5).map((values, at) => sender.publish('pump', timed(values, at))));
     await service.hasRead(250);
     expect((await run('--live', 'pump', '--state', service.state)).stdout).toMatch(/^pump: worn for \d+ readings/);
   },

@@ -3,7 +3,7 @@ import { Random } from '../../src/algorithms/common/random.js';
 import { historyReport, segments } from '../../src/analysis/segments.js';
 import { Engine } from '../../src/engine/engine.js';
 import { runCli } from '../support/cli.js';
-import { client, mosquitto, startService } from '../support/live.js';
+import { client, mosquitto, startService, timed } from '../support/live.js';
 import { times } from '../support/numbers.js';
 import { lacks } from '../support/tools.js';
 
@@ -78,10 +78,7 @@ test('setting the clock forward by years moves the history and loses none of it'
 
 /** A minute apart by their own times, with a step at reading 200. */
 function backlog(random = new Random(2)) {
-  return times(300, (reading) => ({
-    time: Date.UTC(2024, 0, 1) + reading * MINUTE_MS,
-    temp: random.normal() + (reading < 200 ? 60 : 90),
-  }));
+  return times(300, (reading) => timed({ temp: random.normal() + (reading < 200 ? 60 : 90) }, reading, MINUTE_MS));
 }
 
 test.each([[[]], [[200]], [[181, 200, 259]]])('a backlog is cut by its own times, with pauses at %j', (pauses) => {

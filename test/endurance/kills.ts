@@ -65,7 +65,8 @@ class Freezer {
 }
 
 export async function runKills({ cli, folder, kills, seed = 1, progress = (_: number) => {} }) {
-  const random = new Random(seed);
+  // The feed has its own, so that its pace does not change the plan of the kills.
+  const [random, feedRandom] = [new Random(seed), new Random(seed + 1000)];
   const broker = await startMosquitto(folder);
   const relay = await startRelay(broker.port);
   const listener = await connectClient(broker.url, ['driftgate/+/alerts/#']);
@@ -100,11 +101,11 @@ export async function runKills({ cli, folder, kills, seed = 1, progress = (_: nu
     for (; isFeeding; await sleep(FEED_EVERY_MS)) {
       if (!isListening) continue;
       const heard = events();
-      const [serial, ...others] = freezers.map((freezer) => freezer.next(heard, mayThaw && random.below(5) === 0));
+      const [serial, ...others] = freezers.map((freezer) => freezer.next(heard, mayThaw && feedRandom.below(5) === 0));
       await pty.write(`${serial}\n`);
       for (const [index, text] of others.entries()) listener.client.publish(freezers[index + 1].device, text);
       // There is always a young device, so that checkpoints are always being written.
-      const values = { a: random.uniform(), b: random.uniform(), c: random.uniform() };
+      const values = { a: feedRandom.uniform(), b: feedRandom.uniform(), c: feedRandom.uniform() };
       listener.client.publish(`young/${lives.length >> 1}`, JSON.stringify(values));
     }
   })();

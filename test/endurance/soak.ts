@@ -29,7 +29,7 @@ function payloadOf(reading: number, devices: number, signals: number, random: Ra
 
 export async function runSoak({ cli, folder, readings, devices = 100, signals = 3, progress = (_: object) => {} }) {
   const random = new Random(1);
-  const broker = await startMosquitto(folder, ['allow_anonymous true', 'max_queued_messages 0']);
+  const broker = await startMosquitto(folder);
   const listener = await connectClient(broker.url, ['driftgate/soak/health']);
   const pty = await createPty(folder).plug();
   const configFile = join(folder, 'config.yaml');

@@ -6,7 +6,7 @@ import { Random } from '../../src/algorithms/common/random.js';
 import { ownerOf } from '../../src/config/shard.js';
 import { askOverSocket } from '../../src/service/control-socket.js';
 import { runCli } from '../support/cli.js';
-import { client, mosquitto, startCli, startService } from '../support/live.js';
+import { client, mosquitto, startCli, startService, timed } from '../support/live.js';
 import { until } from '../support/peers.js';
 import { lacks, temporaryFolder } from '../support/tools.js';
 
@@ -16,7 +16,7 @@ function repeat(everyMs, work) {
 }
 
 describe.skipIf(lacks('mosquitto'))('on one mosquitto', () => {
-  test('four gateways and a merger name the odd pump, though one gateway is killed', { timeout: 400_000 }, async () => {
+  test('four gateways and a merger name the odd pump, though one gateway is killed', async () => {
     const broker = await (await mosquitto()).start();
     const peer = await client(broker.url, [
       'driftgate/fleet/alerts/#',
@@ -65,6 +65,7 @@ describe.skipIf(lacks('mosquitto'))('on one mosquitto', () => {
     wear = 3;
 
     await until(() => oddAlerts().length > 0 && report().groups[0].oddCount > 0 && report().offline.includes('site3'));
+    await until(() => alertsOn('site3').length > 0);
     expect(oddAlerts()).toMatchObject([
       { event: 'raised', gateway: 'fleet', device: 'site2/site2/pump', signals: ['vibration'] },
     ]);
@@ -72,19 +73,22 @@ describe.skipIf(lacks('mosquitto'))('on one mosquitto', () => {
     expect(report().receipts).toMatchObject({ malformed: 2, oversized: 1 });
     await gateways[0].status(({ health }) => health.extensions.fleet.requestsRefused === 1);
 
+    // States that were offered to the dead gateway are only in the merger's memory until another has taken them.
+    const ask = (...args) => runCli(['fleet', ...args, '--mqtt', broker.url]);
+    const askShared = (...args) => ask('seen', 'vibration=5.5', 'temp=60', '--shared', '--deadline', '1m', ...args);
+    await until(async () => JSON.parse((await askShared('--format', 'json')).stdout).answered > 0);
+
     // The history, the roster and the open alerts outlast a restart.
     expect(await merger.stop()).toBe(0);
     const reports = parsed('driftgate/fleet/fleet/report/hour').length;
     await startMerger();
     await until(() => parsed('driftgate/fleet/fleet/report/hour').length > reports + 1);
-    const ask = (...args) => runCli(['fleet', ...args, '--mqtt', broker.url]);
     const text = (await ask('report', 'week')).stdout;
     expect(text).toMatch(/4 gateways.*Offline: .*site3.*pumps: 4 devices.*Unlike their peers: site2\/site2\/pump/s);
-    const seen = JSON.parse((await ask('seen', 'vibration=5.5', '--format', 'json')).stdout);
+    const seen = JSON.parse((await ask('seen', 'vibration=5.5', '--deadline', '10s', '--format', 'json')).stdout);
     expect(seen.matches[0]).toMatchObject({ gateway: 'site2', device: 'site2/pump' });
     expect([seen.answered, seen.missing]).toEqual([3, ['site3']]);
-    const shared = await ask('seen', 'vibration=5.5', 'temp=60', '--shared');
-    expect(shared.stdout).toContain('site2/site2/pump');
+    expect((await askShared()).stdout).toContain('site2/site2/pump');
     expect(await ask('seen', 'flow=1')).toMatchObject({ status: 2, stderr: expect.stringContaining('no group fits') });
     expect(oddAlerts()).toHaveLength(1);
   });
@@ -102,7 +106,7 @@ describe.skipIf(lacks('mosquitto'))('on one mosquitto', () => {
         temp: 60 + random.normal() + (index < 6 && sample >= 100 + 10 * index && sample < 160 ? 30 : 0),
         flow: 5 + 0.1 * random.normal(),
       }));
-      await Promise.all(devices.map((device, index) => peer.publish(device, readings[index])));
+      await Promise.all(devices.map((device, index) => peer.publish(device, timed(readings[index], sample))));
     }
     for (const service of services) {
       await service.status(({ health }) => health.engine.readings + health.input.otherShards === 1600);
@@ -115,7 +119,7 @@ describe.skipIf(lacks('mosquitto'))('on one mosquitto', () => {
       devices.map((name) =>
         events
           .filter(({ device }) => device === name)
-          .map(({ id, gateway, time, onset, group, summary, ...rest }) => rest)
+          .map(({ id, gateway, time, group, summary, ...rest }) => rest)
           .filter(isNews),
       );
     expect(essence(shards.flat())).toEqual(essence(whole));
@@ -138,8 +142,8 @@ describe.skipIf(lacks('mosquitto'))('on one mosquitto', () => {
     let step = 0;
     repeat(250, () => {
       const isOpen = ++step % 18 === 0;
-      peer.client.publish('shop/door', JSON.stringify({ open: isOpen }));
-      peer.client.publish('shop/freezer', JSON.stringify({ running: !isOpen, temp: -18 }));
+      peer.client.publish('shop/door', JSON.stringify(timed({ open: isOpen }, step, 250)));
+      peer.client.publish('shop/freezer', JSON.stringify(timed({ running: !isOpen, temp: -18 }, step, 250)));
     });
     const wanted = ['shop/door: open turns on', 'shop/freezer: running turns off'];
     const kept = () => askOverSocket(service.state, { request: 'extension', name: 'patterns' });

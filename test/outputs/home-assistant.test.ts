@@ -57,6 +57,7 @@ describe.skipIf(lacks('mosquitto'))('Home Assistant discovery', () => {
     await report(pump, { temp: 20, battery: 90 }, 50);
     await home.sees(pump, 'OFF');
     await home.sees('driftgate gw', 'OFF');
+    await until(() => home.entity(pump, 'Dismiss'));
     expect(home.devices()).toBe(`driftgate gw,${pump}`);
     const [gatewayId] = home.entity('driftgate gw', 'Problem').device.identifiers;
     expect(home.entity(pump, 'Problem')).toMatchObject({ device_class: 'problem', device: { via_device: gatewayId } });
@@ -95,6 +96,7 @@ describe.skipIf(lacks('mosquitto'))('Home Assistant discovery', () => {
     const { broker, home, service, report } = await site();
     for (const device of ['a', 'b']) await report(device, { temp: 60 });
     for (const device of ['a', 'b']) await home.sees(device, 'ON');
+    await until(() => ['a', 'b'].every((device) => home.entity(device, 'Dismiss')));
     await service.status(({ health }) => health.extensions.homeAssistant.waiting === 0);
     const before = home.entities();
     home.heard.length = 0;
@@ -119,6 +121,8 @@ describe.skipIf(lacks('mosquitto'))('Home Assistant discovery', () => {
     await report('mild', { battery: 5 });
     await report('left-out', { temp: 60 });
     for (const device of ['kept', 'mild', 'left-out']) await home.sees(device, 'ON');
+    // An incident can be shown before it is on the disk, but is not delivered until then.
+    await service.status(({ health }) => health.outbox.waiting === 0);
     await service.stop('SIGKILL');
     await home.sees('kept', 'unavailable');
 

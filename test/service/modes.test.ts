@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { machine } from '../detectors/clusters/support.js';
 import { runCli } from '../support/cli.js';
-import { client, mosquitto, startService } from '../support/live.js';
+import { client, mosquitto, startService, timed } from '../support/live.js';
 import { until } from '../support/peers.js';
 import { lacks } from '../support/tools.js';
 
@@ -15,10 +15,10 @@ describe.skipIf(lacks('mosquitto'))('operating modes in the service', () => {
     let service = await startService(config);
     await service.connected();
     const plant = machine(1);
-    let sent = 0;
+    let [sent, reading] = [0, 0];
     const stay = async (mode, readings = 120) => {
       const messages = [...plant.stay(mode, readings)].map(([current, heat, speed]) => ({ current, heat, speed }));
-      await Promise.all(messages.map((message) => peer.publish('plant/mixer', message)));
+      await Promise.all(messages.map((message) => peer.publish('plant/mixer', timed(message, reading++))));
       sent += readings;
       await service.hasRead(sent);
     };
@@ -28,7 +28,10 @@ describe.skipIf(lacks('mosquitto'))('operating modes in the service', () => {
         return latest.mode === id && latest.name === name;
       }, `mode ${id} ${name}`);
 
-    for (let visit = 0; visit < 12; visit++) await stay(visit % 4);
+    for (let visit = 0; visit < 11; visit++) await stay(visit % 4);
+    // Or an earlier visit to the fourth mode could be taken for the last.
+    await published(3);
+    await stay(3);
     await published(4);
     const latecomer = await client(broker.url, [TOPIC]);
     await until(() => latecomer.heard.length > 0);

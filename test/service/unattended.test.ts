@@ -1,10 +1,8 @@
 // Troubles of the gateway's own, with the real service. None of them may be blamed on a device.
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { client, mosquitto, pty, startService } from '../support/live.js';
+import { client, mosquitto, preloading, pty, startService } from '../support/live.js';
 import { until } from '../support/peers.js';
-import { lacks, temporaryFolder } from '../support/tools.js';
+import { lacks } from '../support/tools.js';
 
 const DEVICES = ['pump', 'fan', 'boiler'];
 const storyOf = (service) => service.events().map(({ event, kind }) => `${event} ${kind}`);
@@ -30,9 +28,7 @@ async function site(config, options = {}) {
 
 /** Loaded into the service, so that a signal steps one of its clocks. */
 function steppingClock(statement: string) {
-  const file = join(temporaryFolder(), 'clock.cjs');
-  writeFileSync(file, `process.on('SIGUSR2', () => { ${statement} });`);
-  return { env: { NODE_OPTIONS: `--require ${file}` } };
+  return { env: preloading(`process.on('SIGUSR2', () => { ${statement} });`) };
 }
 
 describe.skipIf(lacks('mosquitto', 'socat'))('left alone, the service', () => {

@@ -28,6 +28,21 @@ export function pty() {
   return device;
 }
 
+/**
+ * A message with its own time, as a device's nth. Detectors and reports then see the same intervals however the
+ * messages are bunched on the way.
+ */
+export function timed(values, reading: number, everyMs = 1000) {
+  return { time: Date.UTC(2024, 0, 1) + reading * everyMs, ...values };
+}
+
+/** The environment in which a Node program first runs this script. */
+export function preloading(script: string) {
+  const file = join(temporaryFolder(), 'preload.cjs');
+  writeFileSync(file, script);
+  return { NODE_OPTIONS: `--require ${file}` };
+}
+
 export async function startCli(args, env = {}) {
   const program = startProgram(process.execPath, [cliPath(), ...args], env);
   onTestFinished(async () => void (await program.stop('SIGKILL')));

@@ -1,6 +1,8 @@
 // Real programs for the service to talk to, on loopback. Scripts use these too, so nothing here needs vitest.
 import { execFileSync, spawn } from 'node:child_process';
-import { closeSync, constants, existsSync, openSync, rmSync, writeFileSync } from 'node:fs';
+import { createSocket } from 'node:dgram';
+import { once } from 'node:events';
+import { closeSync, constants, openSync, rmSync, writeFileSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { connect, createServer } from 'node:net';
 import { userInfo } from 'node:os';
@@ -9,6 +11,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { connectAsync } from 'mqtt';
 
 const PATH = `${process.env.PATH}:/usr/sbin:/usr/local/sbin`;
+/** Above the ports that browsers refuse, and below those that systems give to clients and to `listen(0)`. */
+const [FIRST_PORT, PORT_COUNT] = [12_000, 4000];
 const children = new Set<ReturnType<typeof spawn>>();
 process.on('exit', () => {
   for (const child of children) child.kill('SIGKILL');
@@ -51,12 +55,26 @@ export function startProgram(command, args, env = {}) {
   return program;
 }
 
+const hasBound = (socket) => once(socket, 'listening').then(Boolean, () => false);
+
+/**
+ * A TCP port that stays free while nothing listens on it. The system does not hand it out, and holding the UDP port of
+ * the same number until this process ends keeps the tests in other processes off it.
+ */
 export async function freePort(): Promise<number> {
-  const server = createServer();
-  await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
-  const { port } = server.address() as { port: number };
-  await new Promise((resolve) => server.close(resolve));
-  return port;
+  for (let turn = 0; turn < PORT_COUNT; turn++) {
+    const port = FIRST_PORT + ((process.pid + turn) % PORT_COUNT);
+    const claim = createSocket('udp4').unref();
+    if (await hasBound(claim.bind(port, '127.0.0.1'))) {
+      const server = createServer();
+      if (await hasBound(server.listen(port, '127.0.0.1'))) {
+        await once(server.close(), 'close');
+        return port;
+      }
+    }
+    claim.close();
+  }
+  throw new Error('no port is free');
 }
 
 function isListening(port) {
@@ -69,11 +87,9 @@ function isListening(port) {
 export async function createMosquitto(folder, settings = ['allow_anonymous true']) {
   const port = await freePort();
   const file = join(folder, `mosquitto-${port}.conf`);
-  // With Nagle's algorithm, each awaited publish can take 40 ms.
-  writeFileSync(
-    file,
-    [`user ${userInfo().username}`, 'set_tcp_nodelay true', `listener ${port} 127.0.0.1`, ...settings, ''].join('\n'),
-  );
+  // With Nagle's algorithm, each awaited publish can take 40 ms. With a short queue, a slow client loses messages.
+  const general = [`user ${userInfo().username}`, 'set_tcp_nodelay true', 'max_queued_messages 100000000'];
+  writeFileSync(file, [...general, `listener ${port} 127.0.0.1`, ...settings, ''].join('\n'));
   const broker = {
     port,
     url: `mqtt://127.0.0.1:${port}`,
@@ -134,8 +150,8 @@ export function createPty(folder, name = 'tty') {
     path,
     devicePath,
     async plug() {
-      socat = startProgram('socat', [`pty,raw,echo=0,link=${path}`, `pty,raw,echo=0,link=${devicePath}`]);
-      await until(() => existsSync(path) && existsSync(devicePath), 'socat');
+      socat = startProgram('socat', ['-d', '-d', ...[path, devicePath].map((link) => `pty,raw,echo=0,link=${link}`)]);
+      await socat.logged(/starting data transfer loop/);
       holder = openSync(devicePath, constants.O_WRONLY | constants.O_NOCTTY);
       return pty;
     },

@@ -1,20 +1,29 @@
 import { createServer } from 'node:http';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { startCli } from '../support/live.js';
+import { STEPS_PER_SECOND } from '../../src/demo/machine.js';
+import { preloading, startCli, timed } from '../support/live.js';
 import { freePort, until } from '../support/peers.js';
 import { lacks } from '../support/tools.js';
 import { expectOnlyText, HOSTILE_NAMES, openPage, shifting, startGateway, tintsOf } from './support.js';
 
 const PHONE = { viewport: { width: 360, height: 740 }, colorScheme: 'dark' };
+/** A signal slows the demo's plant to a tenth, and another ends that, so that a fault outlasts a slow browser. */
+const PLANT_BRAKE = `
+  let [isSlow, turn] = [false, 0];
+  process.on('SIGUSR2', () => { isSlow = !isSlow; });
+  const every = setInterval;
+  globalThis.setInterval = (work, ms, ...rest) =>
+    every(ms === ${1000 / STEPS_PER_SECOND} ? () => (isSlow && turn++ % 10) || work() : work, ms, ...rest);`;
 
 describe.skipIf(lacks('chromium'))('the page', () => {
   test('follows a demo fault from its alert to its plot to dismissing it', async () => {
     const page = await openPage('about:blank');
-    const demo = await startCli(['demo', '--http', '127.0.0.1:0', '--format', 'jsonl']);
+    const demo = await startCli(['demo', '--http', '127.0.0.1:0', '--format', 'jsonl'], preloading(PLANT_BRAKE));
     const [, url] = await demo.logged(/the page is at (\S+)/);
     const asked = new Set();
     page.on('request', (request) => asked.add(new URL(request.url()).origin));
-    await page.goto(url);
+    const braking = until(() => demo.stdout.includes('"plant/pump"')).then(() => demo.child.kill('SIGUSR2'));
+    await Promise.all([page.goto(url), braking]);
 
     await page
       .getByRole('link', { name: /bearing\.temp rose.*plant\/pump/ })
@@ -30,6 +39,7 @@ describe.skipIf(lacks('chromium'))('the page', () => {
     await page.getByText('dismissed 1 incident').waitFor();
     await page.getByText('dismissed', { exact: true }).waitFor();
     await until(() => demo.stdout.split('\n').some((line) => line.includes(`"${id}"`) && line.includes('"dismissed"')));
+    demo.child.kill('SIGUSR2');
 
     await page.getByRole('link', { name: 'plant/pump' }).click();
     await page.getByRole('rowheader', { name: /mode 1/ }).waitFor();
@@ -46,7 +56,9 @@ describe.skipIf(lacks('chromium'))('the page', () => {
     await page.getByText('Connected, no readings yet on these topics').waitFor();
 
     const signal = '<img src=x onerror=window_hacked>';
-    await send(HOSTILE_NAMES.flatMap((name) => shifting(130, 120).map((value) => [name, { [signal]: value }])));
+    await send(
+      HOSTILE_NAMES.flatMap((name) => shifting(130, 120).map((value, at) => [name, timed({ [signal]: value }, at)])),
+    );
     await page.getByRole('heading', { name: `${HOSTILE_NAMES.length} open incidents` }).waitFor();
     await expectOnlyText(page);
     for (const name of HOSTILE_NAMES) {

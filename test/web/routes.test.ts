@@ -5,7 +5,7 @@ import { connect, createServer } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
 import { routesFor } from '../../src/service/extensions/http/routes.js';
 import { MOST_CONNECTIONS } from '../../src/service/extensions/http/server.js';
-import { startService } from '../support/live.js';
+import { startService, timed } from '../support/live.js';
 import { freePort, until } from '../support/peers.js';
 import { findTool, lacks } from '../support/tools.js';
 import { ask, HOSTILE_NAMES, shifting, startGateway } from './support.js';
@@ -13,7 +13,8 @@ import { ask, HOSTILE_NAMES, shifting, startGateway } from './support.js';
 const JSON_TYPE = { 'content-type': 'application/json' };
 const command = (url, body, headers = {}) =>
   ask(`${url}api/command`, { method: 'POST', headers: { ...JSON_TYPE, ...headers }, body: JSON.stringify(body) });
-const faulty = (topic, count = 160) => shifting(count, 120).map((temp) => [topic, { temp, flow: 3 }]);
+const faulty = (topic, count = 160) =>
+  shifting(count, 120).map((temp, reading) => [topic, timed({ temp, flow: 3 }, reading, 100)]);
 
 test('the routes follow an incident, and its onset outlasts the live plot and a dismissal', async () => {
   const { url, get, send } = await startGateway();

@@ -64,7 +64,7 @@ afterAll(async () => (await browser)?.close());
 /** A tab that fails the test if any script throws, or if the page's own policy had to block anything. */
 export async function openPage(url, options = {}) {
   browser ??= launchChromium(findTool('chromium'));
-  const context = await (await browser).newContext(options);
+  const context = await (await browser).newContext({ locale: 'en-US', timezoneId: 'UTC', ...options });
   context.setDefaultTimeout(90_000);
   const page = await context.newPage();
   const faults = [];
