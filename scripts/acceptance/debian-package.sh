@@ -36,7 +36,7 @@ emulator=()
 force=()
 if [ "$(dpkg-deb --field old.deb Architecture)" != "$(dpkg --print-architecture)" ]; then
   emulator=(/usr/bin/qemu-aarch64-static -L /usr/aarch64-linux-gnu)
-  force=(--force-architecture --ignore-depends=libc6,libstdc++6,libgcc-s1)
+  force=(--force-architecture --force-depends)
 fi
 driftgate() { "${emulator[@]}" /usr/bin/driftgate "$@"; }
 install_package() { dpkg "${force[@]}" --force-confold -i "$1" >dpkg.log 2>&1 || { cat dpkg.log && false; }; }
