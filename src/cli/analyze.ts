@@ -3,19 +3,19 @@ import { basename } from 'node:path';
 import type { Analysis, AnalysisContext, Report } from '../analysis/analysis.js';
 import { ANALYSES } from '../analysis/registry.js';
 import { InputError } from '../core/errors.js';
-import { nearestWord, printable } from '../core/text.js';
+import { nearestWord } from '../core/text.js';
 import { readTextLines } from '../inputs/file/reading-file.js';
-import { fileErrorText } from '../inputs/file/source.js';
 import type { FileTable } from '../inputs/file/table.js';
 import { type Flags, parseCall } from './command.js';
-import { choiceOf, FILE_FLAGS, type FileFlagValues, fileOptionsOf, openTableFor } from './file-flags.js';
+import { FILE_FLAGS, type FileFlagValues, fileOptionsOf, openTableFor } from './file-flags.js';
 import { LIVE_FLAGS, liveContextOf } from './live-report.js';
 import { flagsFor, optionsFrom } from './option-flags.js';
+import { refuseToOverwrite, writing } from './output-file.js';
 import { REPORT_FLAG, ReportFile } from './report-file.js';
-import { withResults } from './results.js';
-import { RowLabelFile, refuseToOverwrite } from './row-labels.js';
+import { FORMAT_FLAG, formatOf, printResult, withResults } from './results.js';
+import { RowLabelFile } from './row-labels.js';
 
-const OUTPUT_FLAGS = { format: { value: 'NAME', help: 'text (the default) or json.' } } as const satisfies Flags;
+const OUTPUT_FLAGS = { format: FORMAT_FLAG } as const satisfies Flags;
 const ROWS_FLAG = {
   rows: { value: 'FILE', help: "Write each row's label to this CSV file." },
 } as const satisfies Flags;
@@ -75,11 +75,12 @@ async function runAnalysis(name: string, analysis: Analysis, args: string[]): Pr
   );
   if (!call) return;
   const flags = call.flags as FileFlagValues & { format?: string; rows?: string; report?: string; config?: string };
-  const format = choiceOf('format', flags.format, ['text', 'json']);
+  const format = formatOf(flags.format);
+  const print = ({ json, lines }: Report): Promise<void> => printResult(format, json, lines);
   const options = optionsFrom(analysis.options, call.flags);
   const otherFlags = Object.keys({ ...ownFlags, ...OUTPUT_FLAGS });
   const live = analysis.runLive && liveContextOf(call, otherFlags, analysis);
-  if (live && analysis.runLive) return print(await analysis.runLive(options, live), format);
+  if (live && analysis.runLive) return print(await analysis.runLive(options, live));
   fileOptionsOf(flags);
   const configured =
     flags.config === undefined
@@ -100,11 +101,7 @@ async function runAnalysis(name: string, analysis: Analysis, args: string[]): Pr
   const openedPaths: string[] = [];
   const save = (flag: string, path: string, text: string): void => {
     refuseToOverwrite(flag, path, openedPaths);
-    try {
-      writeFileSync(path, text);
-    } catch (error) {
-      throw new InputError(`--${flag}: cannot write ${path}: ${fileErrorText(error)}`);
-    }
+    writing(flag, path, () => writeFileSync(path, text));
   };
   const open = async (path: string): Promise<FileTable> => {
     openedPaths.push(path);
@@ -127,7 +124,7 @@ async function runAnalysis(name: string, analysis: Analysis, args: string[]): Pr
       labelRow: labels?.add.bind(labels),
     });
     labels?.close();
-    await print(report, format);
+    await print(report);
     if (reportFile) {
       const title = tables.map((table) => basename(table.name)).join(', ');
       await reportFile.write(
@@ -139,10 +136,4 @@ async function runAnalysis(name: string, analysis: Analysis, args: string[]): Pr
   } finally {
     for (const table of opened) table.close();
   }
-}
-
-function print(report: Report, format: 'text' | 'json' | undefined): Promise<void> {
-  return withResults(async (results) => {
-    for (const line of format === 'json' ? [JSON.stringify(report.json)] : report.lines) results.line(printable(line));
-  });
 }

@@ -14,7 +14,8 @@ import { ServiceLog } from '../service/log.js';
 import { Service } from '../service/service.js';
 import { columns } from './columns.js';
 import { parseCall } from './command.js';
-import { durationFlag, httpOverride } from './service-flags.js';
+import { durationFlag } from './flag-values.js';
+import { httpOverride } from './service-flags.js';
 
 const SYNTAX = {
   usage: 'demo [options]',

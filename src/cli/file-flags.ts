@@ -1,11 +1,12 @@
 import { InputError } from '../core/errors.js';
 import { parseDurationMs } from '../core/quantities.js';
-import { printable } from '../core/text.js';
 import { DATE_ORDERS, DECIMAL_MARKS, type FileOptions, TIME_UNITS } from '../formats/table/options.js';
 import { clockOf } from '../formats/table/times.js';
 import { type FileTable, openTable } from '../inputs/file/table.js';
 import type { Flags, FlagValues } from './command.js';
+import { choiceOf, listOf } from './flag-values.js';
 import { Progress } from './progress.js';
+import { printNotes } from './results.js';
 
 /** The flags of every command that reads files of readings. */
 export const FILE_FLAGS = {
@@ -28,25 +29,6 @@ export const FILE_FLAGS = {
 export type FileFlagValues = FlagValues<typeof FILE_FLAGS>;
 
 const DELIMITER_NAMES = new Map(Object.entries({ tab: '\t', '\\t': '\t', space: ' ', comma: ',', semicolon: ';' }));
-
-/** A flag's value if it is one of the choices. Throws InputError otherwise. */
-export function choiceOf<Choice extends string>(
-  flag: string,
-  given: string | undefined,
-  choices: readonly Choice[],
-): Choice | undefined {
-  const choice = choices.find((known) => known === given?.toLowerCase());
-  if (given !== undefined && !choice)
-    throw new InputError(`--${flag}: expected one of ${choices.join(', ')}, not "${given}"`);
-  return choice;
-}
-
-/** The items of a flag that takes `a,b` and may be repeated. `\,` is a comma within an item. */
-export function listOf(flag: string, given: readonly string[] | undefined): string[] | undefined {
-  const items = given?.flatMap((text) => text.split(/(?<!\\),/)).map((item) => item.replaceAll('\\,', ',').trim());
-  if (items?.includes('')) throw new InputError(`--${flag}: expected names separated by commas`);
-  return items;
-}
 
 export function fileOptionsOf(flags: FileFlagValues): FileOptions {
   const { interval, 'header-line': headerLine, 'time-zone': timeZone } = flags;
@@ -78,10 +60,6 @@ export function fileOptionsOf(flags: FileFlagValues): FileOptions {
     headerLine: headerLine === undefined ? undefined : Number(headerLine),
     encoding: flags.encoding,
   };
-}
-
-export function printNotes(notes: readonly string[]): void {
-  for (const note of notes) process.stderr.write(`${printable(note)}\n`);
 }
 
 /** Opens a table as the flags say, with progress and the file's notes on standard error. */

@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { plainMessage, problemsOf } from '../config/problems.js';
 import { InputError } from '../core/errors.js';
 import type { Flag, Flags } from './command.js';
-import { listOf } from './file-flags.js';
+import { listOf } from './flag-values.js';
 
 interface Described {
   readonly type?: string | string[];

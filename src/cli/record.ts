@@ -1,8 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { createWriteStream, fstatSync, openSync, readSync } from 'node:fs';
 import type { Writable } from 'node:stream';
-import { InputError, messageOf } from '../core/errors.js';
+import { fileErrorText, InputError } from '../core/errors.js';
 import type { Instant } from '../core/reading.js';
+import { counted } from '../core/text.js';
 import { isRecordingHeader, RECORDING_HEADER, type RecordingEntry, recordingLine } from '../formats/recording.js';
 import { Brokers } from '../service/brokers.js';
 import { systemClock } from '../service/core/clock.js';
@@ -11,7 +12,8 @@ import { runUntilStopped } from '../service/lifetime.js';
 import { LinkStates } from '../service/link-states.js';
 import { ServiceLog } from '../service/log.js';
 import { parseCall } from './command.js';
-import { configFromFlags, durationFlag, FEED_FLAGS, LOGIN_HELP } from './service-flags.js';
+import { durationFlag } from './flag-values.js';
+import { configFromFlags, FEED_FLAGS, LOGIN_HELP } from './service-flags.js';
 
 /** While the file is this far behind, readings are dropped and counted. */
 const MOST_UNWRITTEN_BYTES = 8 * 1024 * 1024;
@@ -40,7 +42,7 @@ function openRecording(path: string | undefined): Writable {
     }
     return createWriteStream(path, { fd });
   } catch (error) {
-    throw new InputError(`cannot record to ${path}: ${messageOf(error)}`);
+    throw new InputError(`cannot record to ${path}: ${fileErrorText(error)}`);
   }
 }
 
@@ -99,7 +101,7 @@ export async function run(args: string[]): Promise<void> {
         await brokers.closeUnused();
         await new Promise((resolve) => file.write(recordingLine({ tick: now() }), resolve));
         const loss = counts.dropped > 0 ? `; ${counts.dropped} more came too fast and were dropped` : '';
-        log.info(`recorded ${counts.saved} readings${loss}`);
+        log.info(`recorded ${counted(counts.saved, 'reading')}${loss}`);
       },
     };
   });

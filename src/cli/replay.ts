@@ -7,11 +7,12 @@ import type { EngineSettings } from '../engine/settings.js';
 import { alertLine } from '../formats/alert-text.js';
 import { openReadings } from '../inputs/file/reading-file.js';
 import { type FlagValues, parseCall } from './command.js';
-import { choiceOf, FILE_FLAGS, fileOptionsOf, listOf, printNotes } from './file-flags.js';
+import { FILE_FLAGS, fileOptionsOf } from './file-flags.js';
+import { choiceOf, listOf } from './flag-values.js';
 import { Player } from './player.js';
 import { Progress } from './progress.js';
 import { REPORT_FLAG, ReportFile } from './report-file.js';
-import { withResults } from './results.js';
+import { printNotes, withResults } from './results.js';
 
 const SYNTAX = {
   usage: 'replay FILE [options]',

@@ -1,10 +1,9 @@
 import { accessSync, constants, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { InputError } from '../core/errors.js';
-import { fileErrorText } from '../inputs/file/source.js';
+import { FOLDER_NOT_FILE, InputError } from '../core/errors.js';
 import type { ReportData } from '../web/api.js';
-import { printNotes } from './file-flags.js';
-import { refuseToOverwrite } from './row-labels.js';
+import { refuseToOverwrite, writing } from './output-file.js';
+import { printNotes } from './results.js';
 
 export const REPORT_FLAG = {
   report: { value: 'FILE.html', help: 'Also write the plots to one self-contained page.' },
@@ -19,9 +18,9 @@ export class ReportFile {
     refuseToOverwrite('report', path, inputPaths);
     // `--report pump.csv other.csv` would otherwise destroy data.
     if (!/\.html?$/i.test(path)) throw new InputError(`--report: expected a name that ends in .html, not "${path}"`);
-    this.attempt(() => {
+    writing('report', path, () => {
       const present = statSync(path, { throwIfNoEntry: false });
-      if (present?.isDirectory()) throw new Error('it is a folder');
+      if (present?.isDirectory()) throw new Error(FOLDER_NOT_FILE);
       accessSync(present ? path : dirname(path), constants.W_OK);
     });
   }
@@ -35,15 +34,7 @@ export class ReportFile {
     const notes = [...fileNotes, ...body.notes, ...(isZoned ? [`Times are in ${head.timeZone}.`] : [])];
     const report = { ...head, ...body, notes };
     const html = await (await import('../web/document.js')).htmlDocument(report);
-    this.attempt(() => writeFileSync(this.path, html));
+    writing('report', this.path, () => writeFileSync(this.path, html));
     printNotes([`the report is in ${this.path}`]);
-  }
-
-  private attempt(work: () => void): void {
-    try {
-      work();
-    } catch (error) {
-      throw new InputError(`--report: cannot write ${this.path}: ${fileErrorText(error)}`);
-    }
   }
 }

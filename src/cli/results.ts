@@ -1,3 +1,6 @@
+import { printable } from '../core/text.js';
+import { choiceOf } from './flag-values.js';
+
 class PipeClosed extends Error {}
 
 /** Standard output, written in batches and no faster than it is read. */
@@ -43,4 +46,23 @@ export async function withResults(
   } catch (error) {
     if (!(error instanceof PipeClosed)) throw error;
   }
+}
+
+export const FORMAT_FLAG = { value: 'NAME', help: 'text (the default) or json.' } as const;
+
+export type Format = 'text' | 'json';
+
+export function formatOf(given: string | undefined): Format {
+  return choiceOf('format', given, ['text', 'json']) ?? 'text';
+}
+
+/** A command's whole result, which may hold a device's own text. */
+export function printResult(format: Format, json: unknown, lines: readonly string[]): Promise<void> {
+  return withResults(async (results) => {
+    for (const line of format === 'json' ? [JSON.stringify(json)] : lines) results.line(printable(line));
+  });
+}
+
+export function printNotes(notes: readonly string[]): void {
+  for (const note of notes) process.stderr.write(`${printable(note)}\n`);
 }

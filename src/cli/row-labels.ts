@@ -1,7 +1,6 @@
-import { closeSync, openSync, statSync, writeFileSync } from 'node:fs';
-import { InputError } from '../core/errors.js';
+import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { printable } from '../core/text.js';
-import { fileErrorText } from '../inputs/file/source.js';
+import { writing } from './output-file.js';
 
 const BATCH_LENGTH = 64 * 1024;
 
@@ -13,33 +12,13 @@ function spreadsheetCell(text: string): string {
   return /[",;]/.test(cell) ? `"${cell.replaceAll('"', '""').replace(/;(?=[\s"]*[-=+@])/g, ";'")}"` : cell;
 }
 
-/** Throws InputError if writing to `path` would destroy a file that is being read. */
-export function refuseToOverwrite(flag: string, path: string, inputPaths: readonly string[]): void {
-  const identity = (file: string): string | undefined => {
-    try {
-      const status = statSync(file);
-      return status.isFile() ? `${status.dev}:${status.ino}` : undefined;
-    } catch {
-      return undefined;
-    }
-  };
-  const target = identity(path);
-  if (target && inputPaths.some((input) => identity(input === '-' ? '/dev/stdin' : input) === target)) {
-    throw new InputError(`--${flag}: ${path} is being read; choose another name`);
-  }
-}
-
 /** The file of `--rows`. */
 export class RowLabelFile {
   readonly #file: number;
   #pending = 'sample,label\n';
 
-  constructor(path: string) {
-    try {
-      this.#file = openSync(path, 'w');
-    } catch (error) {
-      throw new InputError(`--rows: cannot write ${path}: ${fileErrorText(error)}`);
-    }
+  constructor(private readonly path: string) {
+    this.#file = writing('rows', path, () => openSync(path, 'w'));
   }
 
   add(sample: number, label: string): void {
@@ -53,7 +32,7 @@ export class RowLabelFile {
   }
 
   #flush(): void {
-    writeFileSync(this.#file, this.#pending);
+    writing('rows', this.path, () => writeFileSync(this.#file, this.#pending));
     this.#pending = '';
   }
 }

@@ -1,7 +1,6 @@
 import { resolve } from 'node:path';
 import { type Config, loadConfig, type Override } from '../config/load.js';
 import { InputError } from '../core/errors.js';
-import { parseDurationMs } from '../core/quantities.js';
 import type { FlagValues } from './command.js';
 
 /** How `run` and `record` are told where the readings come from. */
@@ -66,11 +65,4 @@ export function modelOverrides(path: string | undefined): Override[] {
 export function httpOverride(listen: string): Override {
   const token = process.env.DRIFTGATE_HTTP_TOKEN;
   return { path: ['http'], value: token ? { listen, token } : listen, flag: '--http' };
-}
-
-/** `--duration` in milliseconds: without it, for ever. */
-export function durationFlag(text: string | undefined): number {
-  const durationMs = text === undefined ? Number.POSITIVE_INFINITY : parseDurationMs(text);
-  if (!durationMs) throw new InputError('--duration: expected a duration such as 30s, 5m, 2h or 1d');
-  return durationMs;
 }

@@ -1,17 +1,18 @@
 import { InputError } from '../core/errors.js';
-import { counted, formatBytes, formatDuration, printable, roundForPeople } from '../core/text.js';
+import { counted, formatBytes, formatDuration, roundForPeople } from '../core/text.js';
 import type { DeviceSummary, DeviceView, SignalView } from '../engine/views.js';
 import type { Health } from '../service/health.js';
 import type { Status } from '../service/requests.js';
 import { askService, WHERE_FLAGS } from './ask-service.js';
 import { columns } from './columns.js';
 import { parseCall } from './command.js';
+import { FORMAT_FLAG, formatOf, printResult } from './results.js';
 
 const SYNTAX = {
   usage: 'status [DEVICE] [options]',
   description: `Asks a running service what it watches, what it has guessed about each signal, and what is open.
 DEVICE is a name or a pattern with *, + or #.`,
-  flags: { ...WHERE_FLAGS, format: { value: 'text|json', help: 'Default: text.' } },
+  flags: { ...WHERE_FLAGS, format: FORMAT_FLAG },
   operands: [0, 1],
   examples: ['status', "status 'plant/#' --format json"],
 } as const;
@@ -69,7 +70,7 @@ function deviceLines(device: DeviceSummary | DeviceView, nowMs: number): string[
     counted(readings, 'reading'),
     readings > 0 && `the last ${formatDuration(Math.max(0, nowMs - lastTimeMs))} ago`,
   ];
-  const heading = printable(`  ${name}: ${facts.filter(Boolean).join(', ')}`);
+  const heading = `  ${name}: ${facts.filter(Boolean).join(', ')}`;
   if (!('signals' in device)) return [`${heading}, ${counted(device.signalCount, 'signal')}`];
   const guesses = [
     `read as ${format ?? 'given'}`,
@@ -77,14 +78,10 @@ function deviceLines(device: DeviceSummary | DeviceView, nowMs: number): string[
     device.usesOwnClock ? 'timed by its own clock' : 'timed by arrival',
     device.silentAfterMs && `silent after ${formatDuration(device.silentAfterMs)}`,
   ];
-  return [
-    heading,
-    printable(`    ${guesses.filter(Boolean).join(', ')}`),
-    ...columns(device.signals.map(signalRow), '    '),
-  ];
+  return [heading, `    ${guesses.filter(Boolean).join(', ')}`, ...columns(device.signals.map(signalRow), '    ')];
 }
 
-function statusText({ health, incidents, devices, notes }: Status): string {
+function statusLines({ health, incidents, devices, notes }: Status): string[] {
   const { gateway, version, uptimeSeconds, engine } = health;
   const incidentRows = incidents.map(({ id, severity, device, summary, onset }) => [
     id,
@@ -93,10 +90,7 @@ function statusText({ health, incidents, devices, notes }: Status): string {
     `${summary} (since ${onset})`,
   ]);
   const sections = [
-    [
-      printable(`${gateway}: driftgate ${version}, up ${formatDuration(uptimeSeconds * 1000)}`),
-      ...columns(gatewayRows(health)),
-    ],
+    [`${gateway}: driftgate ${version}, up ${formatDuration(uptimeSeconds * 1000)}`, ...columns(gatewayRows(health))],
     [counted(incidents.length, 'open incident'), ...columns(incidentRows)],
     [
       engine.devices > 0
@@ -107,16 +101,15 @@ function statusText({ health, incidents, devices, notes }: Status): string {
   ];
   if (devices.some((device) => !('signals' in device))) sections.push(['Name a device to see its signals.']);
   if (notes.length > 0) sections.push(['Lately', ...columns(notes.map((note) => [note]))]);
-  return `${sections.map((lines) => lines.join('\n')).join('\n\n')}\n`;
+  return sections.flatMap((lines) => ['', ...lines]).slice(1);
 }
 
 export async function run(args: string[]): Promise<void> {
   const call = parseCall(SYNTAX, args);
   if (!call) return;
-  const { format = 'text' } = call.flags;
+  const format = formatOf(call.flags.format);
   const [devices] = call.operands;
-  if (format !== 'text' && format !== 'json') throw new InputError('--format: expected text or json');
   const status = await askService<Status>(call.flags, { request: 'status', devices });
   if (devices !== undefined && status.devices.length === 0) throw new InputError(`no device fits "${devices}"`);
-  process.stdout.write(format === 'json' ? `${JSON.stringify(status)}\n` : statusText(status));
+  await printResult(format, status, statusLines(status));
 }

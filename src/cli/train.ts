@@ -2,16 +2,15 @@ import { accessSync, constants, renameSync, rmSync, statSync, writeFileSync } fr
 import { dirname } from 'node:path';
 import * as z from 'zod';
 import { InputError } from '../core/errors.js';
-import { counted, formatBytes, printable } from '../core/text.js';
-import { fileErrorText } from '../inputs/file/source.js';
+import { counted, formatBytes } from '../core/text.js';
 import type { Series } from '../model/training/examples.js';
 import { type Score, train } from '../model/training/train.js';
 import { columns } from './columns.js';
 import { parseCall } from './command.js';
-import { choiceOf, FILE_FLAGS, type FileFlagValues, openTableFor, printNotes } from './file-flags.js';
+import { FILE_FLAGS, type FileFlagValues, openTableFor } from './file-flags.js';
 import { flagsFor, optionsFrom } from './option-flags.js';
-import { withResults } from './results.js';
-import { refuseToOverwrite } from './row-labels.js';
+import { refuseToOverwrite, writing } from './output-file.js';
+import { FORMAT_FLAG, formatOf, printNotes, printResult, withResults } from './results.js';
 import { historiesOf } from './signal-histories.js';
 
 /** Of all signals together. Training takes about 200 bytes for each. */
@@ -33,25 +32,19 @@ One model serves all the file's signals. The last fifth of each is held out, to 
   flags: {
     output: { short: 'o', value: 'FILE', help: 'The ONNX file to write.' },
     ...flagsFor(OPTIONS),
-    format: { value: 'NAME', help: 'text (the default) or json.' },
+    format: FORMAT_FLAG,
     ...FILE_FLAGS,
   },
   operands: [1, 1],
   examples: ['train pump.csv --columns current -o pump.onnx', 'replay today.csv --model pump.onnx'],
 } as const;
 
-function cannotWrite(path: string, error: unknown): InputError {
-  return new InputError(`--output: cannot write ${path}: ${fileErrorText(error)}`);
-}
-
 /** Before the work, so that none is lost to a slip in the name. */
 function checkWritable(path: string): void {
-  try {
+  writing('output', path, () => {
     if (statSync(path, { throwIfNoEntry: false })?.isFile() === false) throw new Error('it is not a regular file');
     accessSync(dirname(path), constants.W_OK);
-  } catch (error) {
-    throw cannotWrite(path, error);
-  }
+  });
 }
 
 /** A service that reloads meanwhile finds the old model or the new one, never half of one. */
@@ -60,9 +53,8 @@ function replaceFile(path: string, content: Uint8Array): void {
   try {
     writeFileSync(temporary, content, { flush: true });
     renameSync(temporary, path);
-  } catch (error) {
+  } finally {
     rmSync(temporary, { force: true });
-    throw cannotWrite(path, error);
   }
 }
 
@@ -106,28 +98,26 @@ export async function run(args: string[]): Promise<void> {
   const { flags, operands } = call;
   const { output } = flags;
   if (!output || output === '-') throw new InputError(`name the file to write: driftgate ${SYNTAX.usage}`);
-  const format = choiceOf('format', flags.format, ['text', 'json']);
+  const format = formatOf(flags.format);
   const options = optionsFrom(OPTIONS, flags);
   refuseToOverwrite('output', output, operands);
   checkWritable(output);
 
-  await withResults(async (results) => {
+  // Training goes on if nobody reads its notes any more.
+  await withResults(async () => {
     const { network, rounds, bestRound, scores, leftOut } = train(await readSignals(operands[0], flags), {
       ...options,
       onRound: (round, bits) => printNotes([`round ${round} of at most ${options.rounds}: ${bits.toFixed(3)} bits`]),
     });
     const file = network.toOnnx();
-    replaceFile(output, file);
+    writing('output', output, () => replaceFile(output, file));
     const warnings = [
       ...leftOut.map((name) => `${name} was left out: it is too short or too flat`),
       ...warningsOf(scores),
     ];
-    const lines =
-      format === 'json'
-        ? [JSON.stringify({ output, bytes: file.length, rounds, bestRound, scores, warnings })]
-        : [`Wrote ${output} (${formatBytes(file.length)}), as it was after round ${bestRound}.`, ...scoreLines(scores)];
-    for (const line of lines) results.line(printable(line));
-    await results.flush();
+    const json = { output, bytes: file.length, rounds, bestRound, scores, warnings };
+    const heading = `Wrote ${output} (${formatBytes(file.length)}), as it was after round ${bestRound}.`;
+    await printResult(format, json, [heading, ...scoreLines(scores)]);
     printNotes(warnings.map((warning) => `warning: ${warning}`));
   });
 }

@@ -1,17 +1,11 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
-import { InputError, messageOf } from '../core/errors.js';
+import { fileErrorText, InputError, messageOf } from '../core/errors.js';
 import { formatBytes } from '../core/text.js';
 import { decodeText } from '../formats/text-encoding.js';
 import type { Path } from './problems.js';
 
 const LARGEST_BYTES = 1024 * 1024;
-
-const CAUSE_BY_ERRNO: Readonly<Record<string, string>> = {
-  ENOENT: 'there is no such file',
-  EACCES: 'permission denied',
-  EISDIR: 'it is a folder',
-};
 
 // The parser's own words for some of these would quote the text, which may be a password.
 const ADVICE_BY_CODE: Readonly<Record<string, string>> = {
@@ -44,8 +38,7 @@ function readText(path: string): string {
     if (length > LARGEST_BYTES) throw new Error(`it is larger than ${formatBytes(LARGEST_BYTES)}`);
     return decodeText(bytes.subarray(0, length)).replace(/\r\n?/g, '\n');
   } catch (error) {
-    const cause = CAUSE_BY_ERRNO[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
-    throw new InputError(`cannot read the config ${path}: ${cause}`);
+    throw new InputError(`cannot read the config ${path}: ${fileErrorText(error)}`);
   }
 }
 

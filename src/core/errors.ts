@@ -11,3 +11,18 @@ export class UnavailableError extends Error {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+export const FOLDER_NOT_FILE = 'it is a folder, not a file';
+
+const FILE_ERRORS: Readonly<Record<string, string>> = {
+  ENOENT: 'there is no such file or folder',
+  ENOTDIR: 'there is no such file or folder',
+  EACCES: 'permission is denied',
+  EISDIR: FOLDER_NOT_FILE,
+  ENOSPC: 'the disk is full',
+};
+
+/** A failure of the file system, in words. */
+export function fileErrorText(error: unknown): string {
+  return FILE_ERRORS[(error as { code?: string }).code ?? ''] ?? messageOf(error);
+}

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import * as z from 'zod';
+import { fileErrorText } from '../core/errors.js';
 
 /** A password or token. Printing it, or anything that holds it, never shows the text. */
 export class Secret {
@@ -60,7 +61,7 @@ function readOrReport(path: string, context: z.RefinementCtx): string {
   try {
     return readFileSync(path, 'utf8');
   } catch (error) {
-    context.addIssue({ code: 'custom', message: `cannot read ${path} (${(error as NodeJS.ErrnoException).code})` });
+    context.addIssue({ code: 'custom', message: `cannot read ${path}: ${fileErrorText(error)}` });
     return '';
   }
 }

@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
-import { InputError, messageOf } from '../core/errors.js';
+import { fileErrorText, InputError } from '../core/errors.js';
 import { formatBytes } from '../core/text.js';
 
 /** A whole file, which is to be `what`, such as "an ONNX model". Throws InputError. */
@@ -11,6 +11,6 @@ export function readModelFile(path: string, what: string, mostBytes: number): Ui
     throw new InputError(`expected ${what} of up to ${formatBytes(mostBytes)}, found ${found}`);
   } catch (error) {
     if (error instanceof InputError) throw error;
-    throw new InputError((error as NodeJS.ErrnoException).code === 'ENOENT' ? 'no such file' : messageOf(error));
+    throw new InputError(fileErrorText(error));
   }
 }

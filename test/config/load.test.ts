@@ -96,7 +96,7 @@ rules:
     ['shard: 3/2', 'expected i/n'],
     ['http: 0.0.0.0:8484', 'needs a token'],
     ['mqtt: http://a', 'expected mqtt://'],
-    ['mqtt: {url: mqtts://a, ca: none.pem}', 'none.pem (ENOENT)'],
+    ['mqtt: {url: mqtts://a, ca: none.pem}', 'none.pem: there is no such file'],
     ['mqtt: {url: mqtt://a, username: u, password: {env: DRIFTGATE_UNSET}}', 'DRIFTGATE_UNSET is not set'],
     ['outputs: [{type: stdout}, {type: stdout}]', 'another output is called stdout'],
     ['inputs: [{type: serial, path: tty}, {type: serial, path: ./tty}]', 'another input has this port'],

@@ -122,7 +122,7 @@ describe("a user's model", () => {
 
   it('has to be a file', () => {
     expect(() => openModel(folder)).toThrow(/not a file/);
-    expect(() => openModel(join(folder, 'absent'))).toThrow(/absent: no such file/);
+    expect(() => openModel(join(folder, 'absent'))).toThrow(/absent: there is no such file/);
   });
 });
 

@@ -14,8 +14,6 @@ export const BROKER_FLAGS = {
   name: { value: 'NAME', help: `The merger's name in topics and alerts. Default: ${DEFAULT_NAME}.` },
 } as const;
 
-export const FORMAT_FLAG = { value: 'NAME', help: 'text (the default) or json.' } as const;
-
 /** How long a merger or a broker is given to answer, beyond any deadline. */
 export const PATIENCE_MS = 10_000;
 

@@ -1,14 +1,13 @@
 import { patternLines } from '../../analysis/patterns/wording.js';
 import { InputError } from '../../core/errors.js';
-import { counted, formatDuration, listSome, printable, roundForPeople, shortIsoTime } from '../../core/text.js';
+import { counted, formatDuration, listSome, roundForPeople, shortIsoTime } from '../../core/text.js';
 import { decodeMessage } from '../../fleet/messages.js';
 import { type FleetReport, reportSchema, WINDOWS_MS } from '../../fleet/report.js';
 import { gatewayTopic } from '../../links/topics.js';
 import { columns } from '../columns.js';
 import { parseCall } from '../command.js';
-import { choiceOf } from '../file-flags.js';
-import { withResults } from '../results.js';
-import { BROKER_FLAGS, FORMAT_FLAG, PATIENCE_MS, type Visit, visitBroker } from './broker.js';
+import { FORMAT_FLAG, formatOf, printResult } from '../results.js';
+import { BROKER_FLAGS, PATIENCE_MS, type Visit, visitBroker } from './broker.js';
 
 const SYNTAX = {
   usage: 'fleet report [hour|day|week] [options]',
@@ -84,10 +83,7 @@ export async function run(args: string[]): Promise<void> {
   if (!call) return;
   const [window = 'day'] = call.operands;
   if (!Object.hasOwn(WINDOWS_MS, window)) throw new InputError(`expected hour, day or week, not "${window}"`);
-  const format = choiceOf('format', call.flags.format, ['text', 'json']);
+  const format = formatOf(call.flags.format);
   const report = await visitBroker(call.flags, (visit) => fetchReport(visit, window));
-  await withResults(async (results) => {
-    for (const line of format === 'json' ? [JSON.stringify(report)] : reportLines(report, Date.now()))
-      results.line(printable(line));
-  });
+  await printResult(format, report, reportLines(report, Date.now()));
 }

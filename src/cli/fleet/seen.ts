@@ -1,15 +1,14 @@
 import { InputError } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
 import { parseDurationMs } from '../../core/quantities.js';
-import { counted, printable, shortIsoTime } from '../../core/text.js';
+import { counted, shortIsoTime } from '../../core/text.js';
 import { FLEET_LIMITS } from '../../fleet/limits.js';
 import { type Answer, answerSchema, type Question, questionSchema } from '../../fleet/messages.js';
 import { Asker } from '../../service/extensions/fleet/exchange.js';
 import { columns } from '../columns.js';
 import { type Call, parseCall } from '../command.js';
-import { choiceOf } from '../file-flags.js';
-import { withResults } from '../results.js';
-import { BROKER_FLAGS, FORMAT_FLAG, PATIENCE_MS, visitBroker } from './broker.js';
+import { FORMAT_FLAG, formatOf, printResult } from '../results.js';
+import { BROKER_FLAGS, PATIENCE_MS, visitBroker } from './broker.js';
 
 const SYNTAX = {
   usage: 'fleet seen SIGNAL=VALUE… [options]',
@@ -72,7 +71,7 @@ export async function run(args: string[]): Promise<void> {
   const call = parseCall(SYNTAX, args);
   if (!call) return;
   const question = questionOf(call);
-  const format = choiceOf('format', call.flags.format, ['text', 'json']);
+  const format = formatOf(call.flags.format);
   const answer = await visitBroker(call.flags, async ({ link, merger, name, connected }) => {
     const asker = new Asker(link, name, 'seen');
     await connected;
@@ -82,8 +81,5 @@ export async function run(args: string[]): Promise<void> {
     return reply;
   });
   if ('problem' in answer) throw new InputError(answer.problem);
-  await withResults(async (results) => {
-    for (const line of format === 'json' ? [JSON.stringify(answer)] : answerLines(answer))
-      results.line(printable(line));
-  });
+  await printResult(format, answer, answerLines(answer));
 }

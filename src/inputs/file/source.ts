@@ -1,6 +1,6 @@
 import { createReadStream, fstatSync, openSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { InputError, messageOf } from '../../core/errors.js';
+import { FOLDER_NOT_FILE, fileErrorText, InputError } from '../../core/errors.js';
 
 const CHUNK_BYTES = 64 * 1024;
 /** How much of a pipe is kept while its layout is worked out. */
@@ -16,18 +16,6 @@ const OTHER_FORMATS: readonly [magic: RegExp, advice: string][] = [
   ],
   [/^(?:53514c697465|5041523115|89484446)/, 'it is a database or a binary table; export it as CSV'],
 ];
-
-const FILE_ERRORS: Readonly<Record<string, string>> = {
-  ENOENT: 'there is no such file or folder',
-  ENOTDIR: 'there is no such file or folder',
-  EACCES: 'permission is denied',
-  EISDIR: 'it is a folder, not a file',
-};
-
-/** A failure of the file system, in words. */
-export function fileErrorText(error: unknown): string {
-  return FILE_ERRORS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
-}
 
 /** A file or a pipe (`-` is standard input), unpacked if it is gzip. It can be looked into first and then read. */
 export class ByteSource {
@@ -49,7 +37,7 @@ export class ByteSource {
     this.stem = path === '-' ? 'stdin' : basename(path).replace(/(?<=.)(?:\.[a-z]\w{0,5})?(?:\.gz)?$/i, '');
     try {
       const status = path === '-' ? fstatSync(0) : statSync(path);
-      if (status.isDirectory()) throw new Error(FILE_ERRORS.EISDIR);
+      if (status.isDirectory()) throw new Error(FOLDER_NOT_FILE);
       this.sizeBytes = path !== '-' && status.isFile() ? status.size : undefined;
     } catch (error) {
       throw new InputError(`${this.name}: ${fileErrorText(error)}`);
