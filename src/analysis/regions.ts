@@ -1,5 +1,4 @@
 import * as z from 'zod';
-import { Random } from '../algorithms/common/random.js';
 import { partitionedDbscan } from '../algorithms/distributed/partitioned-dbscan.js';
 import { ownerOfPoint, ownersNear, type Plan, planSplit, regionsOf, SPLITS } from '../algorithms/distributed/splits.js';
 import { InputError } from '../core/errors.js';
@@ -30,19 +29,6 @@ const regionsOptions = z.strictObject({
 });
 type RegionsOptions = z.output<typeof regionsOptions>;
 
-async function sampleOf(scaled: ScaledTable): Promise<Float64Array[]> {
-  const random = new Random(1);
-  const points: Float64Array[] = [];
-  let seen = 0;
-  await scaled.scan((point) => {
-    if (!point) return;
-    const place = ++seen <= PLANNED_ROWS ? seen - 1 : random.below(seen);
-    if (place < PLANNED_ROWS) points[place] = point.slice();
-  });
-  random.shuffle(points);
-  return points;
-}
-
 function clustersOf(
   points: Float64Array[],
   plan: Plan,
@@ -68,7 +54,7 @@ export const regions: Analysis<RegionsOptions> = {
     }
     const scaled = await ScaledTable.measure(table);
     const { signals, axes } = scaled;
-    const points = await sampleOf(scaled);
+    const points = await scaled.sample(PLANNED_ROWS);
     if (points.length < gateways) throw new InputError(`${table.name} has fewer rows than there are gateways`);
     if (axes.every(({ unit }) => unit === 0))
       throw new InputError(`${table.name}: no signal varies, so there is nothing to divide`);

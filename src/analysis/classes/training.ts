@@ -1,10 +1,10 @@
 import { AnySc, findAnchors } from '../../algorithms/anytime/any-sc.js';
 import { WeightedClusters } from '../../algorithms/clustering/weighted-clusters.js';
-import { Random } from '../../algorithms/common/random.js';
 import { InputError } from '../../core/errors.js';
 import type { Table } from '../../core/table.js';
 import { CLASS_LIMITS, type ClassModel, UNFAMILIAR } from '../../detectors/classes/class-model.js';
 import { Classifier, scalePoint } from '../../detectors/classes/classifier.js';
+import { Reservoir } from '../reservoir.js';
 import { scanReadings } from './readings.js';
 
 export interface Recording {
@@ -33,21 +33,19 @@ interface Survey {
 }
 
 async function survey(table: Table, signals: readonly string[], sampleSize: number): Promise<Survey> {
-  const random = new Random(1);
-  const sample: Float64Array[] = [];
+  const reservoir = new Reservoir(sampleSize);
   const previous = new Float64Array(signals.length).fill(Number.NaN);
   const [rises, falls] = [new Float64Array(signals.length), new Float64Array(signals.length)];
-  let readings = 0;
   await scanReadings(table, signals, (values) => {
-    const place = readings++ < sampleSize ? sample.length : random.below(readings);
-    if (place < sampleSize) sample[place] = values.slice();
+    reservoir.add(values);
     for (let axis = 0; axis < values.length; axis++) {
       if (values[axis] > previous[axis]) rises[axis]++;
       if (values[axis] < previous[axis]) falls[axis]++;
     }
     previous.set(values);
   });
-  return { readings, sample, isCounter: signals.map((_, axis) => falls[axis] === 0 && rises[axis] >= COUNTER_RISES) };
+  const isCounter = signals.map((_, axis) => falls[axis] === 0 && rises[axis] >= COUNTER_RISES);
+  return { readings: reservoir.seenCount, sample: reservoir.points, isCounter };
 }
 
 /** The signals that can tell classes apart, each scaled by its spread over all of them. */

@@ -6,7 +6,6 @@ import {
   type Summary,
   WeightedClusters,
 } from '../../algorithms/clustering/index.js';
-import { Random } from '../../algorithms/common/random.js';
 import { InputError } from '../../core/errors.js';
 import type { Table } from '../../core/table.js';
 import { type NamerName, nameModes, SUMMARISERS, type SummariserName } from '../../detectors/clusters/methods.js';
@@ -52,7 +51,7 @@ export async function findModes(table: Table, search: ModeSearch): Promise<Found
   const { axes, resolutions } = scaled;
   const method = SUMMARISERS[search.summariser];
   const { modes, capacity = Math.max(method.capacity.file, 4 * (modes ?? 0)) } = search;
-  const sample = await drawSample(scaled, Math.max(capacity, SAMPLED_POINTS));
+  const sample = await scaled.sample(Math.max(capacity, SAMPLED_POINTS));
   if (sample.length === 0) throw new InputError(`${table.name} has no row without a wild value`);
   const { radius = chooseRadius(sample, resolutions) } = search;
   const settings = { dimensions: axes.length, seed: SEED, radius, capacity, halfLife: Number.POSITIVE_INFINITY };
@@ -124,20 +123,6 @@ async function fillCells(
     recent.set(seen++ % PASSING_ROWS, 1, point);
   });
   return { cells, passing };
-}
-
-/** A reservoir: every point is as likely to be in it. */
-async function drawSample(scaled: ScaledTable, size: number): Promise<Float64Array[]> {
-  const random = new Random(SEED);
-  const sample: Float64Array[] = [];
-  let seen = 0;
-  await scaled.scan((point) => {
-    if (!point) return;
-    const place = seen++ < size ? sample.length : random.below(seen);
-    if (place < size) sample[place] = point.slice();
-  });
-  random.shuffle(sample);
-  return sample;
 }
 
 function chooseRadius(sample: readonly Float64Array[], resolutions: number[]): number {

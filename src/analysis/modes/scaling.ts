@@ -1,6 +1,7 @@
 import { Random } from '../../algorithms/common/random.js';
 import { InputError } from '../../core/errors.js';
 import type { Table } from '../../core/table.js';
+import { Reservoir } from '../reservoir.js';
 
 const SAMPLED_ROWS = 4000;
 /** The share of values at each end that do not count towards a signal's range. */
@@ -71,6 +72,13 @@ export class ScaledTable {
   get resolutions(): number[] {
     const isInOrder = this.axes.some(({ flicker, spread }) => flicker < spread / 2);
     return this.axes.map(({ step, flicker, unit }) => (unit > 0 ? Math.max(step, isInOrder ? flicker : 0) / unit : 0));
+  }
+
+  /** Up to this many of its points, in a random order. */
+  async sample(size: number): Promise<Float64Array[]> {
+    const reservoir = new Reservoir(size);
+    await this.scan((point) => point && reservoir.add(point));
+    return reservoir.shuffled();
   }
 
   /** A missing value is held from the row before. A row that is empty or has a glitch has no point. */
