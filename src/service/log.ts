@@ -1,3 +1,4 @@
+import { fstatSync } from 'node:fs';
 import type { Log } from '../core/log.js';
 import { printable } from '../core/text.js';
 
@@ -18,6 +19,13 @@ interface Repeats {
 
 let droppedLines = 0;
 
+/** A terminal that systemd started hands the variable down, so it counts only if it names this very stream. */
+function isJournal(): boolean {
+  if (!process.env.JOURNAL_STREAM) return false;
+  const { dev, ino } = fstatSync(process.stderr.fd, { bigint: true });
+  return process.env.JOURNAL_STREAM === `${dev}:${ino}`;
+}
+
 /** The journal stamps lines itself, and takes their priority from a prefix. */
 function writeToStderr(level: Level, text: string): void {
   if (process.stderr.writableLength > MOST_UNWRITTEN_BYTES) {
@@ -25,7 +33,7 @@ function writeToStderr(level: Level, text: string): void {
     return;
   }
   const time = `${new Date().toISOString().slice(0, 19)}Z `;
-  const [infoPrefix, warnPrefix] = process.env.JOURNAL_STREAM ? ['<6>', '<4>'] : [time, `${time}warning: `];
+  const [infoPrefix, warnPrefix] = isJournal() ? ['<6>', '<4>'] : [time, `${time}warning: `];
   if (droppedLines > 0) process.stderr.write(`${warnPrefix}${droppedLines} lines of this log were dropped\n`);
   droppedLines = 0;
   process.stderr.write(`${level === 'warn' ? warnPrefix : infoPrefix}${text}\n`);

@@ -1,4 +1,5 @@
-import { expect, it } from 'vitest';
+import { fstatSync } from 'node:fs';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { ServiceLog } from '../../src/service/log.js';
 
 it('a problem that repeats every second for a day takes about a line an hour, and every repeat is counted', () => {
@@ -20,4 +21,18 @@ it("a device's text cannot forge a line or drive the terminal", () => {
   const lines = [];
   new ServiceLog((_level, text) => lines.push(text)).warn('a\nb\u001b[2J');
   expect(lines).toEqual(['a\\u000ab\\u001b[2J']);
+});
+
+it("the journal's prefixes are written only to the journal", () => {
+  const { dev, ino } = fstatSync(2, { bigint: true });
+  const write = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
+  onTestFinished(() => {
+    write.mockRestore();
+    vi.unstubAllEnvs();
+  });
+  for (const stream of [`${dev}:${ino}`, `${dev}:${ino + 1n}`]) {
+    vi.stubEnv('JOURNAL_STREAM', stream);
+    new ServiceLog().warn('no port');
+  }
+  expect(write.mock.calls.flat()).toEqual(['<4>no port\n', expect.stringMatching(/^20.*Z warning: no port\n$/)]);
 });
