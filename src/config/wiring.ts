@@ -30,8 +30,10 @@ export function wiringProblems(config: Entry): Problem[] {
   }
   const names = new Set<unknown>();
   for (const [key, { usesBroker, hasOutput }] of Object.entries(EXTENSIONS)) {
-    if (config[key] && usesBroker && !mqtt) problems.push({ path: [key], message: 'needs a broker: set `mqtt`' });
-    if (config[key] && hasOutput) names.add(key);
+    if (!config[key]) continue;
+    const { broker } = config[key] as Entry;
+    if (usesBroker && !broker && !mqtt) problems.push({ path: [key], message: 'needs a broker: set `mqtt`' });
+    if (hasOutput) names.add(key);
   }
   for (const [index, { type, broker, name = type }] of entriesOf(outputs)) {
     const path = ['outputs', index];

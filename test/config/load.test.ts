@@ -93,6 +93,7 @@ rules:
     ['rules:\n  - device: *pump', ':2: text that starts with * needs quotes'],
     ['mqtt: mqtt://a\ninputs:\n  - type: mqtt\n    topics:\n      - #', 'text that starts with # needs quotes'],
     ['- a\n- b', ':1: expected keys and values'],
+    ['fleet: {}', ':1: fleet: needs a broker'],
     ['shard: 3/2', 'expected i/n'],
     ['http: 0.0.0.0:8484', 'needs a token'],
     ['mqtt: http://a', 'expected mqtt://'],

@@ -26,9 +26,13 @@ describe.skipIf(lacks('mosquitto'))('on one mosquitto', () => {
     const names = ['site0', 'site1', 'site2', 'site3'];
     const fleet = { every: '3s', groups: [{ name: 'pumps', devices: '+/pump' }] };
     const gateways = await Promise.all(
-      names.map((gateway) =>
-        startService({ gateway, mqtt: broker.url, inputs: [{ type: 'mqtt', topics: [`${gateway}/#`] }], fleet }),
-      ),
+      names.map((gateway, index) => {
+        const input = { type: 'mqtt', topics: [`${gateway}/#`] };
+        if (index > 0) return startService({ gateway, mqtt: broker.url, inputs: [input], fleet });
+        // One has no broker under `mqtt`, as a gateway with only serial ports would not.
+        const own = { broker: { url: broker.url } };
+        return startService({ gateway, inputs: [{ ...input, ...own }], fleet: { ...fleet, ...own } });
+      }),
     );
     const state = temporaryFolder();
     const startMerger = () => startCli(['fleet', '--mqtt', broker.url, '--every', '3s', '--state', state]);
