@@ -76,7 +76,12 @@ export const modes: Analysis<ModeSearch> = {
     };
   },
 
-  async runLive(_, { device, describe }): Promise<Report> {
+  async runLive(search, { device, describe }): Promise<Report> {
+    if (JSON.stringify(search) !== JSON.stringify(modes.options.parse({}))) {
+      throw new InputError(
+        'the options of the search go with a file only: the service keeps the modes that its config asks for',
+      );
+    }
     const { signals, modes: known } = (await describe('clusters')) as unknown as ModeMap;
     const shapes = new WeightedClusters({ dimensions: signals.length, capacity: known.length });
     for (const { weight, centre, spread } of known) {

@@ -55,6 +55,17 @@ describe.skipIf(lacks('mosquitto'))('operating modes in the service', () => {
     expect(news()[0].summary).toContain('nearest to mode 2 (mixing), but speed is');
     const { stdout } = await runCli(['analyze', 'modes', '--live', 'plant/mixer', '--state', service.state]);
     expect(stdout).toMatch(/plant\/mixer: 5 modes\n.*Mode 2 \(mixing\): \d\d\.\d% of the time/s);
+    const refused = await runCli([
+      'analyze',
+      'modes',
+      '--live',
+      'plant/mixer',
+      '--modes',
+      '3',
+      '--state',
+      service.state,
+    ]);
+    expect(refused).toMatchObject({ status: 2, stderr: expect.stringContaining('with a file only') });
 
     service.reload({ ...config, detectors: { clusters: false } });
     await until(() => peer.textsOn(TOPIC).at(-1) === '', 'the retained mode to be removed');
