@@ -33,7 +33,7 @@ export function raisedRows({ series, events }: Run): number[] {
 }
 
 /** The scored rows, by whether an alert was open and whether a fault was labelled. */
-export function confusion(runs: readonly Run[]): { hits: number; falseAlarms: number; misses: number; quiet: number } {
+function confusion(runs: readonly Run[]): { hits: number; falseAlarms: number; misses: number; quiet: number } {
   const counts = { hits: 0, falseAlarms: 0, misses: 0, quiet: 0 };
   for (const { series, events } of runs) {
     const flagged = new Uint8Array(series.rows.length);

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import type { Config, Override } from '../config/load.js';
+import { counted } from '../core/text.js';
 import { runUntilStopped } from '../service/lifetime.js';
 import { ServiceLog } from '../service/log.js';
 import { Service } from '../service/service.js';
@@ -48,8 +49,13 @@ function configOf(flags: FlagValues<typeof SYNTAX.flags>): Config {
 
 function statusLine(service: Service): string {
   const { links, engine } = service.health();
-  const down = links.filter(({ isUp }) => !isUp).map(({ name }) => `, no connection to ${name}`);
-  return `${engine.devices} devices, ${engine.readings} readings, ${engine.openIncidents} open incidents${down.join('')}`;
+  const down = links.filter(({ isUp }) => !isUp).map(({ name }) => `no connection to ${name}`);
+  return [
+    counted(engine.devices, 'device'),
+    counted(engine.readings, 'reading'),
+    counted(engine.openIncidents, 'open incident'),
+    ...down,
+  ].join(', ');
 }
 
 export async function run(args: string[]): Promise<void> {

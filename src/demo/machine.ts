@@ -21,8 +21,6 @@ export interface Fault {
 export interface ActiveFault {
   /** In the machine's `faults`. */
   readonly index: number;
-  /** Steps since it began. */
-  readonly age: number;
 }
 
 /** Gives the message for a step, counted from 0: an object is sent as JSON, and undefined sends nothing. */

@@ -19,7 +19,7 @@ function faultAt({ faults }: Machine, step: number): ActiveFault | undefined {
   const index = faults.findIndex(
     ({ startStep, durationSteps }) => step >= startStep && step < startStep + durationSteps,
   );
-  return index < 0 ? undefined : { index, age: step - faults[index].startStep };
+  return index < 0 ? undefined : { index };
 }
 
 export function stepsUntilAllIsRepaired(machines: readonly Machine[]): number {

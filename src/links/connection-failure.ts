@@ -8,6 +8,8 @@ export function connectionFailure(error: unknown, peer: string): string {
       return 'nothing is listening there';
     case 'ENOTFOUND':
       return 'the host name is not known';
+    case 'EHOSTUNREACH':
+      return 'the host cannot be reached';
     case 'EAI_AGAIN':
       return 'the host name could not be looked up';
     case 'ECONNRESET':

@@ -23,7 +23,6 @@ export class Tensor {
 /** An input or output as the file declares it. A size that is free is -1. */
 export interface Port {
   readonly name: string;
-  readonly isTensor: boolean;
   /** ONNX's number for the element type. */
   readonly type?: number;
   readonly shape?: readonly number[];

@@ -1,12 +1,13 @@
 import { uptime } from 'node:os';
 import type { Config } from '../config/load.js';
 import { defaultStateFolder } from '../config/state-folder.js';
-import type { AlertEvent } from '../core/alert.js';
 import { InputError, messageOf } from '../core/errors.js';
+import { counted } from '../core/text.js';
 import { VERSION } from '../core/version.js';
 import type { Mode } from '../detectors/detector.js';
 import type { Engine } from '../engine/engine.js';
 import type { EngineSettings } from '../engine/settings.js';
+import { ESTABLISHED_READINGS } from '../engine/tuning.js';
 import { fingerprint } from '../links/config-values.js';
 import { gatewayTopic } from '../links/topics.js';
 import { NodeDisk } from '../store/node-disk.js';
@@ -30,7 +31,6 @@ import { type Presence, wantedPresence } from './presence.js';
 import { answerRequest } from './requests.js';
 import { noticingStalls } from './stalls.js';
 
-const ESTABLISHED_READINGS = 50;
 /** A service that starts this soon has started with the machine. */
 const BOOT_SECONDS = 600;
 const KEYS_NEEDING_RESTART = ['gateway', 'state'] as const;
@@ -60,7 +60,7 @@ export class Service {
   private control: Closable | undefined;
 
   /** Throws InputError for what the user must put right. A broker, port or disk that fails is no such thing. */
-  static async start(config: Config, log: ServiceLog, onEvent?: (event: AlertEvent) => void): Promise<Service> {
+  static async start(config: Config, log: ServiceLog): Promise<Service> {
     const folder = config.state ?? defaultStateFolder();
     const extraDetectors = await extraDetectorsOf(config);
     // The engine speaks while it is being restored, before there is a service to listen.
@@ -80,10 +80,7 @@ export class Service {
         onMode: (device, mode) => service?.modeChanged(device, mode),
         onDevice: (device, change) => service?.deviceChanged(device, change),
       },
-      onEvent(event) {
-        onEvent?.(event);
-        service?.extensions.each((extension) => extension.event?.(event));
-      },
+      onEvent: (event) => service?.extensions.each((extension) => extension.event?.(event)),
     });
     if (uptime() < BOOT_SECONDS) core.engine.noteBoot(clock.now());
     service = new Service(
@@ -94,7 +91,7 @@ export class Service {
       extraDetectors.map(({ name }) => name),
     );
     log.info(
-      `driftgate ${VERSION} is gateway ${config.gateway}, with ${core.engine.deviceNames().length} devices known in ${folder}`,
+      `driftgate ${VERSION} is gateway ${config.gateway}, with ${counted(core.engine.deviceNames().length, 'device')} known in ${folder}`,
     );
     await service.wire();
     await service.openControl(folder);
@@ -290,7 +287,6 @@ export class Service {
 
   private modeChanged(device: string, mode: Mode | undefined): void {
     this.modes.set(device, mode, this.clock.now().timeMs);
-    this.extensions.each((extension) => extension.mode?.(device, mode));
   }
 
   private deviceChanged(device: string, change: 'established' | 'forgotten'): void {

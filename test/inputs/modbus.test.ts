@@ -162,7 +162,7 @@ test.each([
 test('a server that is down at first, and later restarts, is read again each time', async () => {
   const port = await freePort();
   const { readings, links } = await poll({ host: HOST, port, devices: ONE_REGISTER });
-  expect(await until(() => links[0])).toBe('the connection was refused');
+  expect(await until(() => links[0])).toBe('nothing is listening there');
   for (const value of [1, 2]) {
     const server = await tcpServer({ getInputRegister: () => value }, { port });
     await until(() => readings.at(-1)?.values.x === value);

@@ -1,13 +1,9 @@
 import { connect, type Socket } from 'node:net';
 import { Backoff } from '../../links/backoff.js';
+import { connectionFailure } from '../../links/connection-failure.js';
 import type { SerialHandlers } from '../../links/serial-link.js';
 
 const CONNECT_TIMEOUT_MS = 10_000;
-const CAUSES: Record<string, string> = {
-  ECONNREFUSED: 'the connection was refused',
-  ENOTFOUND: 'the host name is not known',
-  EHOSTUNREACH: 'the host cannot be reached',
-};
 
 /** A TCP connection that is made again for ever. */
 export class TcpLink {
@@ -53,8 +49,8 @@ export class TcpLink {
       this.handlers.changed(true);
     });
     socket.on('data', (chunk: Buffer) => this.handlers.data(chunk));
-    socket.on('error', (error: NodeJS.ErrnoException) => {
-      cause = CAUSES[error.code ?? ''] ?? error.code ?? error.message;
+    socket.on('error', (error) => {
+      cause = connectionFailure(error, 'it');
     });
     socket.on('close', () => {
       if (this.#isClosed) return;

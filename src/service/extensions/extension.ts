@@ -2,7 +2,7 @@ import type * as z from 'zod';
 import type { AlertEvent, Details } from '../../core/alert.js';
 import type { Log } from '../../core/log.js';
 import type { Instant } from '../../core/reading.js';
-import type { DetectorDefinition, Mode } from '../../detectors/detector.js';
+import type { DetectorDefinition } from '../../detectors/detector.js';
 import type { CommandResult } from '../../engine/commands.js';
 import type { Engine } from '../../engine/engine.js';
 import type { Output, OutputContext } from '../../outputs/output.js';
@@ -29,7 +29,6 @@ export interface Extension {
   readonly output?: Output;
   /** At once, before the event is durable. */
   event?(event: AlertEvent): void;
-  mode?(device: string, mode: Mode | undefined): void;
   device?(device: string, change: 'established' | 'forgotten'): void;
   /** About once a second. */
   tick?(now: Instant): void;
@@ -52,7 +51,7 @@ export interface ExtensionModule<Options = unknown> {
 export interface ExtensionDefinition {
   /** Of its key in the config, unless the service itself defines that. It runs unless this gives undefined or false. */
   readonly options?: z.ZodType;
-  /** Whether it needs the broker under `mqtt`. */
+  /** Whether it needs the broker under `mqtt`, unless its options name a `broker`. */
   readonly usesBroker?: boolean;
   /** Whether it has an `output`, for which events must queue from the first moment. */
   readonly hasOutput?: boolean;
