@@ -36,6 +36,8 @@ export interface Channel {
   readonly resolutionSteps?: number;
   /** The record must be passed by this much. For unit-free evidence. */
   readonly leastMargin?: number;
+  /** It must be this many standard deviations from its mean, and more while its history is a few long stays. */
+  readonly leastDeviations?: number;
   /** Of a verdict. Default `warning`. An `info` verdict is a notice: raised and cleared in one step. */
   readonly severity?: Severity;
 }

@@ -19,6 +19,8 @@ const [MISS, ERRORS, CALENDAR, SHORT_CYCLE, LONG_CYCLE, OFFSET] = [0, 1, 2, 3, 4
 const SMOOTHING = 0.95;
 const MATURE_READINGS = 150;
 const REWEIGHING_READINGS = 80;
+/** A miss that the time of day had foretold takes this long to leave the smoothed errors. */
+const FORETOLD_READINGS = 40;
 const BAND_DEVIATIONS = 3;
 const MISS_DEVIATIONS = 5;
 /** At 1 the HBE test rejects, which pure noise does every few hours at 1 Hz. */
@@ -82,6 +84,8 @@ class ForecastDetector implements SignalDetector {
       return;
     }
     rac.update(value, sample.localTimeMs, sample.resolution, !sample.holding);
+    if (rhythms && rac.score > MISS_DEVIATIONS ** 2 && rhythms.explainsMiss(value, rac.forecast))
+      this.reweighingReadings = Math.max(this.reweighingReadings, FORETOLD_READINGS);
     if (rac.count < MATURE_READINGS || rac.deviation === 0 || this.reweighingReadings > 0) return;
 
     const isFlicker = Math.abs(value - rac.forecast) <= 1.5 * sample.resolution;
@@ -194,7 +198,15 @@ export const forecast: SignalDetectorDefinition<ForecastOptions, CriticalValues>
     { name: 'short-cycle', kind: 'pattern', judgement: 'high', floor: 1 },
     // A coarse sensor now and then misses one cycle, which doubles its length.
     { name: 'long-cycle', kind: 'pattern', judgement: 'high', floor: 2 },
-    { name: 'offset', kind: 'pattern', judgement: 'both', floor: 1.5, caution: 0.3, lagReadings: 8 },
+    {
+      name: 'offset',
+      kind: 'pattern',
+      judgement: 'both',
+      floor: 2,
+      leastDeviations: 3.5,
+      caution: 0.3,
+      lagReadings: 8,
+    },
   ],
   options: forecastOptions,
   load: () => ({

@@ -37,7 +37,7 @@ const noise = { kind: 'noise', absolute: 'average', resolutionSteps: 1.05 } as c
 const CHANNELS: readonly Channel[] = [
   { name: 'value', kind: 'spike', judgement: 'both', absolute: 'reading', resolutionSteps: 1.05 },
   // Lone spikes raise the value's record, but not that of the median of three readings.
-  { name: 'median', ...average, kind: 'spike', lagReadings: FAST_READINGS },
+  { name: 'median', ...average, kind: 'spike', lagReadings: FAST_READINGS, caution: 1.5 },
   { name: 'fast-mean', ...average, lagReadings: FAST_READINGS },
   { name: 'slow-mean', ...average, lagReadings: SLOW_READINGS, caution: 1.3 },
   { name: 'jump', kind: 'spike', judgement: 'both', transient: true, resolutionSteps: 2.05, caution: 1.5 },
@@ -87,6 +87,7 @@ class LevelDetector implements SignalDetector {
   flatReadings = 0;
   awayReadings = 0;
   awayMs = 0;
+  pastAwayReadings = 0;
   readonly change: NormalGammaChange | null;
   readonly fit: NormalGammaFit | null;
 
@@ -238,8 +239,9 @@ class LevelDetector implements SignalDetector {
       this.awayMs = this.awayReadings++ > 0 ? this.awayMs + intervalMs : 0;
       if (this.flatReadings < FLAT_READINGS) this.flatLevel = Number.NaN;
     } else {
-      // Once it has been away and come back, it is a signal that moves.
-      if (this.awayReadings >= enough) this.flatLevel = Number.NaN;
+      // Once it has been away for as long in all, and come back, it is a signal that moves.
+      this.pastAwayReadings += this.awayReadings;
+      if (this.pastAwayReadings >= enough) this.flatLevel = Number.NaN;
       this.awayReadings = 0;
       this.flatReadings += standsInFor || 1;
     }

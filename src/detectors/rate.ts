@@ -123,7 +123,10 @@ class RateDetector implements SignalDetector {
       const cycleMs = this.dwellMs + this.otherDwellMs;
       // The first state was already under way when watching began.
       if (++this.changes > 3 && cycleMs > 0) {
-        this.duty.update((this.state ? this.dwellMs : this.otherDwellMs) / cycleMs);
+        const share = (this.state ? this.dwellMs : this.otherDwellMs) / cycleMs;
+        // A door that is opened twice in a row has a short cycle, which is little of the time.
+        const weight = Math.min(1, cycleMs / 2 ** this.cycleLength);
+        this.duty.update(this.duty.rate + weight * (share - this.duty.rate));
         this.cycleLength += (Math.log2(cycleMs) - this.cycleLength) / Math.min(this.changes - 3, CYCLE_MEMORY);
       }
       if (this.state >= 0 && this.changes <= FEWEST_CHANGES) {

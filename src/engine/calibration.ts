@@ -8,6 +8,8 @@ export type Side = 1 | -1;
 /** What sets the margins of all the evidence about one reading. */
 export interface Standard {
   resolution: number;
+  /** The resolution is one of a few events that are counted, as by a rain gauge. */
+  isCount: boolean;
   /** 1 at the default sensitivity. */
   strictness: number;
   /** 1, or more for a signal that has alerted of late. */
@@ -47,6 +49,10 @@ const BELL_DEVIATIONS = 1.9;
 const DEVIATIONS_PER_DECADE = 0.4;
 const FLOOR_GROWTH_PER_DECADE = 0.1;
 const KNOWN_NOISE_LAGS = 12;
+/** Evidence wanders if it stays on one side for this many times as long as it takes to respond. */
+const WANDERING_LAGS = 16;
+/** A deviation that rests on this many stays may be half the true one. */
+const DOUBTFUL_STAYS = 8;
 const DAY_MS = 86_400_000;
 /** Below this share of its size, a difference is rounding. */
 const ROUNDING = 1e-12;
@@ -83,6 +89,12 @@ export class Calibration {
     return this.cells[channel * CELLS + COUNT] >= FEWEST_READINGS;
   }
 
+  /** Whether it crosses its mean about as often as independent readings would. */
+  isNoise(channel: number): boolean {
+    const at = channel * CELLS;
+    return this.hasShortStays(channel) && this.cells[at + STAY_READINGS] < this.cells[at + WEIGHT] / 2;
+  }
+
   sideOf(channel: number, evidence: number): Side {
     return evidence >= this.mean(channel) ? 1 : -1;
   }
@@ -97,44 +109,22 @@ export class Calibration {
   }
 
   /** By how much the record must be passed for an alert. */
-  margin(channel: number, side: Side, { resolution, strictness, wariness, crowding }: Standard): number {
-    const traits = this.#channels[channel];
-    const { caution = 1, lagReadings = 1, resolutionSteps = 0, leastMargin = 0, floor = 0 } = traits;
-    const { cells } = this;
-    const at = channel * CELLS;
-    const mean = side * this.mean(channel);
+  margin(channel: number, side: Side, standard: Standard): number {
+    const { isStandardised, floor = 0 } = this.#channels[channel];
+    const { strictness } = standard;
     const record = this.record(channel, side);
-    const deviation = this.deviation(channel);
     // A signal that rests on a floor has almost no distance on that side, yet a little below it is no news.
-    const distance = Math.max(record - mean, deviation);
-    if (traits.isStandardised) return strictness * Math.max(TUNING.margin * distance, floor - record, ROUNDING);
+    const distance = Math.max(record - side * this.mean(channel), this.deviation(channel));
+    if (isStandardised) return strictness * Math.max(TUNING.margin * distance, floor - record, ROUNDING);
 
-    const spacing = (record - Math.max(cells[peaksAt(channel, side) + PEAKS - 1], mean)) / (PEAKS - 1);
-    const decades = Math.max(0, Math.log10(cells[at + WEIGHT] / TUNING.heavyTailReadings));
-    const heavyTail = TUNING.heavyTail * decades * Math.max(0, distance - TUNING.noiseDeviations * deviation);
-    const settled = caution * (TUNING.margin * distance + TUNING.spacings * spacing) + heavyTail;
-    // Wandering has heavier tails than noise, so the widest of many wanderers goes farther.
-    const wander = crowding * TUNING.wander * this.wanderShare(at, side) * distance;
-    const isBell = this.record(channel, 1) + this.record(channel, -1) >= 2 * BELL_DEVIATIONS * deviation;
-    const isNoise = isBell && this.usualStay(channel) <= 2 * (lagReadings + 1);
-    // Plain noise soon shows what its averages do. Anything else may have a surprise for each length of an average.
-    const isKnownNoise = isNoise && cells[at + COUNT] >= KNOWN_NOISE_LAGS * lagReadings;
-    const youth =
-      (TUNING.youthReadings * (isKnownNoise ? Math.sqrt(lagReadings) : lagReadings) * distance) / cells[at + COUNT];
-    // A measure of noise cannot go below 0, so its lower tail is short.
-    const tailScale = traits.kind === 'noise' && side < 0 ? 0.75 : Math.sqrt(caution);
-    const chance = Math.min(
-      (TUNING.noiseDeviations + DEVIATIONS_PER_DECADE * decades) * tailScale * deviation - distance,
-      isNoise ? Infinity : TUNING.noiseSpacings * spacing,
+    const learned = Math.max(
+      this.recordMargin(channel, side, distance, standard),
+      this.chanceMargin(channel, side, distance),
     );
-    const learned = strictness * Math.max(crowding * (wariness * (settled + wander) + youth), chance);
-    const floorLevel = floor > 0 ? floor * crowding ** 0.25 * (1 + FLOOR_GROWTH_PER_DECADE * decades) : -Infinity;
-    // A trend that stops is no jump the other way.
-    const trendLevel = traits.transient ? 2 * Math.abs(mean) : -Infinity;
-    const least = Math.max(resolutionSteps * resolution, leastMargin, floorLevel - record, trendLevel - record);
+    const least = this.fixedMargin(channel, record, standard);
     // Evidence that has never varied has no scale to be judged by.
     if (learned === 0 && least === 0) return Infinity;
-    return Math.max(learned, least, ROUNDING * Math.abs(record));
+    return Math.max(strictness * learned, least, ROUNDING * Math.abs(record));
   }
 
   learn(channel: number, evidence: number): void {
@@ -208,6 +198,70 @@ export class Calibration {
         if (cells[cell] > mean) cells[cell] = mean + (cells[cell] - mean) * kept;
       }
     }
+  }
+
+  /** How far records like this one are ordinarily broken. `distance` is the record's from the mean. */
+  private recordMargin(channel: number, side: Side, distance: number, { wariness, crowding }: Standard): number {
+    const { caution = 1, lagReadings = 1 } = this.#channels[channel];
+    const at = channel * CELLS;
+    const count = this.cells[at + COUNT];
+    const beyondBell = Math.max(0, distance - TUNING.noiseDeviations * this.deviation(channel));
+    const heavyTail = TUNING.heavyTail * this.decades(channel) * beyondBell;
+    const settled = caution * (TUNING.margin * distance + TUNING.spacings * this.spacing(channel, side)) + heavyTail;
+    // Wandering has heavier tails than noise, so the widest of many wanderers goes farther.
+    const wander = crowding * TUNING.wander * this.wanderShare(at, side) * distance;
+    // Plain noise soon shows what its averages do. Anything else may have a surprise for each length of an average.
+    const isKnownNoise = count >= KNOWN_NOISE_LAGS * lagReadings && this.isBellNoise(channel);
+    const youth = (TUNING.youthReadings * (isKnownNoise ? Math.sqrt(lagReadings) : lagReadings) * distance) / count;
+    return crowding * (wariness * (settled + wander) + youth);
+  }
+
+  /** How far past the record evidence of this spread gets by chance, since the record may be a low one. */
+  private chanceMargin(channel: number, side: Side, distance: number): number {
+    const { kind, caution = 1, lagReadings = 1, leastDeviations = 0 } = this.#channels[channel];
+    const deviation = this.deviation(channel);
+    const stay = this.usualStay(channel);
+    // A measure of noise cannot go below 0, so its lower tail is short.
+    const tailScale = kind === 'noise' && side < 0 ? 0.75 : Math.sqrt(caution);
+    const ofNoise = Math.min(
+      (TUNING.noiseDeviations + DEVIATIONS_PER_DECADE * this.decades(channel)) * tailScale * deviation - distance,
+      this.isBellNoise(channel) ? Infinity : TUNING.noiseSpacings * this.spacing(channel, side),
+    );
+    const ofWanderer = stay > WANDERING_LAGS * (lagReadings + 1) ? TUNING.wandererDeviations * deviation : 0;
+    const doubt = 1 + (DOUBTFUL_STAYS * stay) / this.cells[channel * CELLS + WEIGHT];
+    return Math.max(ofNoise, ofWanderer, leastDeviations * doubt * deviation - distance);
+  }
+
+  /** What the sensor's resolution and the channel's own traits call for, at any sensitivity. */
+  private fixedMargin(channel: number, record: number, { resolution, isCount, crowding }: Standard): number {
+    const { lagReadings = 1, resolutionSteps = 0, leastMargin = 0, floor = 0, transient } = this.#channels[channel];
+    const growth = 1 + FLOOR_GROWTH_PER_DECADE * this.decades(channel);
+    const floorLevel = floor > 0 ? floor * Math.sqrt(Math.sqrt(crowding)) * growth : -Infinity;
+    // A trend that stops is no jump the other way.
+    const trendLevel = transient ? 2 * Math.abs(this.mean(channel)) : -Infinity;
+    const scatter = isCount && resolutionSteps > 0 ? TUNING.countScatter / Math.sqrt(lagReadings) : 0;
+    return Math.max((resolutionSteps + scatter) * resolution, leastMargin, floorLevel - record, trendLevel - record);
+  }
+
+  /** The mean gap between the highest peaks. */
+  private spacing(channel: number, side: Side): number {
+    const lowest = Math.max(this.cells[peaksAt(channel, side) + PEAKS - 1], side * this.mean(channel));
+    return (this.record(channel, side) - lowest) / (PEAKS - 1);
+  }
+
+  /** The tenfolds by which the history is longer than a long one. */
+  private decades(channel: number): number {
+    const ratio = this.cells[channel * CELLS + WEIGHT] / TUNING.heavyTailReadings;
+    return ratio > 1 ? Math.log10(ratio) : 0;
+  }
+
+  private hasShortStays(channel: number): boolean {
+    return this.usualStay(channel) <= 2 * ((this.#channels[channel].lagReadings ?? 1) + 1);
+  }
+
+  private isBellNoise(channel: number): boolean {
+    const range = this.record(channel, 1) + this.record(channel, -1);
+    return range >= 2 * BELL_DEVIATIONS * this.deviation(channel) && this.hasShortStays(channel);
   }
 
   /** Whether an excursion of this length is the signal's own wandering, which its record is to follow. */

@@ -81,6 +81,8 @@ export class Joint {
     frame.fresh = this.#fresh;
     frame.names = this.#names;
     hearing.mayAlert = readings >= ESTABLISHED_READINGS;
+    hearing.isInFirstDays = this.signals.some(({ isInFirstDays }) => isInFirstDays);
+    hearing.isCount = false;
     hearing.resolution = 0;
     hearing.wariness = 1;
     hearing.crowding = 1;

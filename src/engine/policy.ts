@@ -55,7 +55,7 @@ const MOST_CACHED_POLICIES = 1024;
 function uniform(channel: Channel): Channel {
   const { name, kind, judgement, floor, isStandardised, caution, lagReadings, lingerReadings, absolute, transient } =
     channel;
-  const { resolutionSteps, leastMargin, severity } = channel;
+  const { resolutionSteps, leastMargin, leastDeviations, severity } = channel;
   // The type makes sure that a new field is not left out.
   return {
     name,
@@ -70,6 +70,7 @@ function uniform(channel: Channel): Channel {
     transient,
     resolutionSteps,
     leastMargin,
+    leastDeviations,
     severity,
   } satisfies Record<keyof Channel, unknown>;
 }

@@ -110,6 +110,13 @@ export class Signal implements SignalLabel {
     return experience >= ESTABLISHED_READINGS && (conditioner.kind !== 'counter' || historyMs >= RATE_HISTORY_MS);
   }
 
+  /** It is slow and more than noise, and has not been watched for long enough to show what it does every day. */
+  get isInFirstDays(): boolean {
+    const { historyMs, count } = this.state;
+    if (historyMs >= TUNING.firstDaysMs || historyMs < count * TUNING.slowIntervalMs) return false;
+    return this.watches[this.#gauge]?.calibration.isNoise(this.#gaugeChannel) === false;
+  }
+
   get usual(): Band | undefined {
     const calibration = this.watches[this.#gauge]?.calibration;
     return calibration?.isMature(this.#gaugeChannel) ? calibration.usual(this.#gaugeChannel) : undefined;
@@ -276,7 +283,9 @@ export class Signal implements SignalLabel {
     state.count++;
     state.experience += standsInFor || 1;
     hearing.mayAlert = this.mayAlert;
-    hearing.strictness = this.policy.strictness;
+    hearing.isInFirstDays = this.isInFirstDays;
+    hearing.isCount = conditioner.isEvents && !sample.isSwitch;
+    hearing.strictness = this.policy.strictness * (hearing.isInFirstDays ? TUNING.firstDaysStrictness : 1);
     state.recentIncidents *=
       1 - Math.LN2 * Math.min(1 / TUNING.warinessHalfLifeReadings, intervalMs / TUNING.warinessHalfLifeMs);
     hearing.wariness = 1 + TUNING.wariness * state.recentIncidents;

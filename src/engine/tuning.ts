@@ -8,6 +8,8 @@ export const TUNING = {
   youthReadings: 60,
   /** …and by up to this many distances where the history is a few long stays on one side, which show no range yet. */
   wander: 3,
+  /** A wanderer has had few tries at its record, which it must pass by at least this many standard deviations. */
+  wandererDeviations: 1,
   /** Bell-shaped noise breaks records for ever, but not this many standard deviations from its mean… */
   noiseDeviations: 5.5,
   /** …while a signal with a hard edge, whose highest peaks are close together, needs only this many spacings. */
@@ -28,6 +30,14 @@ export const TUNING = {
   halfLifeDays: 28,
   /** …but a slow signal needs this many readings as well, or its records would rest on too few. */
   halfLifeReadings: 16_000,
+  /** A slow signal that wanders may have a daily round. Until it has shown this much, only its value is judged… */
+  firstDaysMs: 50 * 3_600_000,
+  /** …and by this many times the margin. */
+  firstDaysStrictness: 2,
+  /** A signal is slow if it gives at most 200 readings a day. */
+  slowIntervalMs: 432_000,
+  /** A count of rare events scatters: one reading by this many ticks, and an average by fewer. */
+  countScatter: 5,
   /** An excursion that has raised nothing in this share of the history is taken as normal so far. */
   longExcursionShare: 0.03,
   /** Evidence that begins within this many readings of an incident is part of it. */

@@ -21,6 +21,8 @@ export interface Hearing extends Standard {
   /** Counts the readings that the engine has handled. */
   step: number;
   mayAlert: boolean;
+  /** The signal may have a daily round that it has not shown yet, so only its value is judged. */
+  isInFirstDays: boolean;
   /** Readings have lately been shed, so that steps, rhythms and shapes are not the device's own. */
   isThinned: boolean;
   /** How many signals the device has. */
@@ -227,6 +229,10 @@ export class Watch {
       if (hearing.mayAlert && calibration.isMature(channel) && !(marks & (side > 0 ? STRANGE_HIGH : STRANGE_LOW))) {
         const strength = excess / calibration.margin(channel, side, hearing);
         if (strength > 1) {
+          if (hearing.isInFirstDays && this.channels[channel].absolute !== 'reading') {
+            calibration.noteAlert(channel, side, side * value);
+            return;
+          }
           const isTrusted = !hearing.isThinned || this.channels[channel].absolute === 'reading';
           if (isTrusted)
             hearing.triggers.push({

@@ -112,9 +112,12 @@ describe('how an incident ends', () => {
     expect(newsOf(15)).toEqual(['spike']);
   });
 
-  test('a machine that runs every day alerts on its first two days, and then only at an odd hour', () => {
+  test.each(SEEDS)('a daily machine alerts on its first two days, and then only at an odd hour, seed %i', (seed) => {
     const isOn = (row) => (row % 144 >= 54 && row % 144 < 108) || (row >= 3042 && row < 3048);
-    const rig = new Rig({}, { everyMs: 10 * MINUTE_MS }).feed(4000, (noise, row) => (isOn(row) ? 10 : 1) + noise / 5);
+    const rig = new Rig({}, { seed, everyMs: 10 * MINUTE_MS }).feed(
+      4000,
+      (noise, row) => (isOn(row) ? 10 : 1) + noise / 5,
+    );
     expect(rig.raised.map(({ sample }) => sample)).toEqual([54, 198, 3042]);
   });
 

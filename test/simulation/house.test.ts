@@ -43,3 +43,7 @@ test('its three faults are each reported within two hours, naming the signal', (
 test('none of its quirks passes for a silent, stuck or unreadable sensor', () => {
   expect(house.others.filter(({ kind }) => ['silent', 'stuck', 'bad-reading', 'gateway'].includes(kind))).toEqual([]);
 });
+
+test('at most three other incidents are raised in its 30 days', () => {
+  expect(house.others.length).toBeLessThanOrEqual(3);
+});

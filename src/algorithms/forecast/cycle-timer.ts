@@ -1,5 +1,7 @@
 /** The smoothed value must pass the middle by this share of the swing to count as a change of side. */
 const HYSTERESIS = 0.2;
+/** A move of this share of the usual swing is a turn. */
+const LEAST_SWING = 0.4;
 const SMOOTHING = 0.5;
 const SHORTEST_CYCLE = 8;
 const CYCLES_TO_TRUST = 6;
@@ -24,6 +26,11 @@ export class CycleTimer {
   private usualLength = 0;
   private logScatter = 0;
   private cycles = 0;
+  /** The swings since the cycle began, whatever their level: the ends of the latest one, and how many have ended. */
+  private swingStart = 0;
+  private swingEnd = 0;
+  private turns = 0;
+  private usualSwing = 0;
 
   /** The usual length, or 0 unless the cycles are regular. */
   get period(): number {
@@ -68,6 +75,7 @@ export class CycleTimer {
       this.top = Math.max(this.smoothed, this.top - shrinkage);
       this.bottom = Math.min(this.smoothed, this.bottom + shrinkage);
     }
+    this.#followSwings(learn);
     const margin = Math.max(HYSTERESIS * (this.top - this.bottom), 0.25 * resolution);
     const height = this.smoothed - (this.top + this.bottom) / 2;
     if (this.isHigh) this.isHigh = height >= -margin;
@@ -87,7 +95,26 @@ export class CycleTimer {
     this.interrupt();
   }
 
+  /** A signal that falls, rises and falls again unnoticed is cycling at another level, so the range is moved there. */
+  #followSwings(learn: boolean): void {
+    const { smoothed } = this;
+    const isRising = this.turns % 2 === 0;
+    const retreat = isRising ? this.swingEnd - smoothed : smoothed - this.swingEnd;
+    if (retreat < 0) this.swingEnd = smoothed;
+    if (retreat <= LEAST_SWING * this.usualSwing) return;
+    if (++this.turns >= 3 && isRising && learn && this.period > 0) {
+      this.top = this.swingEnd;
+      this.bottom = this.swingStart;
+      this.interrupt();
+    }
+    this.swingStart = this.swingEnd;
+    this.swingEnd = smoothed;
+  }
+
   #beginCycle(learn: boolean): void {
+    if (learn) this.usualSwing += (this.period > 0 ? SLOWEST_GAIN : 1) * (this.top - this.bottom - this.usualSwing);
+    this.turns = 0;
+    this.swingEnd = this.smoothed;
     this.lastLength = this.isWhole ? this.sinceRise : 0;
     if (this.isWhole && learn) this.#learnLength(this.sinceRise);
     this.isHigh = true;

@@ -33,7 +33,12 @@ export class PeriodFinder {
 
   /** In samples, or 0 if the last search found none. */
   get period(): number {
-    return this.isPeriodic ? this.chosenLag : 0;
+    return this.isPeriodic && this.chosenLag > 1 ? this.chosenLag : 0;
+  }
+
+  /** The lag of `next`, which stays when no period is found. */
+  get lagInUse(): number {
+    return this.chosenLag;
   }
 
   /** The next value, if the signal repeats with the last period that was found. */

@@ -125,6 +125,11 @@ export class Rac {
     this.row[1 + index] = value;
   }
 
+  /** One of the caller's columns means something else from now on. */
+  forgetColumn(index: number): void {
+    this.lasso.forgetColumn(1 + index);
+  }
+
   /**
    * Forecasts the value, scores it and learns from it. Gives the forecast.
    * `resolution` is the sensor's step, which bounds how small an error can be expected. With `learn` false the

@@ -13,6 +13,7 @@ export interface StreamingLassoOptions {
 
 const START = { relative: { penalty: 0.05, learningRate: 0.001 }, absolute: { penalty: 10, learningRate: 0.01 } };
 const SETTLING_SAMPLES = 50;
+const REFITTING_ROUNDS = 16;
 const LARGEST_STEP = 0.01;
 const LARGEST_SHARE = 0.99;
 /** A column whose variance is below this share of its squared mean holds only rounding error. */
@@ -88,6 +89,15 @@ export class StreamingLasso {
   /** Forgets all but a little, so that the next samples replace it quickly. */
   loosen(): void {
     this.effectiveCount = Math.min(this.effectiveCount, 1);
+  }
+
+  /** A column has taken on another meaning: it counts as having been constant, and the others take over its part. */
+  forgetColumn(column: number): void {
+    const size = this.#size;
+    for (let other = 0; other < size; other++)
+      this.table[column * size + other] = this.table[other * size + column] = 0;
+    this.table[column * (size + 1)] = this.table[0];
+    for (let round = 0; round < REFITTING_ROUNDS; round++) this.#descend();
   }
 
   #adaptPenalty(row: ArrayLike<number>, varianceFloor: number): void {

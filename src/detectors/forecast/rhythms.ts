@@ -18,6 +18,8 @@ const DEVIATIONS_PER_ERROR = 1.25;
 const LEAST_SWING_SHARE = 0.05;
 
 const JUMP_DEVIATIONS = 5;
+/** Bins smear a step, so the calendar's forecast makes only about this share of it with one reading. */
+const STEP_SHARE = 0.3;
 
 /** How many of RAC's columns the rhythms fill. */
 export const RHYTHM_COLUMNS = 4;
@@ -38,6 +40,11 @@ export class Rhythms {
   private calendarsSeen = 0;
   /** With the latest reading a day's or week's forecast took over from its stand-in, and is far from it. */
   hasColumnJumped = false;
+  private byDay = Number.NaN;
+  private byWeek = Number.NaN;
+  private hasLagChanged = false;
+  /** How far the day's or the week's forecast moved with the latest reading. */
+  #calendarStep = 0;
 
   get calendar(): 'day' | 'week' | undefined {
     const { daily, weekly } = this;
@@ -55,9 +62,13 @@ export class Rhythms {
     const machinePhase = period > 0 ? Math.min(0.999, timer.elapsed / period) : 0;
     const byDay = daily.expectedAt(dayPhase);
     const byWeek = weekly.expectedAt(weekPhase);
+    this.#calendarStep = Math.max(Math.abs(byDay - this.byDay) || 0, Math.abs(byWeek - this.byWeek) || 0);
+    this.byDay = byDay;
+    this.byWeek = byWeek;
     const byMachine = period > 0 ? machine.expectedAt(machinePhase) : Number.NaN;
     const awaited = this.calendarsSeen === 0 ? byDay : this.calendarsSeen === 1 ? byWeek : Number.NaN;
-    if (!Number.isNaN(awaited)) this.calendarsSeen++;
+    if (!Number.isNaN(awaited)) rac.forgetColumn(++this.calendarsSeen);
+    if (this.hasLagChanged) rac.forgetColumn(0);
     this.hasColumnJumped = Math.abs(awaited - previous) > JUMP_DEVIATIONS * rac.deviation;
     // The previous value stands in for an unknown forecast, since a column that jumps would look like a fault.
     rac.setColumn(0, rac.count > 0 ? finder.next : value);
@@ -80,7 +91,16 @@ export class Rhythms {
     if (!holding) daily.learn(value, dayPhase, byDay);
     if (!holding && period > 0 && !timer.isOutOfPhase) machine.learn(value, machinePhase, byMachine);
     timer.update(value, resolution, !holding);
+    const { lagInUse } = finder;
     finder.update(value, !holding && rac.count % 2 === 0 && sample.effort >= 0.5);
+    this.hasLagChanged = finder.lagInUse !== lagInUse;
+  }
+
+  /** Whether the forecast missed because of a step that comes at this time, such as a nightly refill. */
+  explainsMiss(value: number, forecast: number): boolean {
+    const miss = Math.abs(value - forecast);
+    const isDayNearer = Math.abs(value - this.byDay) < 2 * STEP_SHARE * miss;
+    return this.#calendarStep > (isDayNearer ? STEP_SHARE / 2 : STEP_SHARE) * miss;
   }
 
   relearnCalendar(): void {
