@@ -150,23 +150,39 @@ function joinTouching(clusters: WeightedClusters, start: Int32Array, resolutions
     return distance / Math.max(heavySpread + spreadAlong(light), tailReach / MIN_SEPARATION);
   };
 
+  const { count } = pools;
+  const separations = new Float64Array(count * count);
   // A cluster that has grown wide must not swallow a distinct one, so some original parts of the two must be near.
-  const areNear = members.map((_, pool) => members.map((_, other) => separation(pool, other) < MAX_PART_SEPARATION));
+  const areNear = new Uint8Array(count * count);
+  const cellOf = (one: number, other: number): number => Math.min(one, other) * count + Math.max(one, other);
+  for (let pool = 0; pool < count; pool++) {
+    for (let other = 0; other < count; other++) {
+      const cell = pool * count + other;
+      separations[cell] = other > pool ? separation(pool, other) : Infinity;
+      areNear[cell] = Number(separations[cell] < MAX_PART_SEPARATION);
+    }
+  }
   const labels = start.slice();
   for (;;) {
-    let closest = { pool: -1, other: -1, ratio: MIN_SEPARATION };
-    for (let pool = 0; pool < pools.count; pool++) {
-      for (let other = pool + 1; other < pools.count && members[pool].length > 0; other++) {
-        const ratio = members[other].length > 0 && areNear[pool][other] ? separation(pool, other) : MIN_SEPARATION;
-        if (ratio < closest.ratio) closest = { pool, other, ratio };
-      }
+    let closest = -1;
+    for (let cell = 0, least = MIN_SEPARATION; cell < separations.length; cell++) {
+      if (!areNear[cell] || !(separations[cell] < least)) continue;
+      closest = cell;
+      least = separations[cell];
     }
-    const { pool, other } = closest;
-    if (pool < 0) return renumbered(labels);
+    if (closest < 0) return renumbered(labels);
+    const [pool, other] = [Math.floor(closest / count), closest % count];
     pools.merge(pool, pools, other);
     for (const row of members[other]) labels[row] = pool;
     members[pool] = members[pool].concat(members[other]);
     members[other] = [];
-    for (const [third, isNear] of areNear[other].entries()) areNear[third][pool] = areNear[pool][third] ||= isNear;
+    areNear[closest] = 0;
+    for (let third = 0; third < count; third++) {
+      if (third === pool || members[third].length === 0) continue;
+      const cell = cellOf(pool, third);
+      areNear[cell] |= areNear[cellOf(other, third)];
+      areNear[cellOf(other, third)] = 0;
+      if (areNear[cell]) separations[cell] = separation(Math.min(pool, third), Math.max(pool, third));
+    }
   }
 }
