@@ -225,7 +225,7 @@ export class Core {
   private setOutputNames(names: string[]): void {
     const { outbox, clock, log } = this;
     const caughtUp = (): void => {
-      if (this.isRunning) void this.journalWriter.flush();
+      if (this.isRunning) this.journalWriter.noteAcknowledged();
     };
     for (const name of names) {
       if (!this.couriers.has(name)) this.couriers.set(name, new Courier(name, { outbox, clock, log, caughtUp }));

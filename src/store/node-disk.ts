@@ -1,8 +1,8 @@
-import { constants } from 'node:fs';
 import { mkdir, open, readdir, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../core/errors.js';
+import { AppendFiles } from './append-files.js';
 import { codeOf, type Disk, type DiskFile } from './disk.js';
 import { lockFolder, type Unlock } from './folder-lock.js';
 
@@ -13,6 +13,7 @@ const LOCK_RETRY_MS = 200;
 /** A folder of the real file system. */
 export class NodeDisk implements Disk {
   readonly location: string;
+  private readonly appendFiles = new AppendFiles();
   private lock: { identity: string; unlock: Unlock } | undefined;
 
   constructor(path: string) {
@@ -40,6 +41,7 @@ export class NodeDisk implements Disk {
   }
 
   async release(): Promise<void> {
+    await this.appendFiles.closeAll();
     this.lock?.unlock();
     this.lock = undefined;
   }
@@ -69,17 +71,19 @@ export class NodeDisk implements Disk {
   }
 
   async open(name: string, mode: 'create' | 'append'): Promise<DiskFile> {
-    const flags = mode === 'create' ? 'w' : constants.O_WRONLY | constants.O_APPEND;
-    const file = await open(join(this.location, name), flags, 0o600);
+    if (mode === 'append') return this.appendFiles.open(join(this.location, name));
+    const file = await open(join(this.location, name), 'w', 0o600);
     return { write: (bytes) => file.writeFile(bytes), sync: () => file.datasync(), close: () => file.close() };
   }
 
-  rename(from: string, to: string): Promise<void> {
-    return rename(join(this.location, from), join(this.location, to));
+  async rename(from: string, to: string): Promise<void> {
+    await this.appendFiles.closeAll();
+    await rename(join(this.location, from), join(this.location, to));
   }
 
-  remove(name: string): Promise<void> {
-    return rm(join(this.location, name), { force: true });
+  async remove(name: string): Promise<void> {
+    await this.appendFiles.closeAll();
+    await rm(join(this.location, name), { force: true });
   }
 
   syncFolder(): Promise<void> {

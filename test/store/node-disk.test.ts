@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { InputError } from '../../src/core/errors.js';
 import { lockName } from '../../src/store/folder-lock.js';
 import { NodeDisk } from '../../src/store/node-disk.js';
@@ -33,6 +33,32 @@ test('notices that the folder was deleted, and makes it again', async () => {
   await expect(folder.append('journal-a', Buffer.from('def'))).rejects.toThrow('ENOENT');
   await folder.replace('journal-a', (write) => write(Buffer.from('abc')));
   expect(readdirSync(path)).toEqual(['journal-a']);
+});
+
+test('an append goes to the file that has the name now', async () => {
+  const folder = new StateFolder(diskAt(temporaryFolder()));
+  for (const text of ['old', 'new']) {
+    await folder.replace('journal-a', (write) => write(Buffer.from(text)));
+    await folder.append('journal-a', Buffer.from('1'));
+    await folder.append('journal-a', Buffer.from('2'));
+  }
+  expect(String(await folder.read('journal-a'))).toBe('new12');
+  await folder.discard('journal-a');
+  await expect(folder.append('journal-a', Buffer.from('3'))).rejects.toThrow('ENOENT');
+});
+
+test('notices within five seconds that a file in steady use was deleted', async () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const path = temporaryFolder();
+  const folder = new StateFolder(diskAt(path));
+  await folder.replace('journal-a', (write) => write(Buffer.from('abc')));
+  for (let second = 0; second < 5; second++) {
+    await folder.append('journal-a', Buffer.from('def'));
+    rmSync(join(path, 'journal-a'), { force: true });
+    vi.advanceTimersByTime(1000);
+  }
+  await expect(folder.append('journal-a', Buffer.from('def'))).rejects.toThrow('ENOENT');
 });
 
 test('refuses a file as the folder', async () => {

@@ -7,6 +7,9 @@ import { WriteHealth } from './write-health.js';
 
 /** A write that takes longer is a failure, so that a hung disk does not hold alerts back. */
 const LONGEST_WRITE_MS = 20_000;
+/** This many acknowledgements in a row are written at once, and one more for each of these intervals. */
+const PROMPT_ACKNOWLEDGEMENTS = 8;
+const ACKNOWLEDGEMENT_EVERY_MS = 10_000;
 
 export interface JournalRecord extends OutboxRecord {
   clientId: string;
@@ -53,6 +56,7 @@ export class JournalWriter {
   private readonly devicesOfEvents = new Set<string>();
   private isRewriteWanted = true;
   private writing: { sinceMs: number; done: Promise<void> } | undefined;
+  private promptFromMs = Number.NEGATIVE_INFINITY;
   private queued: Promise<void> | undefined;
 
   constructor(private readonly context: JournalContext) {}
@@ -73,6 +77,15 @@ export class JournalWriter {
     if (this.health.error === undefined) return this.queued;
     this.release(this.context.outbox.end);
     return Promise.resolve();
+  }
+
+  /** In a run of alerts this waits for the next event or tick, which spares the disk and risks only a repeat. */
+  noteAcknowledged(): void {
+    const { steadyMs } = this.context.clock.now();
+    if (steadyMs < this.promptFromMs) return;
+    const earliestMs = steadyMs - (PROMPT_ACKNOWLEDGEMENTS - 1) * ACKNOWLEDGEMENT_EVERY_MS;
+    this.promptFromMs = Math.max(this.promptFromMs, earliestMs) + ACKNOWLEDGEMENT_EVERY_MS;
+    void this.flush();
   }
 
   tick(steadyMs: number): void {
