@@ -117,8 +117,11 @@ class ForecastDetector implements SignalDetector {
       };
     }
     if (channel === OFFSET) {
-      const [side, when] = [this.calendarOffset > 0 ? 'high' : 'low', `this time of the ${rhythms.calendar}`];
-      return { summary: `${name} has been running ${side} for ${when}: it is ${reading}, usually ${range}`, ...facts };
+      // Each reading may be inside the band, so the sentence gives the offset and the band's middle.
+      const offset = Math.abs(this.calendarOffset) * rhythms.deviation;
+      const [by, now, usual] = [offset, this.value, rhythms.expected].map((size) => quantityText(size, unit, offset));
+      const how = `${this.calendarOffset > 0 ? 'high' : 'low'} for this time of the ${rhythms.calendar}`;
+      return { summary: `${name} has been running about ${by} ${how}: it is ${now}, usually ${usual}`, ...facts };
     }
     if (channel === CALENDAR) {
       return { summary: `${name} is ${reading}, usually ${range} at this time of the ${rhythms.calendar}`, ...facts };

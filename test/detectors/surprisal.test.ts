@@ -24,6 +24,11 @@ it('forecast does not take the finding of a period for a fault', () => {
   expect(eventsOf('forecast', [shuffledCycle(237).slice(0, 1000)])).toEqual([[]]);
 });
 
+it('forecast keeps its trust in a period when the best lag moves', () => {
+  const series = [4, 55, 76, 91].map((seed) => shuffledCycle(seed).slice(0, CALM_READINGS));
+  expect(eventsOf('forecast', series).flat()).toEqual([]);
+});
+
 describe('through the engine', () => {
   const noisy = (size) => (_step, random) => size * random.normal();
   const cases = {

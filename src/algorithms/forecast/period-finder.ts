@@ -36,11 +36,6 @@ export class PeriodFinder {
     return this.isPeriodic && this.chosenLag > 1 ? this.chosenLag : 0;
   }
 
-  /** The lag of `next`, which stays when no period is found. */
-  get lagInUse(): number {
-    return this.chosenLag;
-  }
-
   /** The next value, if the signal repeats with the last period that was found. */
   get next(): number {
     return this.samples === 0 ? 0 : this.origin + this.history[(this.samples - this.chosenLag) % this.history.length];

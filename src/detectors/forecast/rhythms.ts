@@ -42,7 +42,6 @@ export class Rhythms {
   hasColumnJumped = false;
   private byDay = Number.NaN;
   private byWeek = Number.NaN;
-  private hasLagChanged = false;
   /** How far the day's or the week's forecast moved with the latest reading. */
   #calendarStep = 0;
 
@@ -68,7 +67,6 @@ export class Rhythms {
     const byMachine = period > 0 ? machine.expectedAt(machinePhase) : Number.NaN;
     const awaited = this.calendarsSeen === 0 ? byDay : this.calendarsSeen === 1 ? byWeek : Number.NaN;
     if (!Number.isNaN(awaited)) rac.forgetColumn(++this.calendarsSeen);
-    if (this.hasLagChanged) rac.forgetColumn(0);
     this.hasColumnJumped = Math.abs(awaited - previous) > JUMP_DEVIATIONS * rac.deviation;
     // The previous value stands in for an unknown forecast, since a column that jumps would look like a fault.
     rac.setColumn(0, rac.count > 0 ? finder.next : value);
@@ -91,9 +89,7 @@ export class Rhythms {
     if (!holding) daily.learn(value, dayPhase, byDay);
     if (!holding && period > 0 && !timer.isOutOfPhase) machine.learn(value, machinePhase, byMachine);
     timer.update(value, resolution, !holding);
-    const { lagInUse } = finder;
     finder.update(value, !holding && rac.count % 2 === 0 && sample.effort >= 0.5);
-    this.hasLagChanged = finder.lagInUse !== lagInUse;
   }
 
   /** Whether the forecast missed because of a step that comes at this time, such as a nightly refill. */

@@ -25,6 +25,19 @@ describe('by the clock', () => {
     expect(explain('calendar').summary).toMatch(/^power is 500 W, usually \S+ to \S+ W at this time of the day$/);
   });
 
+  test('a lasting offset is told by its size, since each reading may be usual', () => {
+    const { feed, explain } = drive(forecast);
+    const random = new Random(1);
+    const load = (step) => 500 + 100 * Math.sin((2 * Math.PI * step) / DAY) + 10 * random.normal();
+    peaks(0, 6 * DAY, (step) => feed(load(step), EVERY_10_MIN));
+    peaks(0, 36, (step) => feed(load(step) - 25, { ...EVERY_10_MIN, holding: true }));
+    const sentence =
+      /^power has been running about (\S+) W low for this time of the day: it is \S+ W, usually (\S+) W$/;
+    const [, offset, usual] = sentence.exec(explain('offset').summary).map(Number);
+    expect(Math.abs(offset - 25)).toBeLessThan(8);
+    expect(Math.abs(usual - 600)).toBeLessThan(10);
+  });
+
   test('the rhythm follows local time when the clocks change', () => {
     const peakAfterChange = (offsetMs) => {
       const { feed } = drive(forecast);
