@@ -151,22 +151,22 @@ function joinTouching(clusters: WeightedClusters, start: Int32Array, resolutions
   };
 
   const { count } = pools;
-  const separations = new Float64Array(count * count);
   // A cluster that has grown wide must not swallow a distinct one, so some original parts of the two must be near.
-  const areNear = new Uint8Array(count * count);
+  // Any other pair has NaN.
+  const separations = new Float64Array(count * count).fill(Number.NaN);
   const cellOf = (one: number, other: number): number => Math.min(one, other) * count + Math.max(one, other);
+  const isNear = (one: number, other: number): boolean => !Number.isNaN(separations[cellOf(one, other)]);
   for (let pool = 0; pool < count; pool++) {
-    for (let other = 0; other < count; other++) {
-      const cell = pool * count + other;
-      separations[cell] = other > pool ? separation(pool, other) : Infinity;
-      areNear[cell] = Number(separations[cell] < MAX_PART_SEPARATION);
+    for (let other = pool + 1; other < count; other++) {
+      const ratio = separation(pool, other);
+      if (ratio < MAX_PART_SEPARATION) separations[cellOf(pool, other)] = ratio;
     }
   }
   const labels = start.slice();
   for (;;) {
     let closest = -1;
     for (let cell = 0, least = MIN_SEPARATION; cell < separations.length; cell++) {
-      if (!areNear[cell] || !(separations[cell] < least)) continue;
+      if (!(separations[cell] < least)) continue;
       closest = cell;
       least = separations[cell];
     }
@@ -176,13 +176,11 @@ function joinTouching(clusters: WeightedClusters, start: Int32Array, resolutions
     for (const row of members[other]) labels[row] = pool;
     members[pool] = members[pool].concat(members[other]);
     members[other] = [];
-    areNear[closest] = 0;
+    separations[closest] = Number.NaN;
     for (let third = 0; third < count; third++) {
-      if (third === pool || members[third].length === 0) continue;
-      const cell = cellOf(pool, third);
-      areNear[cell] |= areNear[cellOf(other, third)];
-      areNear[cellOf(other, third)] = 0;
-      if (areNear[cell]) separations[cell] = separation(Math.min(pool, third), Math.max(pool, third));
+      if (!isNear(pool, third) && !isNear(other, third)) continue;
+      separations[cellOf(pool, third)] = separation(Math.min(pool, third), Math.max(pool, third));
+      separations[cellOf(other, third)] = Number.NaN;
     }
   }
 }
