@@ -4,6 +4,7 @@ import type { Log } from '../core/log.js';
 import { type CommandResult, commandSchema, type EngineCommand } from '../engine/commands.js';
 import type { MqttLink } from '../links/mqtt-link.js';
 import { gatewayTopic } from '../links/topics.js';
+import { Allowance } from './core/allowance.js';
 
 export const LARGEST_REQUEST_BYTES = 4096;
 /** Each command is a write to the card, so a looping automation must not set the pace. */
@@ -13,8 +14,7 @@ const REFILL_MS = 1000;
 /** The one door through which commands reach the engine, wherever they come from. */
 export class CommandDesk {
   readonly counters = { done: 0, refused: 0 };
-  private allowance = MOST_IN_A_BURST;
-  private countedAtMs = 0;
+  private readonly allowance = new Allowance(MOST_IN_A_BURST, REFILL_MS);
 
   constructor(
     private readonly obey: (command: EngineCommand) => Promise<CommandResult>,
@@ -58,11 +58,7 @@ export class CommandDesk {
       const example = 'A command is JSON, such as {"command":"dismiss","device":"plant/pump"}';
       return { ok: false, message: `${problems.slice(0, 3).join('. ')}. ${example}` };
     }
-    const nowMs = this.nowMs();
-    this.allowance = Math.min(MOST_IN_A_BURST, this.allowance + (nowMs - this.countedAtMs) / REFILL_MS);
-    this.countedAtMs = nowMs;
-    if (this.allowance < 1) return { ok: false, message: 'too many commands; wait a second' };
-    this.allowance--;
+    if (!this.allowance.take(this.nowMs())) return { ok: false, message: 'too many commands; wait a second' };
     return this.obey(data);
   }
 }

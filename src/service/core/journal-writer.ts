@@ -2,6 +2,7 @@ import type { Engine, SavedLedger } from '../../engine/engine.js';
 import type { Journal } from '../../store/journal.js';
 import type { Outbox, OutboxRecord } from '../../store/outbox.js';
 import type { StateFolder } from '../../store/state-folder.js';
+import { Allowance } from './allowance.js';
 import type { Clock } from './clock.js';
 import { WriteHealth } from './write-health.js';
 
@@ -56,7 +57,7 @@ export class JournalWriter {
   private readonly devicesOfEvents = new Set<string>();
   private isRewriteWanted = true;
   private writing: { sinceMs: number; done: Promise<void> } | undefined;
-  private promptFromMs = Number.NEGATIVE_INFINITY;
+  private readonly promptAcknowledgements = new Allowance(PROMPT_ACKNOWLEDGEMENTS, ACKNOWLEDGEMENT_EVERY_MS);
   private queued: Promise<void> | undefined;
 
   constructor(private readonly context: JournalContext) {}
@@ -81,11 +82,7 @@ export class JournalWriter {
 
   /** In a run of alerts this waits for the next event or tick, which spares the disk and risks only a repeat. */
   noteAcknowledged(): void {
-    const { steadyMs } = this.context.clock.now();
-    if (steadyMs < this.promptFromMs) return;
-    const earliestMs = steadyMs - (PROMPT_ACKNOWLEDGEMENTS - 1) * ACKNOWLEDGEMENT_EVERY_MS;
-    this.promptFromMs = Math.max(this.promptFromMs, earliestMs) + ACKNOWLEDGEMENT_EVERY_MS;
-    void this.flush();
+    if (this.promptAcknowledgements.take(this.context.clock.now().steadyMs)) void this.flush();
   }
 
   tick(steadyMs: number): void {

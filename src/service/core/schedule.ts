@@ -1,3 +1,5 @@
+import { Allowance } from './allowance.js';
+
 /** Leaves five minutes of the three hours for the writing. */
 const WHOLE_EVERY_MS = 175 * 60_000;
 /** A gateway that is never on for three hours must make progress too. */
@@ -44,8 +46,7 @@ interface Standing {
 export class Schedule {
   private readonly standings = new Map<string, Standing>();
   private wholeDueAtMs: number;
-  private allowanceBytes = PASSERS_BY_BYTES;
-  private allowanceAtMs: number;
+  private readonly passersByBytes = new Allowance(PASSERS_BY_BYTES, DAY_MS / PASSERS_BY_BYTES);
   /** Devices to save, or to strike from the index, without waiting. */
   private readonly urgent = new Set<string>();
   private isWholeUrgent = false;
@@ -55,7 +56,6 @@ export class Schedule {
     steadyMs: number,
   ) {
     this.wholeDueAtMs = steadyMs + FIRST_WHOLE_AFTER_MS;
-    this.allowanceAtMs = steadyMs;
   }
 
   restored(device: string): void {
@@ -82,9 +82,7 @@ export class Schedule {
 
   /** What to save now, if anything. Call `finished` or `failed` before asking again. */
   plan(steadyMs: number): Plan | undefined {
-    const refill = ((steadyMs - this.allowanceAtMs) / DAY_MS) * PASSERS_BY_BYTES;
-    this.allowanceBytes = Math.min(PASSERS_BY_BYTES, this.allowanceBytes + refill);
-    this.allowanceAtMs = steadyMs;
+    this.passersByBytes.refill(steadyMs);
     const all = [...this.learner.deviceNames()];
     const young = this.findYoung(all);
     const isWhole = this.isWholeUrgent || (steadyMs >= this.wholeDueAtMs && this.hasChanges);
@@ -114,7 +112,7 @@ export class Schedule {
       standing.taken = undefined;
     }
     if (plan.isWhole) this.wholeDueAtMs = plan.madeAtMs + WHOLE_EVERY_MS;
-    if (plan.isForPassersBy) this.allowanceBytes -= bytes + FILE_OVERHEAD_BYTES;
+    if (plan.isForPassersBy) this.passersByBytes.spend(bytes + FILE_OVERHEAD_BYTES);
   }
 
   /** Nothing is taken for granted about a disk that has failed. */
@@ -132,7 +130,7 @@ export class Schedule {
       standing.readingsAtLastTick = readings;
       const savedReadings = standing.saved?.readings ?? 0;
       if (readings < LEAST_READINGS || readings === savedReadings) continue;
-      if (readings < ESTABLISHED_READINGS && this.allowanceBytes <= 0) continue;
+      if (readings < ESTABLISHED_READINGS && this.passersByBytes.isSpent) continue;
       // Fewer readings than were saved means that its learning has begun again.
       const isDue =
         readings < savedReadings || readings >= DUE_GROWTH * savedReadings || readingsSoon >= 2 * savedReadings;
