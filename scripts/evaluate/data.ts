@@ -1,6 +1,7 @@
 // Loads a user's own copy of the public data sets. docs/evaluation.md says where they come from.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
+import { gunzipSync } from 'node:zlib';
 
 export interface Series {
   readonly name: string;
@@ -13,10 +14,10 @@ export interface Series {
   readonly faults: readonly (readonly [number, number])[];
 }
 
-const DAY_MS = 86_400_000;
-
 function linesOf(path: string): string[] {
-  return readFileSync(path, 'utf8')
+  const bytes = readFileSync(path);
+  return (path.endsWith('.gz') ? gunzipSync(bytes) : bytes)
+    .toString()
     .split(/\r?\n/)
     .filter((line) => line.trim());
 }
@@ -90,14 +91,45 @@ function loadTep(folder: string): Series[] {
   });
 }
 
-function loadHome(folder: string): Series[] {
-  return filesIn(folder, /\.csv$/).map((name) => {
-    const cells = linesOf(join(folder, name)).map((line) => line.split('\t').map(Number));
-    const timesMs = cells.map(([seconds]) => 1000 * seconds);
-    const firstScored = timesMs.findIndex((timeMs) => timeMs >= timesMs[0] + 7 * DAY_MS);
-    return { name, signals: ['value'], timesMs, rows: cells.map(([, value]) => [value]), firstScored, faults: [] };
-  });
+/** The run without a fault, whose first rows are for learning as in the others. */
+function loadSkabFree(folder: string): Series[] {
+  const [header, ...cells] = linesOf(join(folder, 'anomaly-free', 'anomaly-free.csv')).map((line) => line.split(';'));
+  const [timesMs, rows] = [cells.map(([stamp]) => utcMs(stamp)), cells.map((line) => line.slice(1).map(Number))];
+  return [{ name: 'anomaly-free', signals: header.slice(1), timesMs, rows, firstScored: 400, faults: [] }];
 }
 
-export const LOADERS = { nab: loadNab, skab: loadSkab, tep: loadTep, home: loadHome };
+/** Each source is a folder of CSV files, gzipped or not, with a `labels.json`. Ordinary life has `events: null`. */
+function corpusLoader(isLabelled: boolean): (folder: string) => Series[] {
+  return (folder) =>
+    filesIn(folder, /(^|\/)labels\.json$/).flatMap((labels) => {
+      const files: Record<string, { learn: number; events: [number, number][] | null }> = JSON.parse(
+        readFileSync(join(folder, labels), 'utf8'),
+      );
+      return Object.entries(files).flatMap(([file, { learn, events }]) => {
+        if ((events !== null) !== isLabelled) return [];
+        const name = labels.replace('labels.json', file);
+        const path = join(folder, name);
+        const [header, ...cells] = linesOf(existsSync(path) ? path : `${path}.gz`).map((line) => line.split(','));
+        const rows = cells.map((line) => line.slice(1).map((cell) => (cell === '' ? Number.NaN : Number(cell))));
+        return {
+          name,
+          signals: header.slice(1),
+          timesMs: cells.map(([stamp]) => utcMs(stamp)),
+          rows,
+          firstScored: learn,
+          faults: events ?? [],
+        };
+      });
+    });
+}
+
+/** By set: its folder, and how that is read. */
+export const LOADERS = {
+  nab: ['nab', loadNab],
+  skab: ['skab', loadSkab],
+  skabFree: ['skab', loadSkabFree],
+  tep: ['tep', loadTep],
+  labelled: ['corpus', corpusLoader(true)],
+  ordinary: ['corpus', corpusLoader(false)],
+} as const;
 export type SetName = keyof typeof LOADERS;

@@ -56,5 +56,7 @@ export function falseAlerts(
   for (let second = 0; second < days * DAY_SECONDS; second++) {
     engine.ingest({ device: feed, timeMs: Date.UTC(2026, 0, 1) + 1000 * second, values: { value: next(second) } });
   }
-  return events.filter(({ event, sample }) => event === 'raised' && sample >= 0.1 * days * DAY_SECONDS);
+  return events.filter(
+    ({ event, sample, severity }) => event === 'raised' && severity !== 'info' && sample >= 0.1 * days * DAY_SECONDS,
+  );
 }

@@ -1,21 +1,24 @@
 // The tables of docs/evaluation.md: npm run evaluate -- DATA_FOLDER [TABLE]..., where TABLES below has the names.
+// The name of a constant in place of a table gives its two rows of the table `constants`.
 import { join } from 'node:path';
 import { DETECTORS } from '../../src/detectors/registry.js';
 import { Engine } from '../../src/engine/engine.js';
+import { TUNING } from '../../src/engine/judge/tuning.js';
 import type { EngineSettings } from '../../src/engine/settings.js';
-import { crossValidate } from './cross-validation.js';
+import { labelledFigures, ordinaryFigures, plantedFigures, withoutNames } from './corpus.js';
 import { LOADERS, type Series, type SetName } from './data.js';
 import { FAULT_FREE, falseAlerts } from './fault-free.js';
-import { alertsPerDay, nabScore, nabScoreOfScores, type Run, rowFigures, run, sum } from './measures.js';
+import { nabScore, nabScoreOfScores, type Run, rowFigures, run } from './measures.js';
 
 const FAULT_FREE_DAYS = 30;
-const COLUMNS = ['NAB alerts', 'NAB scores', 'SKAB F1', 'TEP detected', 'home alerts a day', 'home rows flagged'];
+const SEEDS = [1, 2, 3];
+const COLUMNS = ['Alerts a signal-month', 'Planted found', 'Labelled F1', 'NAB alerts', 'SKAB F1', 'TEP detected'];
 
 const [folder, ...asked] = process.argv.slice(2);
 const loaded = new Map<SetName, Series[]>();
 
 function files(name: SetName): Series[] {
-  if (!loaded.has(name)) loaded.set(name, LOADERS[name](join(folder, name)));
+  if (!loaded.has(name)) loaded.set(name, LOADERS[name][1](join(folder, LOADERS[name][0])));
   return loaded.get(name) as Series[];
 }
 
@@ -39,48 +42,87 @@ function tepCell(runs: readonly Run[]): string {
   return `${detected.toFixed(1)}% at ${falseAlarms.toFixed(2)}%`;
 }
 
-function figures(settings: EngineSettings): { cells: string[]; microseconds: number } {
-  const runsOn = (name: SetName): Run[] => files(name).map((series) => run(series, settings));
-  const [skab, tep, home] = [runsOn('skab'), runsOn('tep'), runsOn('home')];
-  const readings = sum(files('nab').map(({ rows }) => rows.length));
-  const before = process.cpuUsage();
-  const nab = runsOn('nab');
-  const microseconds = process.cpuUsage(before).user / readings;
-  const cells = [
-    nabScore(nab).toFixed(1),
-    nabScoreOfScores(nab).toFixed(1),
-    skabCell(skab),
-    tepCell(tep),
-    alertsPerDay(home).toFixed(3),
-    `${rowFigures(home).falseAlarms.toFixed(1)}%`,
+function runsOn(name: SetName, settings: EngineSettings = {}): Run[] {
+  return files(name).map((series) => run(series, settings));
+}
+
+/** The main figures, with one seed of planted faults. */
+function cellsOf(settings: EngineSettings): string[] {
+  const ordinary = runsOn('ordinary', settings);
+  return [
+    ordinaryFigures(ordinary).alerts.toFixed(2),
+    `${plantedFigures(ordinary, SEEDS.slice(0, 1), settings).found.toFixed(0)}%`,
+    labelledFigures(runsOn('labelled', settings)).f1.toFixed(2),
+    nabScore(runsOn('nab', settings)).toFixed(1),
+    skabCell(runsOn('skab', settings)),
+    tepCell(runsOn('tep', settings)),
   ];
-  return { cells, microseconds };
+}
+
+function printOrdinary(label: string, runs: readonly Run[]): void {
+  const { alerts, loudest, critical, first, notes, flagged } = ordinaryFigures(runs);
+  const { count, found, tidy, delay } = plantedFigures(runs, SEEDS, {});
+  print([
+    `${label}: alerts a signal-month (loudest source); critical`,
+    `${alerts.toFixed(2)} (${loudest.toFixed(2)}); ${critical.toFixed(3)}`,
+  ]);
+  print([`${label}: alerts a signal in the first week; notes in all`, `${first.toFixed(2)}; ${notes.toFixed(2)}`]);
+  print([`${label}: rows under an alert`, `${flagged.toFixed(1)}%`]);
+  print([
+    `${label}: of ${count} planted faults, found; tidy; delay`,
+    [found, tidy, delay].map((share) => `${share.toFixed(1)}%`).join('; '),
+  ]);
+}
+
+function printVaried(constant: keyof typeof TUNING): void {
+  const shipped = TUNING[constant];
+  for (const factor of [0.5, 1.5]) {
+    TUNING[constant] = factor * shipped;
+    print([`\`${constant}\` × ${factor}`, ...cellsOf({})]);
+  }
+  TUNING[constant] = shipped;
 }
 
 const TABLES: Record<string, () => void> = {
   defaults() {
-    printHeader(COLUMNS);
-    print(figures({}).cells);
+    printHeader(['Measure', 'driftgate']);
+    printOrdinary('Ordinary life', runsOn('ordinary'));
+    const { f1, flagged } = labelledFigures(runsOn('labelled'));
+    print(['Labelled events: F1; normal rows under an alert', `${f1.toFixed(3)}; ${flagged.toFixed(1)}%`]);
+    const nab = runsOn('nab');
+    print(['NAB from alerts; from scores', `${nabScore(nab).toFixed(1)}; ${nabScoreOfScores(nab).toFixed(1)}`]);
+    const free = rowFigures(runsOn('skabFree')).falseAlarms;
+    print([
+      'SKAB F1 at its false-alarm rate; fault-free run flagged',
+      `${skabCell(runsOn('skab'))}; ${free.toFixed(1)}%`,
+    ]);
+    print(['Tennessee Eastman detected, at its false-alarm rate', tepCell(runsOn('tep'))]);
+  },
+  nameless() {
+    printHeader(['Measure', 'driftgate']);
+    printOrdinary(
+      'Without names',
+      files('ordinary').map((series) => run(withoutNames(series))),
+    );
   },
   sensitivity() {
     printHeader(['`sensitivity`', ...COLUMNS]);
-    for (const sensitivity of [1, 3, 4, 5, 6, 7, 10]) print([sensitivity, ...figures({ sensitivity }).cells]);
+    for (const sensitivity of [3, 5, 7]) print([sensitivity, ...cellsOf({ sensitivity })]);
   },
   ablation() {
-    printHeader(['Detectors', ...COLUMNS, 'µs a reading', 'KiB a signal']);
+    printHeader(['Detectors', ...COLUMNS, 'KiB a signal']);
     // The others have nothing to say until the user gives them a bound or a model.
     const optional = DETECTORS.filter(
       ({ name, channels }) => channels.length > 0 && !['limit', 'classes'].includes(name),
     );
-    const changes = optional.map(
-      ({ name, onByDefault }) => [`${onByDefault ? 'without' : 'with'} \`${name}\``, { [name]: !onByDefault }] as const,
-    );
-    // The first run also pays for compiling.
-    figures({});
-    for (const [label, detectors] of [['the defaults', {}] as const, ...changes]) {
-      const { cells, microseconds } = figures({ detectors });
+    for (const { name, onByDefault } of optional) {
+      const detectors = { [name]: !onByDefault };
       const { deviceBytes } = new Engine({ detectors }, { onEvent() {} }).cost(3);
-      print([label, ...cells, microseconds.toFixed(1), (deviceBytes / 3 / 1024).toFixed(1)]);
+      print([
+        `${onByDefault ? 'without' : 'with'} \`${name}\``,
+        ...cellsOf({ detectors }),
+        (deviceBytes / 3 / 1024).toFixed(1),
+      ]);
     }
   },
   subspace() {
@@ -88,19 +130,9 @@ const TABLES: Record<string, () => void> = {
     printHeader(['SKAB F1', 'TEP detected']);
     print([skabCell(alone('skab')), tepCell(alone('tep'))]);
   },
-  validation() {
-    const { nab, skab, nabByCandidate } = crossValidate({
-      nab: files('nab'),
-      home: files('home'),
-      skab: files('skab'),
-    });
-    const scores = nabByCandidate.map((runs) => nabScore(runs));
-    printHeader(['NAB alerts, held out', 'NAB alerts, all candidates', 'SKAB F1, held out']);
-    print([
-      nabScore(nab).toFixed(1),
-      `${Math.min(...scores).toFixed(1)} to ${Math.max(...scores).toFixed(1)}`,
-      skabCell(skab),
-    ]);
+  constants() {
+    printHeader(['Constant', ...COLUMNS]);
+    for (const constant of Object.keys(TUNING)) printVaried(constant as keyof typeof TUNING);
   },
   'fault-free'() {
     printHeader(['Feed', 'Alerts after the third day, by seed']);
@@ -109,8 +141,11 @@ const TABLES: Record<string, () => void> = {
   },
 };
 
-if (!folder || asked.some((name) => !(name in TABLES))) {
+if (!folder || asked.some((name) => !(name in TABLES || name in TUNING))) {
   console.error(`usage: npm run evaluate -- DATA_FOLDER [${Object.keys(TABLES).join('|')}]...`);
   process.exit(2);
 }
-for (const name of asked.length > 0 ? asked : ['defaults']) TABLES[name]();
+for (const name of asked.length > 0 ? asked : ['defaults']) {
+  if (name in TUNING) printVaried(name as keyof typeof TUNING);
+  else TABLES[name]();
+}

@@ -15,8 +15,9 @@ export function run(series: Series, settings: EngineSettings = {}, only?: string
   const scores = new Float64Array(series.rows.length);
   for (const [row, cells] of series.rows.entries()) {
     const values: Record<string, number> = {};
-    for (const [column, signal] of series.signals.entries()) values[signal] = cells[column];
-    engine.ingest({ device: 'device', timeMs: series.timesMs[row], values });
+    for (const [column, signal] of series.signals.entries())
+      if (!Number.isNaN(cells[column])) values[signal] = cells[column];
+    engine.ingest({ device: 'device', timeMs: series.timesMs[row], values, row });
     scores[row] = engine.lastScore;
   }
   return { series, events, scores };
@@ -81,13 +82,6 @@ export function nabScoreOfScores(runs: readonly Run[]): number {
   const at = (threshold: number): number =>
     nabScore(runs, (each) => candidates.get(each)?.filter((row) => each.scores[row] >= threshold) ?? []);
   return Math.max(0, ...[...thresholds].map(at));
-}
-
-export function alertsPerDay(runs: readonly Run[]): number {
-  const spansMs = runs.map(
-    ({ series: { timesMs, firstScored } }) => timesMs[timesMs.length - 1] - timesMs[firstScored],
-  );
-  return sum(runs.map((each) => raisedRows(each).length)) / (sum(spansMs) / 86_400_000);
 }
 
 /** F1, and as percentages the shares of faulty and of sound rows under an open alert. */

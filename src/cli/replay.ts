@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { AlertEvent } from '../core/alert.js';
 import { InputError } from '../core/errors.js';
-import { counted, printable } from '../core/text.js';
+import { counted, listSome, printable } from '../core/text.js';
 import { Engine } from '../engine/engine.js';
 import type { EngineSettings } from '../engine/settings.js';
 import { alertLine } from '../formats/alert-text.js';
@@ -114,7 +114,7 @@ export async function run(args: string[]): Promise<void> {
       })
       .finally(() => progress.clear());
     await results.flush();
-    printNotes(notes);
+    printNotes([...notes, ...settingsLeftOut(engine)]);
     const outcome = outcomeOf(rowCount, raisedCount, engine.openIncidents().length);
     if (format !== 'jsonl' && !flags.scores) printNotes([`${file.name}: ${outcome}`]);
     if (report) {
@@ -126,6 +126,13 @@ export async function run(args: string[]): Promise<void> {
       );
     }
   }, reportFile !== undefined);
+}
+
+function settingsLeftOut(engine: Engine): string[] {
+  const names = new Set(
+    engine.deviceNames().flatMap((device) => engine.inspect(device)?.notWatched?.map(({ name }) => name) ?? []),
+  );
+  return names.size > 0 ? [`not watched, as settings: ${listSome([...names], 8)}; --columns chooses what is`] : [];
 }
 
 function outcomeOf(rowCount: number, raisedCount: number, openCount: number): string {

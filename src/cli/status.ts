@@ -1,5 +1,6 @@
 import { InputError } from '../core/errors.js';
 import { counted, formatBytes, formatDuration, roundForPeople } from '../core/text.js';
+import { meaningText } from '../engine/meaning/wording.js';
 import type { DeviceSummary, DeviceView, SignalView } from '../engine/views.js';
 import type { Health } from '../service/health.js';
 import type { Status } from '../service/requests.js';
@@ -48,16 +49,25 @@ function gatewayRows({ links, input, engine, outbox, disk, process }: Health): s
   ];
 }
 
-function signalRow({ name, value, unit, usual, kind, kindFrom, onChange, badReadings }: SignalView): string[] {
+function signalRow(signal: SignalView): string[] {
+  const { name, value, unit, usual, kind, kindFrom, onChange, badReadings, isLearning } = signal;
   const scale = (usual && usual.high - usual.low) || undefined;
-  const guesses = [`${kind} ${KIND_SOURCES[kindFrom]}`];
+  const guesses = [meaningText(signal)];
+  if (kind !== 'gauge' || kindFrom === 'config') guesses.push(`${kind} ${KIND_SOURCES[kindFrom]}`);
+  if (isLearning) guesses.push('still learning');
   if (kind === 'counter') guesses.push('watched as a rate');
   if (onChange) guesses.push('sent on change');
   if (badReadings > 0) guesses.push(counted(badReadings, 'failed read'));
   return [
     name,
-    value === undefined ? 'no value' : `${roundForPeople(value, scale)} ${unit}`.trimEnd(),
-    usual ? `usually ${roundForPeople(usual.low, scale)} to ${roundForPeople(usual.high, scale)}` : '',
+    value === undefined
+      ? 'no value'
+      : kind === 'switch'
+        ? ['off', 'on'][value]
+        : `${roundForPeople(value, scale)} ${unit}`.trimEnd(),
+    usual && kind !== 'switch'
+      ? `usually ${roundForPeople(usual.low, scale)} to ${roundForPeople(usual.high, scale)}`
+      : '',
     guesses.join(', '),
   ];
 }
@@ -78,7 +88,17 @@ function deviceLines(device: DeviceSummary | DeviceView, nowMs: number): string[
     device.usesOwnClock ? 'timed by its own clock' : 'timed by arrival',
     device.silentAfterMs && `silent after ${formatDuration(device.silentAfterMs)}`,
   ];
-  return [heading, `    ${guesses.filter(Boolean).join(', ')}`, ...columns(device.signals.map(signalRow), '    ')];
+  const unwatched = (device.notWatched ?? []).map(({ name, quantity }) => [
+    name,
+    '',
+    '',
+    `not watched: taken for ${quantity === 'setting' ? 'a setting' : quantity}`,
+  ]);
+  return [
+    heading,
+    `    ${guesses.filter(Boolean).join(', ')}`,
+    ...columns([...device.signals.map(signalRow), ...unwatched], '    '),
+  ];
 }
 
 function statusLines({ health, incidents, devices, notes }: Status): string[] {

@@ -5,6 +5,10 @@ export type SignalKind = 'gauge' | 'switch' | 'counter' | 'angle';
 export interface SignalHint {
   readonly unit?: string;
   readonly kind?: SignalKind;
+  /** What it means: one of the quantities that a rule can name, or a Home Assistant device class. */
+  readonly quantity?: string;
+  /** The user has asked for it by name, so it is watched even if it looks like a setting. */
+  readonly isWanted?: boolean;
 }
 
 /** A number, an on/off state, or `null` (or a non-finite number) for a failed read. */

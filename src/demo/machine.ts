@@ -32,6 +32,8 @@ export interface Machine {
   readonly topic: string;
   /** One line: `a pump with a bearing temperature, a flow and a current`. */
   readonly description: string;
+  /** By signal. A real device's format or a rule would give them. */
+  readonly units: Readonly<Record<string, string>>;
   /** They must not overlap. */
   readonly faults: readonly Fault[];
   /** Added to the demo's config as a rule for this device, such as `{detectors: {shape: true}}`. */

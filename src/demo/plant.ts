@@ -10,11 +10,14 @@ export interface PlantObserver {
 
 /** The plant runs far faster than a real one, so silence is noticed sooner too. */
 export function settingsFor(machines: readonly Machine[]): EngineSettings {
-  const rules = machines.flatMap(({ topic, rule }) => (rule ? [{ ...rule, device: topic }] : []));
+  const rules = machines.flatMap(({ topic: device, rule, units }) => [
+    ...(rule ? [{ ...rule, device }] : []),
+    ...Object.entries(units).map(([signal, unit]) => ({ device, signal, unit })),
+  ]);
   return { gateway: 'demo', minSilence: '10s', rules };
 }
 
-/** The fault that a machine has at a step. Each happens once: one that kept recurring would become normal. */
+/** The fault that a machine has at a step. Each happens once. */
 function faultAt({ faults }: Machine, step: number): ActiveFault | undefined {
   const index = faults.findIndex(
     ({ startStep, durationSteps }) => step >= startStep && step < startStep + durationSteps,

@@ -8,7 +8,7 @@ export interface Channel {
   readonly kind: AlertKind;
   /**
    * `high`: larger is stranger. `both`: either end is. Both are judged against the channel's own past, and alert when
-   * they pass its fading record by a share of the distance from its mean to that record.
+   * they pass the farthest that is usual by a margin.
    * `verdict`: the detector knows; 1 or more opens an incident and 0 ends it.
    */
   readonly judgement: 'high' | 'both' | 'verdict';
@@ -19,7 +19,7 @@ export interface Channel {
    * what the channel's own record shows, and moves the floor with the sensitivity.
    */
   readonly isStandardised?: boolean;
-  /** Multiplies the share by which the record must be passed. Default 1. */
+  /** Multiplies the learned margin. Default 1. */
   readonly caution?: number;
   /** The readings that it takes to respond, such as the length of an average. Default 1. */
   readonly lagReadings?: number;
@@ -28,15 +28,17 @@ export interface Channel {
    * is really over. `reading` is the value itself, whose band is quoted as usual and whose gross departures are critical.
    */
   readonly absolute?: 'reading' | 'average';
+  /** It is how long something has lasted, in milliseconds, and alerts at about twice the longest that is usual. */
+  readonly isDuration?: boolean;
   /** It calms down between the repeats of a fault, so its incident waits this many readings longer. Default 0. */
   readonly lingerReadings?: number;
   /** It responds to a change rather than to a state, and calms down while the fault goes on. */
   readonly transient?: boolean;
-  /** The record must be passed by this many steps of the sensor's resolution. For evidence in the sensor's units. */
+  /** The usual level must be passed by this many steps of the sensor's resolution. For evidence in the sensor's units. */
   readonly resolutionSteps?: number;
-  /** The record must be passed by this much. For unit-free evidence. */
+  /** The usual level must be passed by this much. For unit-free evidence. */
   readonly leastMargin?: number;
-  /** It must be this many standard deviations from its mean, and more while its history is a few long stays. */
+  /** @deprecated Has no effect: margins no longer rest on a standard deviation. */
   readonly leastDeviations?: number;
   /** Of a verdict. Default `warning`. An `info` verdict is a notice: raised and cleared in one step. */
   readonly severity?: Severity;
@@ -94,6 +96,9 @@ export interface SignalLabel {
   readonly name: string;
   /** Empty when unknown. */
   readonly unit: string;
+  /** For explanations: it is on or off, and the values to which a quoted band is to be cut. */
+  readonly isSwitch?: boolean;
+  readonly range?: Band;
 }
 
 /** Why a channel's evidence is what it is, in the sensor's own terms. */

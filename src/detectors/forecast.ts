@@ -13,7 +13,7 @@ import type {
 import { type ForecastOptions, forecastOptions } from './forecast/options.js';
 import { Pace } from './forecast/pace.js';
 import { RHYTHM_COLUMNS, Rhythms } from './forecast/rhythms.js';
-import { bandText, quantityText, scaleOf } from './wording.js';
+import { bandText, possibleBand, quantityText, scaleOf } from './wording.js';
 
 const [MISS, ERRORS, CALENDAR, SHORT_CYCLE, LONG_CYCLE, OFFSET] = [0, 1, 2, 3, 4, 5];
 const SMOOTHING = 0.95;
@@ -74,8 +74,11 @@ class ForecastDetector implements SignalDetector {
     const hadNoPeriod = rhythms?.finder.period === 0;
     rhythms?.update(sample, rac, rac.count > 0 ? this.value : value);
     const hasNewColumn = (hadNoPeriod && rhythms.finder.period > 0) || rhythms?.hasColumnJumped;
-    if (hasNewColumn) this.reweighingReadings = REWEIGHING_READINGS;
-    else if (this.reweighingReadings > 0) this.reweighingReadings--;
+    if (hasNewColumn) this.reweighingReadings = Math.max(this.reweighingReadings, REWEIGHING_READINGS);
+    // The week's column is weighed for the first time against each part of the day in turn.
+    if (rhythms?.hasWeekBegun && this.pace.usualMs > 0)
+      this.reweighingReadings = Math.max(REWEIGHING_READINGS, 86_400_000 / this.pace.usualMs);
+    else if (!hasNewColumn && this.reweighingReadings > 0) this.reweighingReadings--;
     this.value = value;
     if (rhythms) this.#judgeRhythms(rhythms, evidence);
     if (this.unsettledReadings > 0 && rac.count > 0) {
@@ -94,12 +97,11 @@ class ForecastDetector implements SignalDetector {
     evidence[ERRORS] = Math.sqrt((test === 'point' ? rac.pointRatio : rac.smoothedScore) / this.#critical[test]);
   }
 
-  explain(channel: number, [{ name, unit }]: readonly SignalLabel[]): Explanation {
+  explain(channel: number, [label]: readonly SignalLabel[]): Explanation {
+    const { name, unit } = label;
     const { rac, rhythms } = this;
-    const band = (centre: number, deviation: number): Band => ({
-      low: centre - BAND_DEVIATIONS * deviation,
-      high: centre + BAND_DEVIATIONS * deviation,
-    });
+    const band = (centre: number, deviation: number): Band =>
+      possibleBand(label, { low: centre - BAND_DEVIATIONS * deviation, high: centre + BAND_DEVIATIONS * deviation });
     const expected =
       (channel === CALENDAR || channel === OFFSET) && rhythms
         ? band(rhythms.expected, rhythms.deviation)
@@ -195,7 +197,7 @@ export const forecast: SignalDetectorDefinition<ForecastOptions, CriticalValues>
   onByDefault: true,
   isPackable: true,
   channels: [
-    { name: 'miss', kind: 'spike', judgement: 'high', floor: MISS_DEVIATIONS, caution: 2 },
+    { name: 'miss', kind: 'spike', judgement: 'high', floor: MISS_DEVIATIONS, caution: 3 },
     { name: 'errors', kind: 'pattern', judgement: 'high', floor: ERRORS_FLOOR },
     { name: 'calendar', kind: 'pattern', judgement: 'high', floor: CALENDAR_DEVIATIONS, caution: 0.5 },
     { name: 'short-cycle', kind: 'pattern', judgement: 'high', floor: 1 },
@@ -206,7 +208,6 @@ export const forecast: SignalDetectorDefinition<ForecastOptions, CriticalValues>
       kind: 'pattern',
       judgement: 'both',
       floor: 2,
-      leastDeviations: 3.5,
       caution: 0.3,
       lagReadings: 8,
     },

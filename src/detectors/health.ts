@@ -10,8 +10,6 @@ import type {
 } from './detector.js';
 import { quantityText } from './wording.js';
 
-const SHORTEST_STUCK_READINGS = 12;
-
 class StuckDetector implements SignalDetector {
   value = Number.NaN;
   resolution = 0;
@@ -19,10 +17,20 @@ class StuckDetector implements SignalDetector {
   repeatedMs = 0;
   isAccepted = false;
 
-  update({ value, intervalMs, isSwitch, isHeld, resolution }: Sample, evidence: Evidence): void {
+  update(
+    { value, intervalMs, isSwitch, isHeld, afterGap, resolution, usualLow, usualHigh }: Sample,
+    evidence: Evidence,
+  ): void {
+    this.repeatedMs += afterGap ? 0 : intervalMs;
+    // At an end of its range it is at rest or saturated, and one that has never moved is at rest too.
+    const edge = resolution / 2;
+    const isAtEnd = Math.abs(this.value - usualLow) <= edge || Math.abs(this.value - usualHigh) <= edge;
+    // In a burst no time passes, so a reading counts as a second at least.
+    if (resolution > 0 && !isSwitch && !this.isAccepted)
+      evidence[0] = isAtEnd ? 0 : Math.max(this.repeatedMs, 1000 * this.repeats);
     if (value === this.value) {
-      this.repeats++;
-      this.repeatedMs += intervalMs;
+      // The time between the reports of a held signal is learned, but is no sign of a fault.
+      if (!isHeld) this.repeats++;
     } else {
       this.repeats = 0;
       this.repeatedMs = 0;
@@ -30,8 +38,6 @@ class StuckDetector implements SignalDetector {
     }
     this.value = value;
     this.resolution = resolution;
-    // A signal that has never moved is at rest, not stuck.
-    if (resolution > 0 && !isSwitch && !isHeld && !this.isAccepted) evidence[0] = this.repeats;
   }
 
   accept(): void {
@@ -58,12 +64,12 @@ export const health: SignalDetectorDefinition<Record<string, never>> = {
   onByDefault: true,
   channels: [
     {
-      name: 'repeats',
+      name: 'same',
       kind: 'stuck',
       judgement: 'high',
       absolute: 'average',
-      floor: SHORTEST_STUCK_READINGS,
-      caution: 6,
+      isDuration: true,
+      leastMargin: 30_000,
     },
   ],
   options: z.strictObject({}),

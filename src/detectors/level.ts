@@ -14,7 +14,7 @@ import type {
   SignalLabel,
 } from './detector.js';
 import { medianOfThree } from './median.js';
-import { bandText, departure, quantityText, scaleOf } from './wording.js';
+import { bandText, departure, possibleBand, quantityText, scaleOf } from './wording.js';
 
 const levelOptions = z.strictObject({
   model: z
@@ -37,10 +37,10 @@ const noise = { kind: 'noise', absolute: 'average', resolutionSteps: 1.05 } as c
 const CHANNELS: readonly Channel[] = [
   { name: 'value', kind: 'spike', judgement: 'both', absolute: 'reading', resolutionSteps: 1.05 },
   // Lone spikes raise the value's record, but not that of the median of three readings.
-  { name: 'median', ...average, kind: 'spike', lagReadings: FAST_READINGS, caution: 1.5 },
+  { name: 'median', ...average, kind: 'spike', lagReadings: FAST_READINGS },
   { name: 'fast-mean', ...average, lagReadings: FAST_READINGS },
-  { name: 'slow-mean', ...average, lagReadings: SLOW_READINGS, caution: 1.3 },
-  { name: 'jump', kind: 'spike', judgement: 'both', transient: true, resolutionSteps: 2.05, caution: 1.5 },
+  { name: 'slow-mean', ...average, lagReadings: SLOW_READINGS },
+  { name: 'jump', kind: 'spike', judgement: 'both', transient: true, resolutionSteps: 2.05 },
   {
     name: 'step',
     kind: 'level-shift',
@@ -49,8 +49,8 @@ const CHANNELS: readonly Channel[] = [
     resolutionSteps: 1.05,
     lagReadings: FAST_READINGS,
   },
-  { name: 'fast-noise', ...noise, judgement: 'high', lagReadings: FAST_READINGS, caution: 2 },
-  { name: 'slow-noise', ...noise, judgement: 'both', lagReadings: SLOW_READINGS, caution: 1.3 },
+  { name: 'fast-noise', ...noise, judgement: 'high', lagReadings: FAST_READINGS, caution: 1.5 },
+  { name: 'slow-noise', ...noise, judgement: 'both', lagReadings: SLOW_READINGS },
   { name: 'divergence', kind: 'pattern', judgement: 'high', floor: 0.5, lagReadings: 16 },
   { name: 'flat', kind: 'level-shift', judgement: 'verdict', absolute: 'average' },
 ];
@@ -165,7 +165,7 @@ class LevelDetector implements SignalDetector {
         const [verb, most] = isHigh ? ['rises', usual.high] : ['falls', -usual.low];
         const steps =
           most > 0 ? `usually it ${verb} by at most ${quantityText(most, unit)} at a time` : `usually it never ${verb}`;
-        const expected = { low: value - jump + usual.low, high: value - jump + usual.high };
+        const expected = possibleBand(label, { low: value - jump + usual.low, high: value - jump + usual.high });
         return {
           summary: `${name} jumped from ${from} to ${quantityText(value, unit, Math.abs(jump))}; ${steps}`,
           observed: value,
@@ -175,7 +175,11 @@ class LevelDetector implements SignalDetector {
       case STEP: {
         const from = quantityText(this.slow, '', largest);
         const summary = `${name} ${isHigh ? 'rose' : 'fell'} unusually fast, from about ${from} to ${quantityText(this.fast, unit, largest)}`;
-        return { summary, observed: this.fast, expected: { low: this.slow + usual.low, high: this.slow + usual.high } };
+        return {
+          summary,
+          observed: this.fast,
+          expected: possibleBand(label, { low: this.slow + usual.low, high: this.slow + usual.high }),
+        };
       }
       case FAST_NOISE:
       case SLOW_NOISE: {
@@ -225,7 +229,6 @@ class LevelDetector implements SignalDetector {
       summary: this.isSwitch
         ? `${name} turned ${value ? 'on' : 'off'}, which it has never done before`
         : `${name} moved to ${quantityText(value, unit, scale)}, having always been ${quantityText(flatLevel, unit, scale)}`,
-      severity: this.isSwitch ? 'critical' : 'warning',
       observed: value,
       expected: { low: flatLevel, high: flatLevel },
       lasted: { readings: this.awayReadings - 1, ms: this.awayMs },

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { AdaptiveRate } from '../algorithms/adaptive/adaptive-rate.js';
 import type { Details } from '../core/alert.js';
+import { type Snapshot, snapshot } from '../core/snapshot.js';
 import { formatDuration } from '../core/text.js';
 import type {
   Channel,
@@ -13,6 +14,8 @@ import type {
   SignalLabel,
 } from './detector.js';
 import { medianOfThree } from './median.js';
+import { Stays } from './stays.js';
+import { quantityText } from './wording.js';
 
 const rateOptions = z.strictObject({
   cost: z
@@ -27,11 +30,20 @@ const TIMING_HISTORY_MS = 600_000;
 /** The reporting rate is counted over windows of at least this length and this many readings. */
 const WINDOW_MS = 60_000;
 const WINDOW_READINGS = 16;
+const FEWEST_WINDOWS = 8;
+const FAR_STAY_RATIO = 3;
 /** A switch has a rhythm when it has changed this often. */
 const FEWEST_CHANGES = 6;
 const CYCLE_MEMORY = 4;
 
-const dwell = { kind: 'level-shift', judgement: 'high', absolute: 'average', caution: 4, lingerReadings: 16 } as const;
+const dwell = {
+  kind: 'level-shift',
+  judgement: 'high',
+  absolute: 'average',
+  isDuration: true,
+  leastMargin: 1,
+  lingerReadings: 16,
+} as const;
 const CHANNELS: readonly Channel[] = [
   { name: 'off-time', ...dwell },
   { name: 'on-time', ...dwell },
@@ -55,14 +67,14 @@ function percent(share: number): number {
 
 class RateDetector implements SignalDetector {
   historyMs = 0;
+  readonly stays = new Stays();
+  value = 0;
+  /** These are of a switch alone. */
   state = -1;
   changes = 0;
   /** How long it has been in this state, and how long it was in the other before. */
   dwellMs = 0;
-  dwellReadings = 0;
   otherDwellMs = 0;
-  /** Off and on, in the first cycles. */
-  readonly firstDwellsMs = [0, 0];
   /** The duty cycle, learned a whole cycle at a time so that it goes by time and not by the count of messages. */
   readonly duty: AdaptiveRate;
   /** Doublings of a millisecond, as are the intervals. */
@@ -79,8 +91,20 @@ class RateDetector implements SignalDetector {
   update(sample: Sample, evidence: Evidence): void {
     const elapsedMs = sample.afterGap ? 0 : sample.intervalMs;
     this.historyMs += elapsedMs;
+    const { stays } = this;
+    stays.update(sample, elapsedMs);
+    this.value = sample.value;
+    // A long stay that never went far, such as a mild week, says little of how long it may stay far out.
+    const stayMs = Math.min(stays.stayMs, FAR_STAY_RATIO * stays.farMs);
+    evidence[OFF_TIME] = stays.state ? 0 : stayMs;
+    evidence[ON_TIME] = stays.state ? stayMs : 0;
     if (sample.isSwitch) this.#watchSwitch(sample, elapsedMs, evidence);
     if (!sample.isHeld && !sample.afterGap) this.#watchInterval(elapsedMs, evidence);
+  }
+
+  accept(): void {
+    const { stays } = this;
+    if (stays.stayMs > 2 * stays.longestMs[stays.state]) stays.restart();
   }
 
   describe(): Details {
@@ -90,7 +114,7 @@ class RateDetector implements SignalDetector {
     };
   }
 
-  explain(channel: number, [{ name }]: readonly SignalLabel[], { isHigh, usual }: Finding): Explanation {
+  explain(channel: number, [{ name, unit }]: readonly SignalLabel[], { isHigh, usual }: Finding): Explanation {
     if (channel === DUTY) {
       const summary = `${name} is on ${percent(this.duty.rate)}% of the time, usually ${percent(usual.low)} to ${percent(usual.high)}%`;
       return { summary, observed: this.duty.rate, expected: usual };
@@ -105,10 +129,19 @@ class RateDetector implements SignalDetector {
       const summary = `${name} ${verb}: every ${formatDuration(nowMs)}, usually every ${low === high ? low : `${low} to ${high}`}`;
       return { summary, details: { everyMs: Math.round(nowMs) } };
     }
+    const { state, farMs, farReadings, isOnOff } = this.stays;
+    const { value } = this;
+    const now = quantityText(value, unit);
+    const how =
+      this.changes > 0 && (value === 0 || value === 1) && isOnOff
+        ? `been ${['off', 'on'][state]}`
+        : isOnOff
+          ? `been ${['off', 'running'][state]}, at ${now},`
+          : `stayed ${['low', 'high'][state]}, at ${now},`;
     return {
-      summary: `${name} has been ${this.state ? 'on' : 'off'} for ${formatDuration(this.dwellMs)}, usually at most ${formatDuration(usual.high)}`,
-      observed: this.state,
-      lasted: { readings: this.dwellReadings, ms: this.dwellMs },
+      summary: `${name} has ${how} for ${formatDuration(farMs)}, usually at most ${formatDuration(usual.high)}`,
+      observed: value,
+      lasted: { readings: farReadings, ms: farMs },
     };
   }
 
@@ -118,7 +151,6 @@ class RateDetector implements SignalDetector {
 
   #watchSwitch({ value }: Sample, elapsedMs: number, evidence: Evidence): void {
     this.dwellMs += elapsedMs;
-    this.dwellReadings++;
     if (value !== this.state) {
       const cycleMs = this.dwellMs + this.otherDwellMs;
       // The first state was already under way when watching began.
@@ -129,19 +161,11 @@ class RateDetector implements SignalDetector {
         this.duty.update(this.duty.rate + weight * (share - this.duty.rate));
         this.cycleLength += (Math.log2(cycleMs) - this.cycleLength) / Math.min(this.changes - 3, CYCLE_MEMORY);
       }
-      if (this.state >= 0 && this.changes <= FEWEST_CHANGES) {
-        this.firstDwellsMs[this.state] = Math.max(this.firstDwellsMs[this.state], this.dwellMs);
-      }
       this.otherDwellMs = this.dwellMs;
       this.dwellMs = 0;
-      this.dwellReadings = 0;
       this.state = value;
     }
     if (this.changes < FEWEST_CHANGES) return;
-    // The first evidence is the longest stays so far, or the next ordinary one would pass every record.
-    const isFirst = this.changes === FEWEST_CHANGES && this.dwellReadings === 0;
-    evidence[OFF_TIME] = isFirst ? this.firstDwellsMs[0] : value ? 0 : this.dwellMs;
-    evidence[ON_TIME] = isFirst ? this.firstDwellsMs[1] : value ? this.dwellMs : 0;
     if (this.historyMs < TIMING_HISTORY_MS) return;
     evidence[DUTY] = this.duty.rate;
     evidence[CYCLE] = this.cycleLength;
@@ -155,16 +179,34 @@ class RateDetector implements SignalDetector {
       this.windowReadings = 0;
     }
     // The median of three windows ignores one gap, or one backlog.
-    if (this.windows >= this.intervals.length && this.historyMs >= TIMING_HISTORY_MS)
-      evidence[INTERVAL] = this.#interval;
+    if (this.windows >= FEWEST_WINDOWS && this.historyMs >= TIMING_HISTORY_MS) evidence[INTERVAL] = this.#interval;
   }
+}
+
+/** What a `rate` detector has learned of its signal's stays. */
+export function staysOf(detector: unknown): Stays | undefined {
+  return detector instanceof RateDetector ? detector.stays : undefined;
+}
+
+/** Version 1 timed only the stays of a switch. */
+function withStays(saved: Snapshot): Snapshot {
+  const { state, changes, dwellMs, otherDwellMs, historyMs, duty } = saved as unknown as RateDetector;
+  const stays = new Stays();
+  if (state >= 0) {
+    const share = changes > 3 ? (duty as unknown as { estimate: number }).estimate : state;
+    stays.seed(state, share, historyMs);
+    Object.assign(stays, { changes, stayMs: dwellMs, farMs: dwellMs });
+    [stays.longestMs[state], stays.longestMs[1 - state]] = [dwellMs, otherDwellMs];
+  }
+  return { ...(saved as object), value: Math.max(0, state), stays: snapshot(stays) };
 }
 
 export const rate: SignalDetectorDefinition<RateOptions> = {
   name: 'rate',
-  summary: 'How long and how often an on/off signal is on, and how often any signal is reported.',
+  summary: 'How long a signal stays high or low, how often a switch is on, and how often any signal is reported.',
   scope: 'signal',
-  version: 1,
+  version: 2,
+  migrate: withStays,
   onByDefault: true,
   channels: CHANNELS,
   options: rateOptions,

@@ -14,10 +14,15 @@ import { trackerFor } from './subspace/learners.js';
 import { BIAS, DRIFT, HOTELLING, Monitor, RECENT_ROUNDS, SPE } from './subspace/monitor.js';
 import { type SubspaceOptions, subspaceOptions } from './subspace/options.js';
 import { DRIFT_SMOOTHING } from './subspace/reference.js';
-import { bandText, quantityText, scaleOf } from './wording.js';
+import { bandText, possibleBand, quantityText, scaleOf } from './wording.js';
 
-function around(centre: number, deviation: number): Band {
-  return { low: centre - BAND_DEVIATIONS * deviation, high: centre + BAND_DEVIATIONS * deviation };
+function around(label: SignalLabel, centre: number, deviation: number): Band {
+  return possibleBand(label, { low: centre - BAND_DEVIATIONS * deviation, high: centre + BAND_DEVIATIONS * deviation });
+}
+
+/** A switch has no band, and its average is a share of the time. */
+function explainSwitch(blame: number[], signals: readonly SignalLabel[], isOn: boolean, how: string): Explanation {
+  return { summary: `${signals[blame[0]].name} is ${isOn ? 'on' : 'off'} ${how}`, blame, observed: Number(isOn) };
 }
 
 /** The few signals whose sizes are at least half the largest. */
@@ -79,7 +84,16 @@ class SubspaceDetector implements DeviceDetector {
     const culprits = findCulprits(monitor.model, monitor.recentRounds, weights);
     const [first, ...others] = culprits;
     const { name, unit } = signals[first.signal];
+    const blame = culprits.map(({ signal }) => signal);
+    if (signals[first.signal].isSwitch)
+      return explainSwitch(
+        blame,
+        signals,
+        first.observed > first.implied,
+        'when the other signals say that it should not be',
+      );
     const expected = around(
+      signals[first.signal],
       first.implied,
       first.isAverage
         ? monitor.residualUnit(first.signal) * monitor.residuals.averageDeviation(first.signal, 0)
@@ -99,7 +113,7 @@ class SubspaceDetector implements DeviceDetector {
         : '';
     return {
       summary: `${name} disagrees with ${whom}, ${imply} ${bandText(expected, unit, scale)}: ${reads}${also}`,
-      blame: culprits.map(({ signal }) => signal),
+      blame,
       observed: first.observed,
       expected,
       details: {
@@ -128,9 +142,11 @@ class SubspaceDetector implements DeviceDetector {
     const recent = Float64Array.from(recentRounds, (z) => z[first]);
     const size = isSwing ? recent[largestIndices(recent, 1)[0]] : averageOf(recentRounds, first);
     const observed = model.scale[first] > 0 ? centre + model.scale[first] * size : rounds.values[first];
+    if (signals[first].isSwitch)
+      return explainSwitch(blame, signals, observed > centre, 'for more of the time than usual');
     const expected = isSwing
-      ? around(centre, deviation)
-      : around(centre + levels.anchor(first), levels.averageDeviation(first, this.#resolutions[first]));
+      ? around(signals[first], centre, deviation)
+      : around(signals[first], centre + levels.anchor(first), levels.averageDeviation(first, this.#resolutions[first]));
     const scale = scaleOf(observed, expected);
     const verb = isSwing ? 'swung to' : 'is averaging';
     const also = others.length > 0 ? `; ${namesOf(others, signals)} moved too` : '';
@@ -153,7 +169,8 @@ export const subspace: DeviceDetectorDefinition<SubspaceOptions> = {
     { name: 'spe', kind: 'relation', ...shareOfLimit, lagReadings: RECENT_ROUNDS },
     { name: 'bias', kind: 'relation', ...shareOfLimit, lagReadings: SMOOTHING },
     { name: 't2', kind: 'pattern', ...shareOfLimit, lagReadings: RECENT_ROUNDS },
-    { name: 'shift', kind: 'level-shift', ...shareOfLimit, lagReadings: SMOOTHING },
+    // A signal that wanders by itself leans farther than its short past suggests.
+    { name: 'shift', kind: 'level-shift', ...shareOfLimit, floor: 1.15, lagReadings: SMOOTHING },
     { name: 'drift', kind: 'relation', ...shareOfLimit, lagReadings: DRIFT_SMOOTHING },
   ],
   options: subspaceOptions,

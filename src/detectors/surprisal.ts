@@ -15,6 +15,7 @@ import type {
   SignalLabel,
 } from './detector.js';
 import { Pace } from './forecast/pace.js';
+import { possibleBand } from './wording.js';
 
 const surprisalOptions = z.strictObject({
   model: z.string().min(1).optional().describe('An ONNX file. Default: the general model, which needs no training.'),
@@ -103,7 +104,8 @@ class SurprisalDetector implements SignalDetector {
     if (isJudged) this.#weigh(sample, evidence);
   }
 
-  explain(channel: number, [{ name }]: readonly SignalLabel[], { isHigh }: Finding): Explanation {
+  explain(channel: number, [label]: readonly SignalLabel[], { isHigh }: Finding): Explanation {
+    const { name } = label;
     const { surprisal, entropy } = this;
     const entropyText = `entropy ${tenths(entropy.recent)} bits, usually ${tenths(entropy.usual)}`;
     const surprisalText = `surprisal ${tenths(surprisal.recent)} bits, usually ${tenths(surprisal.usual)}`;
@@ -111,7 +113,7 @@ class SurprisalDetector implements SignalDetector {
       channel === ENTROPY
         ? `${name} has become ${isHigh ? 'more erratic' : 'unusually regular'} (${entropyText}; ${surprisalText})`
         : `${name} has left its usual rhythm (${surprisalText}; ${entropyText})`;
-    const expected = { low: this.expectedFrom, high: this.expectedTo };
+    const expected = possibleBand(label, { low: this.expectedFrom, high: this.expectedTo });
     // The alert is about many readings, and a band that holds the latest would only confuse.
     const isOutside = this.window.last < expected.low || this.window.last > expected.high;
     return { summary, observed: this.window.last, ...(isOutside && { expected }), details: this.describe() };

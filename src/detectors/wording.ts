@@ -13,6 +13,12 @@ export function bandText({ low, high }: Band, unit: string, scale: number = high
   return `${from === to ? '' : `${from} to `}${quantityText(to, unit, scale)}`;
 }
 
+/** The part of a band that the signal can be in: a count of bytes is never expected to be negative. */
+export function possibleBand({ range }: SignalLabel, band: Band): Band {
+  const cut = (value: number): number => (range ? Math.max(range.low, Math.min(value, range.high)) : value);
+  return { low: cut(band.low), high: cut(band.high) };
+}
+
 /** The smallest difference that a sentence about a value outside a band has to show. */
 export function scaleOf(value: number, { low, high }: Band): number {
   const outside = Math.max(low - value, value - high);

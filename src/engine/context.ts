@@ -1,9 +1,10 @@
 import type { Frame, Mode, Sample } from '../detectors/detector.js';
 import type { DayClock } from './day-clock.js';
 import type { Announcer } from './incidents/announcer.js';
+import type { Judging } from './judge/judge.js';
 import type { Policies } from './policy.js';
 import type { Counters } from './views.js';
-import type { Hearing, Mutable } from './watch.js';
+import type { Mutable } from './watch.js';
 
 /** What all of an engine's devices share. */
 export interface Context {
@@ -11,7 +12,7 @@ export interface Context {
   readonly counters: Counters;
   readonly announcer: Announcer;
   readonly dayClock: DayClock;
-  readonly hearing: Hearing;
+  readonly judging: Judging;
   /** Working space for what detectors are told. */
   readonly sample: Mutable<Required<Sample>>;
   readonly frame: Mutable<Frame>;
@@ -23,21 +24,21 @@ export interface Context {
   modeChanged(device: string, mode: Mode): void;
 }
 
-export function workingSpace(): Pick<Context, 'hearing' | 'sample' | 'frame'> {
+export function workingSpace(): Pick<Context, 'judging' | 'sample' | 'frame'> {
   const moment = { timeMs: 0.5, localTimeMs: 0.5, intervalMs: 0.5, sample: 0, holding: false, effort: 1 };
   const none = new Float64Array(0);
   return {
-    hearing: {
+    judging: {
       step: 0,
       mayAlert: false,
       isThinned: false,
-      isInFirstDays: false,
       resolution: 0,
-      isCount: false,
+      leastChange: 0,
       strictness: 1,
-      wariness: 1,
       crowding: 1,
-      width: 1,
+      doubt: 1,
+      isSwitched: false,
+      isMoving: true,
       triggers: [],
       nearest: 0,
     },

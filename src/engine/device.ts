@@ -1,17 +1,21 @@
 import type { AlertEvent } from '../core/alert.js';
 import { LIMITS } from '../core/limits.js';
 import type { Reading, SignalHint } from '../core/reading.js';
-import type { SignalLabel } from '../detectors/detector.js';
+import { Absences } from './absences.js';
 import { DeviceClock } from './clocks.js';
 import { HOLD_EVERY_MS, inSameStep } from './conditioning/holding.js';
 import type { Context } from './context.js';
 import type { Stamp } from './incidents/announcer.js';
-import type { Source } from './incidents/support.js';
-import { type Subject, Tracker } from './incidents/tracker.js';
+import type { Subject } from './incidents/subject.js';
+import { channelOf, type Source } from './incidents/symptom.js';
+import { Tracker } from './incidents/tracker.js';
 import { Joint, MOST_JOINT_SIGNALS } from './joint.js';
+import { ESTABLISHED_READINGS, TUNING } from './judge/tuning.js';
+import { meaningOf } from './meaning/meaning.js';
+import type { QuantityName } from './meaning/quantities.js';
+import { isWatched } from './meaning/roles.js';
 import type { Policy } from './policy.js';
-import { type Outcome, Signal } from './signal.js';
-import { ESTABLISHED_READINGS } from './tuning.js';
+import { cluesOf, type Outcome, Signal } from './signal.js';
 import { Vitals } from './vitals.js';
 import type { Watch } from './watch.js';
 
@@ -32,6 +36,7 @@ export class Device implements Subject {
   readonly clock = new DeviceClock();
   readonly vitals: Vitals;
   readonly tracker: Tracker;
+  readonly #absences: Absences;
   readings = 0;
   relearnedAtReading = 0;
   /** The number of the latest reading, as in alerts. */
@@ -51,7 +56,9 @@ export class Device implements Subject {
   /** As it was when the wall clock gave `clock.timeMs`. */
   #dayShiftMs: number | undefined;
   #modeId: number | undefined;
-  #ignored: string[] = [];
+  /** Fields that are not watched: by a rule, or for what they mean. */
+  readonly ignored = new Map<string, QuantityName | undefined>();
+  #crowding = 1;
 
   constructor(
     readonly name: string,
@@ -59,6 +66,7 @@ export class Device implements Subject {
     readonly context: Context,
   ) {
     this.vitals = new Vitals(name, context.announcer);
+    this.#absences = new Absences(this.vitals);
     this.tracker = new Tracker(this, context);
     this.bytes = Device.bytes(name) + Joint.bytes(policy, 0);
   }
@@ -82,6 +90,12 @@ export class Device implements Subject {
 
   get inOrdinaryTransition(): boolean {
     return this.joint.inOrdinaryTransition;
+  }
+
+  get isBeingSwitched(): boolean {
+    for (const { state } of this.signals.values())
+      if (state.count - state.switchedAtCount <= TUNING.pauseReadings) return true;
+    return false;
   }
 
   get openEvents(): AlertEvent[] {
@@ -110,9 +124,14 @@ export class Device implements Subject {
     return watches?.find(({ name }) => name === detector);
   }
 
-  labelsOf({ signal }: Watch): readonly SignalLabel[] {
-    const signals = signal === null ? this.joint.signals : [this.signals.get(signal) as Signal];
-    return signals.map(({ name, unit }) => ({ name, unit }));
+  /** Whether the signal is there, but has turned out to mean something for which this evidence is not gathered. */
+  hasDropped(source: Source): boolean {
+    const watch = this.watchOf(source);
+    return this.signals.has(source.signal ?? '') && !(watch && channelOf(watch, source) >= 0);
+  }
+
+  signalsOf({ signal }: Watch): readonly Signal[] {
+    return signal === null ? this.joint.signals : [this.signals.get(signal) as Signal];
   }
 
   acceptAfterMs(signal: string | undefined): number {
@@ -142,6 +161,8 @@ export class Device implements Subject {
     for (const name in values) {
       const signal = this.signals.get(name) ?? this.#discover(name, values[name], hints?.[name]);
       if (!signal) continue;
+      if (signal.state.awaitsHint) signal.takeHint(hints?.[name]);
+      this.#absences.hear(signal, clock.nowMs, this.readings);
       if (delivery) signal.state.isSentOnChange = true;
       const outcome = signal.take(values[name], clock.nowMs, delivery === 'cached', context);
       if (this.#pass(signal, outcome)) isRearranged = true;
@@ -153,6 +174,7 @@ export class Device implements Subject {
     if (this.#hasHeldSignals && !inSameStep(clock.nowMs, startMs)) {
       hasFailing = this.#holdSignals() || hasFailing;
     }
+    this.#absences.review(this.signals, this.policy.minSilenceMs, clock.nowMs, this.readings, this.stamp);
     return this.#finish(clock.nowMs - startMs, hasFailing);
   }
 
@@ -186,6 +208,7 @@ export class Device implements Subject {
   }
 
   noteGap(): void {
+    this.#absences.excuse(this.clock.nowMs);
     for (const { state } of this.signals.values()) state.afterGap = true;
   }
 
@@ -198,9 +221,10 @@ export class Device implements Subject {
   addSignal(name: string, policy: Policy, hint: SignalHint | undefined): Signal | undefined {
     const bytes = Signal.bytes(name, policy);
     if (this.signals.size >= LIMITS.fieldsPerMessage || !this.context.reserve(bytes, this.name)) return undefined;
-    const signal = new Signal(name, policy, hint);
+    const signal = new Signal(this.name, name, policy, hint);
     this.signals.set(name, signal);
     this.bytes += bytes;
+    this.#crowding = this.signals.size ** TUNING.crowdPower;
     this.context.counters.signals++;
     return signal;
   }
@@ -220,8 +244,9 @@ export class Device implements Subject {
     for (const { name, policy } of this.signals.values()) bytes += Signal.bytes(name, policy);
     counters.usedBytes += bytes - this.bytes;
     this.bytes = bytes;
+    this.#crowding = Math.max(1, this.signals.size) ** TUNING.crowdPower;
     this.#hasHeldSignals = [...this.signals.values()].some(({ isHeld }) => isHeld);
-    this.#ignored = [];
+    this.ignored.clear();
     this.revision++;
     this.tracker.markWatches();
   }
@@ -242,10 +267,11 @@ export class Device implements Subject {
 
   #discover(name: string, value: unknown, hint: SignalHint | undefined): Signal | undefined {
     // A field that has never worked is not a sensor yet.
-    if (!(typeof value === 'boolean' || Number.isFinite(value)) || this.#ignored.includes(name)) return undefined;
+    if (!(typeof value === 'boolean' || Number.isFinite(value)) || this.ignored.has(name)) return undefined;
     const policy = name.length <= LIMITS.nameLength ? this.context.policies.forSignal(this.name, name) : undefined;
-    if (policy?.ignore) {
-      if (this.#ignored.length < MOST_IGNORED_NAMES) this.#ignored.push(name);
+    const meaning = policy && !policy.ignore ? meaningOf(cluesOf(this.name, name, policy, hint)) : undefined;
+    if (policy?.ignore || (meaning && !isWatched(meaning))) {
+      if (this.ignored.size < MOST_IGNORED_NAMES) this.ignored.set(name, meaning?.quantity);
       return undefined;
     }
     const signal = policy && this.addSignal(name, policy, hint);
@@ -255,12 +281,12 @@ export class Device implements Subject {
   }
 
   #begin(): void {
-    const { sample, hearing, dayClock } = this.context;
+    const { sample, judging, dayClock } = this.context;
     const isByArrival = Number.isNaN(this.clock.ownMs);
     this.revision++;
-    hearing.step++;
-    hearing.isThinned = this.readings < this.#thinnedUntilReading;
-    hearing.width = Math.max(1, this.signals.size);
+    judging.step++;
+    judging.isThinned = this.readings < this.#thinnedUntilReading;
+    judging.crowding = this.#crowding;
     sample.timeMs = this.clock.timeMs;
     const shiftMs = isByArrival ? (this.#dayShiftMs ?? dayClock.shiftMs) : 0;
     sample.localTimeMs = this.context.localTimeMs(sample.timeMs + shiftMs);
@@ -316,7 +342,14 @@ export class Device implements Subject {
     const { joint, vitals, clock } = this;
     joint.update(clock.nowMs, this.readings, this.policy, this.context);
     if ((hasFailing && this.policy.watchesHealth) || vitals.hasBadReadings) {
-      const failing = [...this.signals.values()].filter(({ state, policy }) => state.isFailing && policy.watchesHealth);
+      // A value that has crept out of what is possible is still the fault that has been told.
+      const isTold = ({ name, state }: Signal): boolean =>
+        !Number.isNaN(state.impossible) &&
+        !vitals.hasBadReadings &&
+        this.tracker.open.some(({ event }) => event.signals[0] === name);
+      const failing = [...this.signals.values()].filter(
+        (each) => each.state.isFailing && each.policy.watchesHealth && !isTold(each),
+      );
       vitals.reviewReadings(failing, clock.nowMs, this.stamp);
     }
     const strength = this.tracker.step(intervalMs);

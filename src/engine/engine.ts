@@ -11,9 +11,9 @@ import type { Device } from './device.js';
 import { Gateway, type GatewayAlert } from './gateway.js';
 import { Announcer } from './incidents/announcer.js';
 import { summaryOf, viewOf } from './inspection.js';
+import { RowScore } from './judge/row-score.js';
 import { Policies, type PolicyOptions } from './policy.js';
 import { costOf, Roster } from './roster.js';
-import { RowScore } from './row-score.js';
 import * as saved from './saved.js';
 import type { EngineSettings } from './settings.js';
 import { abandonIncidents, applyPolicies, dismiss, obey } from './upkeep.js';
@@ -100,7 +100,7 @@ export class Engine {
   /** Never throws for a bad reading. One without `steadyMs`, as from a file, also lets time pass up to its own. */
   ingest(given: Reading): void {
     const reading = isPrintableTime(given.timeMs) ? given : { ...given, timeMs: this.#nowMs + this.#wallOffsetMs };
-    const { counters, hearing } = this.#context;
+    const { counters, judging } = this.#context;
     const raisedBefore = counters.raised;
     this.#score.latest = 0;
     const nowMs = this.#advanceFor(reading);
@@ -111,9 +111,9 @@ export class Engine {
         : (this.#roster.devices.get(reading.device) ?? this.#admit(reading.device, 1));
     if (device) {
       counters.readings++;
-      hearing.nearest = 0;
+      judging.nearest = 0;
       const strength = device.ingest(reading, nowMs);
-      this.#score.note(strength, counters.raised > raisedBefore, hearing.nearest, device.tracker.open.length > 0);
+      this.#score.note(strength, counters.raised > raisedBefore, judging.nearest);
       this.#dueMs = Math.min(this.#dueMs, device.dueMs);
       if (this.#roster.noteReading(device)) this.#options.onDevice?.(device.name, 'established');
     }
@@ -209,7 +209,7 @@ export class Engine {
   describe(name: string, detector: string, signal?: string): Details | undefined {
     const device = this.#roster.devices.get(name);
     const watch = device?.watchOf({ detector, signal: signal ?? null });
-    return device && watch?.detector.describe?.(device.labelsOf(watch));
+    return device && watch?.detector.describe?.(device.signalsOf(watch).map(({ name, unit }) => ({ name, unit })));
   }
 
   /** The live instance, for a program that added the detector itself. */
@@ -311,7 +311,11 @@ export class Engine {
     for (const device of [...this.#roster.devices.values()]) {
       saved.restoreLedgerEntry(device, entries.get(device.name), savedAtMs);
       if (device.policy.ignore) this.#forget(device, 'no longer watched');
-      else device.tracker.abandon('no longer watched', (source) => !policies.includes(device.name, source));
+      else
+        device.tracker.abandon(
+          'no longer watched',
+          (source) => !policies.includes(device.name, source) || device.hasDropped(source),
+        );
     }
     this.#finish(true);
   }

@@ -37,6 +37,7 @@ export function viewOf(device: Device, nowMs: number): DeviceView {
     detectors: joint.watches.filter(({ channels }) => channels.length > 0).map(({ name }) => name),
     jointSignals: joint.signals.map(({ name }) => name),
     signals: [...device.signals.values()].map((signal) => signal.view()),
+    notWatched: [...device.ignored].flatMap(([name, quantity]) => (quantity ? { name, quantity } : [])),
     incidents: structuredClone(device.openEvents),
   };
 }

@@ -1,8 +1,8 @@
 import type { Mode } from '../detectors/detector.js';
 import type { Context } from './context.js';
+import { ESTABLISHED_READINGS } from './judge/tuning.js';
 import type { Fitting, Policy } from './policy.js';
 import type { Signal } from './signal.js';
-import { ESTABLISHED_READINGS } from './tuning.js';
 import type { Watch } from './watch.js';
 import { bytesOfWatches, refit, runWatch } from './watches.js';
 
@@ -70,7 +70,7 @@ export class Joint {
   /** Runs the detectors on what has been noted. `context.sample` holds the moment. */
   update(clockMs: number, readings: number, policy: Policy, context: Context): void {
     if (!this.#hasFresh || this.watches.length === 0) return;
-    const { frame, sample, hearing } = context;
+    const { frame, sample, judging } = context;
     frame.timeMs = sample.timeMs;
     frame.localTimeMs = sample.localTimeMs;
     frame.sample = sample.sample;
@@ -80,13 +80,13 @@ export class Joint {
     frame.resolutions = this.#resolutions;
     frame.fresh = this.#fresh;
     frame.names = this.#names;
-    hearing.mayAlert = readings >= ESTABLISHED_READINGS;
-    hearing.isInFirstDays = this.signals.some(({ isInFirstDays }) => isInFirstDays);
-    hearing.isCount = false;
-    hearing.resolution = 0;
-    hearing.wariness = 1;
-    hearing.crowding = 1;
-    hearing.strictness = policy.strictness;
+    judging.mayAlert = readings >= ESTABLISHED_READINGS;
+    judging.resolution = 0;
+    judging.doubt = 1;
+    judging.isSwitched = false;
+    judging.isMoving = true;
+    judging.leastChange = 0;
+    judging.strictness = policy.strictness;
     for (let index = 0; index < this.watches.length; index++) runWatch(this.watches, index, frame, context);
     this.#fresh.fill(0);
     this.#hasFresh = false;

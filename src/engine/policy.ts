@@ -4,6 +4,7 @@ import type { SignalKind } from '../core/reading.js';
 import { nearestWord } from '../core/text.js';
 import type { Channel, DetectorDefinition } from '../detectors/detector.js';
 import { DETECTORS } from '../detectors/registry.js';
+import type { QuantityName } from './meaning/quantities.js';
 import { type DetectorChoices, type EngineSettings, type Settings, settingsSchemaWith } from './settings.js';
 
 /** A detector with settled options. All its instances share this. */
@@ -12,6 +13,10 @@ export interface Fitting {
   /** From the definition, in objects that all have one shape, since reading from many shapes is slow. */
   readonly channels: readonly Channel[];
   readonly needsEvenSteps: boolean;
+  /** A program's own detector is not second-guessed by what a signal means. */
+  readonly isBuiltIn: boolean;
+  /** The name under which its state is saved. */
+  readonly savedAs: string;
   readonly options: unknown;
   /** Equal exactly when the options are. */
   readonly optionsKey: string;
@@ -25,11 +30,15 @@ export interface Fitting {
 /** The settings that hold for one device or one signal. */
 export interface Policy {
   readonly ignore: boolean;
+  /** A rule says how it is to be watched, so it is, whatever its name suggests. */
+  readonly isWanted: boolean;
   /** Multiplies every margin. */
   readonly strictness: number;
   readonly minSilenceMs: number;
   readonly acceptAfterMs: number;
   readonly kind?: SignalKind;
+  readonly quantity?: QuantityName | 'none';
+  readonly leastChange?: number;
   readonly unit?: string;
   readonly missing?: readonly number[];
   readonly onChange?: boolean;
@@ -55,7 +64,7 @@ const MOST_CACHED_POLICIES = 1024;
 function uniform(channel: Channel): Channel {
   const { name, kind, judgement, floor, isStandardised, caution, lagReadings, lingerReadings, absolute, transient } =
     channel;
-  const { resolutionSteps, leastMargin, leastDeviations, severity } = channel;
+  const { resolutionSteps, leastMargin, leastDeviations, isDuration, severity } = channel;
   // The type makes sure that a new field is not left out.
   return {
     name,
@@ -71,6 +80,7 @@ function uniform(channel: Channel): Channel {
     resolutionSteps,
     leastMargin,
     leastDeviations,
+    isDuration,
     severity,
   } satisfies Record<keyof Channel, unknown>;
 }
@@ -153,10 +163,15 @@ export class Policies {
     const fittings = this.#definitions.flatMap((definition) => this.#choose(definition, layers) ?? []);
     const policy: Policy = {
       ignore: rule.ignore ?? false,
+      isWanted:
+        indices.some((index) => this.#rules[index].signal !== undefined) ||
+        fittings.some(({ definition }) => definition.name === 'limit'),
       strictness: 2 ** ((5 - (rule.sensitivity ?? this.settings.sensitivity)) / 2),
       minSilenceMs: rule.minSilence ?? this.settings.minSilence,
       acceptAfterMs: rule.acceptAfter ?? this.settings.acceptAfter,
       kind: rule.kind,
+      quantity: rule.quantity,
+      leastChange: rule.leastChange,
       unit: rule.unit,
       missing: rule.missing,
       onChange: rule.onChange,
@@ -194,6 +209,8 @@ export class Policies {
         definition,
         channels: definition.channels.map(uniform),
         needsEvenSteps: definition.scope === 'signal' && definition.needsEvenSteps === true,
+        isBuiltIn: DETECTORS.includes(definition),
+        savedAs: definition.name,
         options: parsed.data,
         optionsKey: JSON.stringify(parsed.data),
         shared: definition.load?.(parsed.data),

@@ -2,9 +2,9 @@ import { formatBytes } from '../core/text.js';
 import type { Context } from './context.js';
 import { Device } from './device.js';
 import { Joint } from './joint.js';
+import { ESTABLISHED_READINGS } from './judge/tuning.js';
 import type { Policy } from './policy.js';
 import { Signal } from './signal.js';
-import { ESTABLISHED_READINGS } from './tuning.js';
 import type { Cost } from './views.js';
 
 /** A passer-by is long silent after this many times `minSilence`: an hour, by default. */

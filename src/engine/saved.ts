@@ -1,17 +1,20 @@
 import { InputError } from '../core/errors.js';
 import { restore, type Snapshot, snapshot } from '../core/snapshot.js';
+import { MISSING } from './absences.js';
 import { plausibleGapMs } from './clocks.js';
 import type { Device } from './device.js';
 import type { Dismissal } from './incidents/dismissals.js';
 import type { Incident } from './incidents/joining.js';
+import type { Habit } from './incidents/learning.js';
 import type { Notice } from './incidents/notices.js';
-import { channelOf } from './incidents/support.js';
+import { channelOf } from './incidents/symptom.js';
 import { Joint } from './joint.js';
+import { migrateDismissal, migrateIncident } from './migration.js';
 import type { SavedSignal, Signal } from './signal.js';
 import { restoreWatches, type SavedWatches, saveWatches } from './watches.js';
 
 /** Of the layout of both kinds of saved state. Each detector has a version of its own besides. */
-export const SAVED_VERSION = 1;
+export const SAVED_VERSION = 2;
 
 /** All that has been learned about a device. Plain data with typed arrays. */
 export interface SavedDevice {
@@ -31,6 +34,8 @@ export interface SavedDevice {
   /** How far its incidents had got. Whether they are open is for the ledger to say. */
   readonly incidents: Incident[];
   readonly recent: Incident[];
+  readonly habits?: Habit[];
+  readonly endedAtReading?: number;
 }
 
 /** What has been said about a device, by the engine and by its user. */
@@ -56,8 +61,8 @@ export interface SavedLedger {
 }
 
 export function checkVersion({ version }: { version: number }): void {
-  if (version === SAVED_VERSION) return;
-  throw new InputError(`the saved state has version ${version}, and this release reads version ${SAVED_VERSION}`);
+  if (version === SAVED_VERSION || version === 1) return;
+  throw new InputError(`the saved state has version ${version}, and this release reads up to version ${SAVED_VERSION}`);
 }
 
 /** `wallOffsetMs` turns a time on the engine's clock into one on the wall. */
@@ -77,7 +82,13 @@ export function saveDevice(device: Device, wallOffsetMs: number): SavedDevice {
     },
     incidents: structuredClone(tracker.open),
     recent: structuredClone(tracker.recent),
+    habits: structuredClone(tracker.learning.habits),
+    endedAtReading: tracker.endedAtReading,
   };
+}
+
+function incidentsFrom(saved: Incident[], { clock }: Device): Incident[] {
+  return structuredClone(saved).map((incident) => migrateIncident(incident, clock.usualIntervalMs));
 }
 
 /** Fills a new device. Gives a warning for each part that has to start afresh. */
@@ -109,10 +120,12 @@ export function restoreDevice(device: Device, saved: SavedDevice, nowMs: number,
   device.refresh(fits ? joint : []);
   if (fits && joint.length === saved.joint.signals.length) {
     device.joint.lastMs = saved.joint.lastMs;
-    warnings.push(...restoreWatches(device.joint.watches, saved.joint.watches, name));
+    warnings.push(...restoreWatches(device.joint.watches, saved.joint.watches, name, device.clock.usualIntervalMs));
   }
-  device.tracker.open = structuredClone(saved.incidents);
-  device.tracker.recent = structuredClone(saved.recent);
+  device.tracker.open = incidentsFrom(saved.incidents, device);
+  device.tracker.recent = incidentsFrom(saved.recent, device);
+  device.tracker.learning.habits = structuredClone(saved.habits ?? []);
+  device.tracker.endedAtReading = saved.endedAtReading ?? -Infinity;
   device.tracker.markWatches();
 
   const downMs = plausibleGapMs(saved.syncedTimeMs, timeMs);
@@ -148,7 +161,7 @@ export function restoreLedgerEntry(device: Device, saved: LedgerEntry | undefine
   if (entry || tracker.open.length > 0) device.revision++;
   forgetEndedFaults(device, entry);
   // A checkpoint of the same revision of an incident was taken later, and knows better how far it has got.
-  tracker.open = (entry?.incidents ?? []).map(
+  tracker.open = incidentsFrom(entry?.incidents ?? [], device).map(
     (incident) =>
       tracker.open.find(({ event, revision }) => event.id === incident.event.id && revision === incident.revision) ??
       incident,
@@ -156,16 +169,18 @@ export function restoreLedgerEntry(device: Device, saved: LedgerEntry | undefine
   if (entry) {
     vitals.notices.open = entry.notices;
     vitals.dismissed = entry.dismissedNotices;
-    tracker.dismissals.list = entry.dismissals;
-    for (const dismissal of entry.dismissals) {
+    tracker.dismissals.list = entry.dismissals.map((each) => migrateDismissal(each, device.clock.usualIntervalMs));
+    for (const dismissal of tracker.dismissals.list) {
       const isNewer = dismissal.atReading >= device.readings;
-      if (isNewer && dismissal.acceptedPeak !== null) tracker.lessons.accept(dismissal, dismissal.acceptedPeak);
+      if (isNewer && dismissal.acceptedPeak !== null) tracker.learning.accept(dismissal, dismissal.acceptedPeak);
     }
     // It stays failing until it has been seen to work.
     const failing = entry.notices.flatMap(({ event }) => (event.kind === 'bad-reading' ? event.signals : []));
     for (const { state } of failing.flatMap((name) => device.signals.get(name) ?? [])) {
       if (!state.isFailing) Object.assign(state, { isFailing: true, goodRun: 0 });
     }
+    const missing = entry.notices.flatMap(({ key, event }) => (key.startsWith(MISSING) ? event.signals : []));
+    for (const { state } of missing.flatMap((name) => device.signals.get(name) ?? [])) state.isMissing = true;
     device.readings = Math.max(device.readings, entry.readings);
     if (entry.mutedForMs !== null) device.mutedUntilMs = savedAtMs + entry.mutedForMs;
   }
@@ -175,12 +190,15 @@ export function restoreLedgerEntry(device: Device, saved: LedgerEntry | undefine
 /** The checkpoint may be from the middle of a fault that has ended since. It must not hide the next, nor come back. */
 function forgetEndedFaults(device: Device, entry: LedgerEntry | undefined): void {
   const ended = device.tracker.open.filter(({ event }) => !entry?.incidents.some((open) => open.event.id === event.id));
-  for (const support of ended.flatMap(({ supports }) => supports)) {
-    const watch = device.watchOf(support);
-    const channel = watch ? channelOf(watch, support) : -1;
-    if (channel >= 0) watch?.rearm(channel);
+  for (const symptom of ended.flatMap(({ symptoms }) => symptoms)) {
+    const watch = device.watchOf(symptom);
+    const channel = watch ? channelOf(watch, symptom) : -1;
+    if (channel >= 0) watch?.judge.rearm(channel);
   }
   const keys = [...(entry?.notices ?? []).map(({ key }) => key), ...(entry?.dismissedNotices ?? [])];
+  // A signal that is still missing is reported again.
+  if (!keys.some((key) => key.startsWith(MISSING)))
+    for (const { state } of device.signals.values()) state.isMissing = false;
   if (keys.includes('bad-reading')) return;
   for (const { state, policy } of device.signals.values()) {
     if (state.isFailing && policy.watchesHealth) Object.assign(state, { isFailing: false, badRun: 0 });

@@ -3,6 +3,7 @@ import { durationSchema, sizeSchema } from '../core/quantities.js';
 import type { DetectorDefinition } from '../detectors/detector.js';
 import { limit } from '../detectors/limit.js';
 import { DETECTORS } from '../detectors/registry.js';
+import { QUANTITY_NAMES } from './meaning/quantities.js';
 
 const NAMED_SENSITIVITY = { low: 3, normal: 5, high: 7 } as const;
 
@@ -40,7 +41,15 @@ const ruleShape = {
   limit: (limit.options as z.ZodType<unknown, Record<string, unknown>>)
     .optional()
     .describe('Bounds for the signal. Short for `detectors.limit`.'),
-  kind: z.enum(['gauge', 'switch', 'counter', 'angle']).optional().describe('Overrides the guess at what it measures.'),
+  kind: z
+    .enum(['gauge', 'switch', 'counter', 'angle'])
+    .optional()
+    .describe('Overrides the guess at how to read its numbers.'),
+  quantity: z
+    .enum([...QUANTITY_NAMES, 'none'])
+    .optional()
+    .describe('Overrides the guess at what the signal means. `none` has it judged free of units.'),
+  leastChange: z.number().min(0).optional().describe("A smaller change is never news. In the signal's own unit."),
   unit: z.string().max(32).optional().describe('The unit to show in alerts.'),
   missing: z
     .array(z.number())

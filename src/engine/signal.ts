@@ -1,14 +1,22 @@
 import type { Band } from '../core/alert.js';
 import type { FieldValue, SignalHint, SignalKind } from '../core/reading.js';
 import { restore, type Snapshot, snapshot } from '../core/snapshot.js';
-import type { SignalLabel } from '../detectors/detector.js';
+import type { Channel, SignalLabel } from '../detectors/detector.js';
+import { staysOf } from '../detectors/rate.js';
+import type { Stays } from '../detectors/stays.js';
 import { Conditioner } from './conditioning/conditioner.js';
 import { HELD_SAMPLE_READINGS, inSameStep } from './conditioning/holding.js';
 import { kindFromName } from './conditioning/kinds.js';
 import { WarmUp } from './conditioning/warm-up.js';
 import type { Context } from './context.js';
+import { Maturity } from './judge/maturity.js';
+import { ESTABLISHED_READINGS, TUNING } from './judge/tuning.js';
+import { noteSwitching } from './judge/use.js';
+import { type Clues, type Meaning, meaningOf } from './meaning/meaning.js';
+import { detectorsFor, isLearned } from './meaning/roles.js';
+import { migrateSignal } from './migration.js';
 import type { Policy } from './policy.js';
-import { ESTABLISHED_READINGS, TUNING } from './tuning.js';
+import { Rhythm } from './rhythm.js';
 import type { SignalView } from './views.js';
 import { Watch } from './watch.js';
 import {
@@ -30,7 +38,9 @@ export interface SavedSignal {
 /** `restarted`: it has a value, and turned out to be another kind of signal, so all its learning has begun again. */
 export type Outcome = 'value' | 'restarted' | 'nothing';
 
-const OWN_BYTES = 1400;
+type Fields = Record<string, Snapshot>;
+
+const OWN_BYTES = 1900;
 const RATE_HISTORY_MS = 600_000;
 const FEWEST_BAD_READINGS = 5;
 const MOST_BAD_READINGS = 100;
@@ -38,10 +48,25 @@ const MOST_BAD_READINGS = 100;
 const WORKED_READINGS = 10;
 const MENDED_READINGS = 3;
 
+const JUNK_BANDS = 100;
+const LARGEST_RAW_VALUE = 200_000;
+const FEWEST_IMPOSSIBLE_READINGS = 3;
+/** A signal that begins with this many impossible values is not what its name says, or not in that unit. */
+const MISNAMED_READINGS = 10;
+
 class SignalState {
   readonly conditioner = new Conditioner();
   readonly warmUp = new WarmUp();
+  readonly maturity = new Maturity();
+  /** How long it ordinarily stays out of its device's messages. */
+  readonly rhythm = new Rhythm();
   hintedUnit = '';
+  hintedQuantity = '';
+  isWanted = false;
+  /** It was found by a release that kept less of what its format says. */
+  awaitsHint = false;
+  /** One of its first values other than 0 and 1, which tells some quantities apart. */
+  example = Number.NaN;
   /** The device's messages say that it is sent only when it changes. */
   isSentOnChange = false;
   /** The latest value that was watched, and how many there have been. */
@@ -49,7 +74,6 @@ class SignalState {
   count = 0;
   /** The same, but a value that was only held counts for less. */
   experience = 0;
-  historyMs = 0;
   /** On the device's clock: when it last had a good value, and when it was last in a message. */
   lastMs = Number.NaN;
   reportedMs = 0;
@@ -64,14 +88,30 @@ class SignalState {
   /** The longest run of bad readings that has ended by itself without an alert, or was dismissed. */
   ordinaryBadRun = 0;
   isFailing = false;
-  /** The incidents that it has been blamed for, fading. */
-  recentIncidents = 0;
+  /** The latest bad reading, if that was a number which its quantity cannot have. */
+  impossible = Number.NaN;
+  reportedAtReading = 0;
+  isMissing = false;
+  /** An average of its last few values, without the latest. */
+  before = 0;
+  /** Of a young signal that is switched: its count of values when it last was. */
+  switchedAtCount = -Infinity;
+}
+
+/** What is known of a field before any of its values. */
+export function cluesOf(device: string, name: string, policy: Policy, hint: SignalHint | undefined): Clues {
+  return {
+    ...{ device, name, unit: policy.unit ?? hint?.unit ?? '', isSwitch: true, example: Number.NaN },
+    ...{ configured: policy.quantity, hinted: hint?.quantity || undefined, leastChange: policy.leastChange },
+    isWanted: policy.isWanted || hint?.isWanted,
+  };
 }
 
 /** One field of a device: its conditioning, and the detectors that watch it alone. */
-export class Signal implements SignalLabel {
+export class Signal {
   state = new SignalState();
   watches: Watch[] = [];
+  meaning!: Meaning;
   /** Its place among the signals that the device's own detectors see, or -1. */
   column = -1;
   /** The watch and channel that judge the value itself. */
@@ -79,11 +119,13 @@ export class Signal implements SignalLabel {
   #gaugeChannel = -1;
 
   constructor(
+    readonly device: string,
     readonly name: string,
     public policy: Policy,
     hint: SignalHint | undefined,
   ) {
     this.state.hintedUnit = hint?.unit?.slice(0, 32) ?? '';
+    this.#keepHint(hint);
     const named = kindFromName(name, policy.unit ?? this.state.hintedUnit);
     if (hint?.kind) this.#setKind(hint.kind, 'format');
     else if (named) this.#setKind(named, 'name');
@@ -100,38 +142,82 @@ export class Signal implements SignalLabel {
     return /^[kM]?Wh$/.test(unit) ? unit.slice(0, -1) : unit ? `${unit}/h` : 'per hour';
   }
 
+  get label(): SignalLabel {
+    const { name, unit, meaning } = this;
+    const { isSwitch, lowest, highest, kind } = this.state.conditioner;
+    // What has never been negative cannot be, unless it is a temperature.
+    const hasFloor = kind === 'counter' || (lowest >= 0 && kind !== 'angle' && meaning.quantity !== 'temperature');
+    const isShare = (unit === '%' || meaning.quantity === 'humidity') && highest <= 100;
+    return {
+      name,
+      unit,
+      isSwitch,
+      range: { low: hasFloor ? 0 : -Infinity, high: isSwitch ? 1 : isShare ? 100 : Infinity },
+    };
+  }
+
   /** Whether its last value stands until the next one comes. */
   get isHeld(): boolean {
     return this.policy.onChange ?? (this.state.isSentOnChange || this.state.conditioner.reportsOnlyChanges);
   }
 
   get mayAlert(): boolean {
-    const { experience, conditioner, historyMs } = this.state;
-    return experience >= ESTABLISHED_READINGS && (conditioner.kind !== 'counter' || historyMs >= RATE_HISTORY_MS);
+    const { experience, conditioner, maturity } = this.state;
+    return (
+      experience >= ESTABLISHED_READINGS && (conditioner.kind !== 'counter' || maturity.historyMs >= RATE_HISTORY_MS)
+    );
   }
 
-  /** It is slow and more than noise, and has not been watched for long enough to show what it does every day. */
-  get isInFirstDays(): boolean {
-    const { historyMs, count } = this.state;
-    if (historyMs >= TUNING.firstDaysMs || historyMs < count * TUNING.slowIntervalMs) return false;
-    return this.watches[this.#gauge]?.calibration.isNoise(this.#gaugeChannel) === false;
+  /** Only a gross departure is an alert yet. */
+  get isLearning(): boolean {
+    const { isOld, isSteady } = this.state.maturity;
+    if (!isLearned(this.meaning)) return false;
+    return (
+      !this.mayAlert ||
+      !(this.meaning.grossChange > 0 || this.isSwitched || this.state.conditioner.isSwitch ? isOld : isOld || isSteady)
+    );
+  }
+
+  get leastChange(): number {
+    return Math.max(this.meaning.leastChange, this.meaning.leastShare * Math.abs(this.state.before));
   }
 
   get usual(): Band | undefined {
-    const calibration = this.watches[this.#gauge]?.calibration;
-    return calibration?.isMature(this.#gaugeChannel) ? calibration.usual(this.#gaugeChannel) : undefined;
+    const limits = this.watches[this.#gauge]?.judge.limits;
+    return limits?.isKnown(this.#gaugeChannel) ? limits.band(this.#gaugeChannel) : undefined;
+  }
+
+  /** Of what is usual, or 0. */
+  get bandWidth(): number {
+    const { usual } = this;
+    return usual ? usual.high - usual.low : 0;
+  }
+
+  get stays(): Stays | undefined {
+    return staysOf(this.watches.find(({ name }) => name === 'rate')?.detector);
+  }
+
+  /** It is a use that comes and goes, like a kettle's power, and not a steady one, like the flow of a pump. */
+  get isSwitched(): boolean {
+    if (this.meaning.role !== 'use') return false;
+    const { usual } = this;
+    return usual !== undefined && this.#reachesRest(usual.low, usual.high);
   }
 
   /** Follows a new policy. Gives true if that changes what is watched, so that learning has begun again. */
   apply(policy: Policy): boolean {
     this.policy = policy;
-    this.watches = refit(this.watches, policy.signalDetectors, this.name, 1);
-    const isGauge = ({ absolute }: { absolute?: string }): boolean => absolute === 'reading';
-    this.#gauge = this.watches.findIndex(({ channels }) => channels.some(isGauge));
-    this.#gaugeChannel = this.watches[this.#gauge]?.channels.findIndex(isGauge) ?? -1;
     const { kind, kindFrom } = this.state.conditioner;
-    if (policy.kind) return this.#setKind(policy.kind, 'config');
-    return kindFrom === 'config' && this.#setKind(kind, 'values');
+    const isRestarted = policy.kind
+      ? this.#setKind(policy.kind, 'config')
+      : kindFrom === 'config' && this.#setKind(kind, 'values');
+    this.#interpret();
+    return isRestarted;
+  }
+
+  takeHint(hint: SignalHint | undefined): void {
+    this.#keepHint(hint);
+    this.#interpret();
   }
 
   /** Takes a value from a message, at a time on the device's clock. `context.sample` holds the moment. */
@@ -140,12 +226,13 @@ export class Signal implements SignalLabel {
     const { conditioner } = state;
     state.reportedMs = clockMs;
     const value = conditioner.numberOf(raw, this.name, state.hintedUnit, this.policy);
-    if (Number.isNaN(value)) {
+    if (Number.isNaN(value) || !this.#isPossible(value)) {
       // A failure that stays in a cache is counted by the time that it lasts.
       if (isCached && state.badRun > 0 && this.isHeld) return 'nothing';
       state.badReadings++;
       context.counters.badValues++;
       state.hasSkipped = true;
+      state.impossible = value;
       this.#noteBad();
       return 'nothing';
     }
@@ -157,12 +244,13 @@ export class Signal implements SignalLabel {
       this.#setKind('switch', 'format');
     }
     conditioner.observe(value, clockMs);
+    const isReinterpreted = this.#takeExample(value);
     const betterKind = conditioner.betterKind(this.name, state.hintedUnit);
     // A flat signal that starts to climb under an alert is failing, not counting.
     const isKindInDoubt = betterKind && !(betterKind === 'counter' && this.watches.some(({ holding }) => holding));
     const restarted = isKindInDoubt && this.#setKind(betterKind, 'values');
     const outcome = this.#watch(value, clockMs, context);
-    return restarted ? 'restarted' : outcome;
+    return restarted || isReinterpreted ? 'restarted' : outcome;
   }
 
   /** Time has passed with no message from a signal that reports only changes. */
@@ -182,20 +270,34 @@ export class Signal implements SignalLabel {
 
   relearn(): void {
     // The value stays, so that the signal keeps its place among those that the device's record-keepers see.
-    const { hintedUnit, conditioner, reportedMs, value } = this.state;
-    this.state = Object.assign(new SignalState(), { hintedUnit, reportedMs, value });
+    const { hintedUnit, hintedQuantity, isWanted, example, conditioner, reportedMs, reportedAtReading, value } =
+      this.state;
+    this.state = Object.assign(new SignalState(), {
+      hintedUnit,
+      hintedQuantity,
+      isWanted,
+      example,
+      reportedMs,
+      reportedAtReading,
+      value,
+    });
     if (conditioner.kindFrom !== 'values') this.#setKind(conditioner.kind, conditioner.kindFrom);
     this.watches = relearned(this.watches);
   }
 
   view(): SignalView {
     const { conditioner, count, badReadings, value } = this.state;
-    const { usual } = this;
+    const { usual, meaning } = this;
     return {
       name: this.name,
       unit: this.unit,
       kind: conditioner.count > 0 && conditioner.isSwitch ? 'switch' : conditioner.kind,
       kindFrom: conditioner.kindFrom,
+      ...(meaning.quantity && { quantity: meaning.quantity }),
+      ...(meaning.from && { quantityFrom: meaning.from }),
+      role: meaning.role,
+      leastChange: this.leastChange,
+      isLearning: this.isLearning,
       onChange: this.isHeld,
       readings: count,
       badReadings,
@@ -211,8 +313,75 @@ export class Signal implements SignalLabel {
   }
 
   restore(saved: SavedSignal, device: string): string[] {
-    restore(this.state, saved.state);
-    return restoreWatches(this.watches, saved.watches, `${device}: ${this.name}`);
+    restore(this.state, migrateSignal(saved.state as Fields, saved.watches, snapshot(this.state) as Fields));
+    this.#interpret();
+    const { maturity, count } = this.state;
+    return restoreWatches(
+      this.watches,
+      saved.watches,
+      `${device}: ${this.name}`,
+      maturity.historyMs / Math.max(1, count - 1),
+    );
+  }
+
+  #reachesRest(usualLow: number, usualHigh: number): boolean {
+    return this.meaning.mayStandStill || usualLow <= TUNING.switchedShare * usualHigh;
+  }
+
+  #keepHint(hint: SignalHint | undefined): void {
+    Object.assign(this.state, {
+      hintedQuantity: hint?.quantity?.slice(0, 32) ?? '',
+      isWanted: hint?.isWanted ?? false,
+      awaitsHint: false,
+    });
+  }
+
+  #meaningAs(isSwitch: boolean, example: number): Meaning {
+    const { hintedUnit: unit, hintedQuantity: quantity, isWanted } = this.state;
+    return meaningOf({
+      ...cluesOf(this.device, this.name, this.policy, { unit, quantity, isWanted }),
+      isSwitch,
+      example,
+    });
+  }
+
+  /** Works out what the signal means, and with that its detectors. */
+  #interpret(): void {
+    const { conditioner, example } = this.state;
+    this.meaning = this.#meaningAs(
+      conditioner.isSwitch && (conditioner.kind === 'switch' || Number.isNaN(example)),
+      example,
+    );
+    this.watches = refit(this.watches, detectorsFor(this.meaning, this.policy), this.name, 1);
+    const isGauge = ({ absolute, judgement }: Channel): boolean => absolute === 'reading' && judgement !== 'verdict';
+    this.#gauge = this.watches.findIndex(({ channels }) => channels.some(isGauge));
+    this.#gaugeChannel = this.watches[this.#gauge]?.channels.findIndex(isGauge) ?? -1;
+  }
+
+  /** Gives true if the value shows that what has been watched so far was taken for something else. */
+  #takeExample(value: number): boolean {
+    const { state } = this;
+    // A first value may be junk, so one that left the quantity without its scale is not the last word.
+    const isOpen =
+      this.meaning.quantity !== undefined &&
+      this.meaning.grossChange === 0 &&
+      state.count < MISNAMED_READINGS &&
+      isLearned(this.meaning);
+    if (state.conditioner.onlyZeroOrOne || !(isOpen || Number.isNaN(state.example))) return false;
+    const wasLearned = isLearned(this.meaning);
+    state.example = value;
+    this.#interpret();
+    return state.count > 0 && wasLearned !== isLearned(this.meaning);
+  }
+
+  #isPossible(value: number): boolean {
+    const { policy, state } = this;
+    const isFirst = state.conditioner.count === 0;
+    if (policy.missing || (isFirst && (policy.isWanted || state.badRun >= MISNAMED_READINGS))) return true;
+    const { lowestPossible, highestPossible } =
+      isFirst && value !== 0 && value !== 1 ? this.#meaningAs(false, Number.NaN) : this.meaning;
+    // Until it has shown its scale it may be a raw register, such as thousandths of a degree.
+    return (value >= lowestPossible && value <= highestPossible) || (isFirst && Math.abs(value) < LARGEST_RAW_VALUE);
   }
 
   #setKind(kind: SignalKind, from: SignalView['kindFrom']): boolean {
@@ -224,7 +393,13 @@ export class Signal implements SignalLabel {
     if (!restarts || state.count === 0) return false;
     // Even the record-keepers start again: what they hold is in another unit.
     this.watches = this.watches.map(({ fitting }) => new Watch(fitting, this.name, 1));
-    Object.assign(state, { count: 0, experience: 0, historyMs: 0, value: Number.NaN, warmUp: new WarmUp() });
+    Object.assign(state, {
+      count: 0,
+      experience: 0,
+      maturity: new Maturity(),
+      value: Number.NaN,
+      warmUp: new WarmUp(),
+    });
     return true;
   }
 
@@ -232,7 +407,8 @@ export class Signal implements SignalLabel {
     const { state } = this;
     state.badRun++;
     state.goodRun = 0;
-    const tooMany = Math.min(Math.max(FEWEST_BAD_READINGS, 3 * state.ordinaryBadRun), MOST_BAD_READINGS);
+    const failures = Math.min(Math.max(FEWEST_BAD_READINGS, 3 * state.ordinaryBadRun), MOST_BAD_READINGS);
+    const tooMany = Number.isNaN(state.impossible) ? failures : FEWEST_IMPOSSIBLE_READINGS;
     if (state.badRun >= tooMany && state.conditioner.count >= WORKED_READINGS) state.isFailing = true;
   }
 
@@ -241,7 +417,8 @@ export class Signal implements SignalLabel {
     if (state.isFailing) state.afterGap = true;
     else if (state.conditioner.count > 0) this.tolerateFailure();
     state.badRun = 0;
-    if (++state.goodRun >= MENDED_READINGS) state.isFailing = false;
+    if (++state.goodRun >= (!Number.isNaN(state.impossible) ? TUNING.joinReadings : MENDED_READINGS))
+      state.isFailing = false;
   }
 
   /** The interval for detectors that need even steps, or NaN if this value is not for them. */
@@ -256,51 +433,63 @@ export class Signal implements SignalLabel {
   #watch(raw: number, clockMs: number, context: Context, standsInFor = 0): Outcome {
     const { state } = this;
     const { conditioner } = state;
-    const { sample, hearing } = context;
+    const { sample, judging } = context;
     const intervalMs = clockMs > state.lastMs ? clockMs - state.lastMs : 0;
     const { afterGap, hasSkipped } = state;
     state.lastMs = clockMs;
     state.afterGap = false;
-    state.historyMs += intervalMs;
+    state.maturity.historyMs += afterGap ? 0 : intervalMs;
     const value = conditioner.watched(raw, intervalMs, afterGap);
     state.hasSkipped = Number.isNaN(value);
     if (state.hasSkipped) return 'nothing';
 
     const verdict = state.warmUp.check(value);
     if (verdict === 'restart') this.watches = relearned(this.watches);
-    const gauge = this.watches[this.#gauge]?.calibration;
-    const hasBand = gauge?.isMature(this.#gaugeChannel);
+    const gauge = this.watches[this.#gauge]?.judge.limits;
+    const hasBand = gauge?.isKnown(this.#gaugeChannel);
     sample.value = value;
-    sample.resolution = hearing.resolution = conditioner.resolution;
+    sample.resolution = conditioner.resolution;
+    judging.resolution =
+      conditioner.resolution * (conditioner.isEvents && !conditioner.isSwitch ? TUNING.countTicks : 1);
     sample.isSwitch = conditioner.isSwitch;
     sample.isHeld = this.isHeld;
     sample.standsInFor = standsInFor;
     const hasTurned = conditioner.kind === 'angle' && Math.abs(value - state.value) > 180;
     const isTwoStepsOn = hasSkipped || (conditioner.followsLostReport && !sample.isHeld);
     sample.afterGap = afterGap || hasTurned || (isTwoStepsOn && !sample.isSwitch);
-    sample.usualLow = hasBand ? -gauge.record(this.#gaugeChannel, -1) : Number.NaN;
-    sample.usualHigh = hasBand ? gauge.record(this.#gaugeChannel, 1) : Number.NaN;
+    sample.usualLow = hasBand ? -gauge.usual(this.#gaugeChannel, -1) : Number.NaN;
+    sample.usualHigh = hasBand ? gauge.usual(this.#gaugeChannel, 1) : Number.NaN;
     state.count++;
     state.experience += standsInFor || 1;
-    hearing.mayAlert = this.mayAlert;
-    hearing.isInFirstDays = this.isInFirstDays;
-    hearing.isCount = conditioner.isEvents && !sample.isSwitch;
-    hearing.strictness = this.policy.strictness * (hearing.isInFirstDays ? TUNING.firstDaysStrictness : 1);
-    state.recentIncidents *=
-      1 - Math.LN2 * Math.min(1 / TUNING.warinessHalfLifeReadings, intervalMs / TUNING.warinessHalfLifeMs);
-    hearing.wariness = 1 + TUNING.wariness * state.recentIncidents;
-    // Among many signals some are always at a record, and the device's own detectors see the finer faults.
-    hearing.crowding = Math.sqrt(Math.min(hearing.width, TUNING.widestCrowd));
+    judging.isMoving = value !== state.value;
+    judging.mayAlert = this.mayAlert;
+    if (hasBand) state.maturity.follow(value, state.count, conditioner.meanStep, gauge, this.#gaugeChannel);
+    judging.strictness = this.policy.strictness;
+    const { isOld, historyMs, isNoise } = state.maturity;
+    judging.doubt = judging.crowding * (!isOld || isNoise ? 1 : 1 + TUNING.youthMs / historyMs);
+    judging.isSwitched = this.meaning.role === 'use' && this.#reachesRest(sample.usualLow, sample.usualHigh);
+    const share = judging.isSwitched ? TUNING.switchedBandShare : TUNING.leastBandShare;
+    judging.leastChange = Math.max(this.leastChange, hasBand ? share * (sample.usualHigh - sample.usualLow) : 0);
+    // A value this far out is told by `level`, and would spoil a model of the signal's course for days.
+    const junkReach = JUNK_BANDS * (sample.usualHigh - sample.usualLow);
+    const isJunk =
+      junkReach > 0 &&
+      Math.abs(value - sample.usualHigh) > junkReach &&
+      this.meaning.role !== 'use' &&
+      this.#gauge >= 0;
     const spanMs = conditioner.kind === 'counter' ? conditioner.counter.spanMs : intervalMs;
     const evenSpanMs = this.#takeEvenStep(clockMs, spanMs);
     for (let index = 0; index < this.watches.length; index++) {
       sample.intervalMs = this.watches[index].fitting.needsEvenSteps ? evenSpanMs : spanMs;
       if (Number.isNaN(sample.intervalMs)) continue;
       if (verdict === 'withhold' && this.watches[index].channels.some(({ kind }) => kind !== 'limit')) continue;
+      if (isJunk && this.watches[index].fitting.isBuiltIn && this.watches[index].fitting.needsEvenSteps) continue;
       runWatch(this.watches, index, sample, context);
     }
     if (verdict === 'withhold') return 'nothing';
+    state.before += (state.value - state.before) / Math.min(2, state.count - 1) || 0;
     state.value = value;
+    if (this.meaning.role === 'use') noteSwitching(this, judging);
     return verdict === 'restart' ? 'restarted' : 'value';
   }
 }

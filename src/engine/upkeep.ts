@@ -37,6 +37,7 @@ function relearn(device: Device, nowMs: number): void {
   device.joint.watches = relearned(device.joint.watches);
   device.tracker.dismissals.list = [];
   device.tracker.recent = [];
+  device.tracker.learning.habits = [];
   device.vitals.rhythm = Object.assign(new Rhythm(), device.vitals.rhythm, {
     longestGapMs: device.vitals.rhythm.secondGapMs,
   });
@@ -77,7 +78,10 @@ export function applyPolicies(device: Device): void {
     }
   }
   device.refresh(device.joint.signals.filter(({ name }) => device.signals.has(name) && !restarted.has(name)));
-  device.tracker.abandon('no longer watched', (source) => !device.watchOf(source) || restarted.has(source.signal));
+  device.tracker.abandon(
+    'no longer watched',
+    (source) => !device.watchOf(source) || device.hasDropped(source) || restarted.has(source.signal),
+  );
   if (device.policy.watchesHealth) return;
   for (const notice of device.vitals.notices.open) device.vitals.dismiss(notice, 'no longer watched', device.stamp);
 }

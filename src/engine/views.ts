@@ -27,6 +27,14 @@ export interface SignalView {
   kind: SignalKind;
   /** What settled the kind. */
   kindFrom: 'config' | 'format' | 'name' | 'values';
+  /** What it is taken to mean, and why. Without a quantity it is judged free of units. */
+  quantity?: string;
+  quantityFrom?: 'config' | 'format' | 'unit' | 'name' | 'topic';
+  role?: 'measurement' | 'use' | 'alarm' | 'battery' | 'setting' | 'bookkeeping';
+  /** A smaller change is never news. */
+  leastChange?: number;
+  /** Its history has not shown its range yet, so only a gross departure alerts. */
+  isLearning?: boolean;
   /** Taken to be sent only when it changes, so that its last value is held. */
   onChange: boolean;
   readings: number;
@@ -50,6 +58,8 @@ export interface DeviceView extends DeviceSummary {
   /** The signals that they see, in their order. */
   jointSignals: string[];
   signals: SignalView[];
+  /** Fields that are taken for settings or bookkeeping: the first 64. */
+  notWatched?: { name: string; quantity: string }[];
   /** The latest event of each open incident. */
   incidents: AlertEvent[];
 }

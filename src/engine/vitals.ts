@@ -1,4 +1,5 @@
-import { formatDuration } from '../core/text.js';
+import type { AlertKind } from '../core/alert.js';
+import { formatDuration, roundForPeople } from '../core/text.js';
 import { dismissalOf } from './incidents/account.js';
 import type { Announcer, Stamp } from './incidents/announcer.js';
 import { type Notice, Notices } from './incidents/notices.js';
@@ -52,7 +53,7 @@ export class Vitals {
     this.heardMs += gapMs;
     this.#isGapOwn = true;
     if (!this.isSilent) return false;
-    if (this.#forget(SILENT)) this.rhythm.tolerate(gapMs);
+    if (this.forget(SILENT)) this.rhythm.tolerate(gapMs);
     const onset = this.notices.find(SILENT)?.event.onset ?? '';
     const lastedMs = at.timeMs - Date.parse(onset);
     const after = lastedMs >= gapMs && lastedMs < 1e11 ? ` after ${formatDuration(lastedMs)}` : '';
@@ -65,14 +66,17 @@ export class Vitals {
     const { usualGapMs } = this.rhythm;
     const usually = usualGapMs >= 100 ? `, and usually reports every ${formatDuration(usualGapMs)}` : '';
     const summary = `${this.device} has sent nothing for ${formatDuration(lastedMs)}${usually}`;
-    const account = {
-      kind: SILENT,
-      severity: 'warning',
-      signals: [] as string[],
-      detectors: ['health'] as string[],
-      summary,
-    } as const;
-    this.notices.raise(SILENT, this.device, account, at, { timeMs: at.timeMs - lastedMs, sample: at.sample });
+    this.raise(SILENT, SILENT, [], summary, at, { timeMs: at.timeMs - lastedMs, sample: at.sample });
+  }
+
+  raise(key: string, kind: AlertKind, signals: string[], summary: string, at: Stamp, onset: Stamp): void {
+    this.notices.raise(
+      key,
+      this.device,
+      { kind, severity: 'warning', signals, detectors: ['health'], summary },
+      at,
+      onset,
+    );
   }
 
   /** Whether `reviewReadings` has something to end, even if no signal is failing. */
@@ -84,7 +88,7 @@ export class Vitals {
   reviewReadings(failing: readonly Signal[], clockMs: number, at: Stamp): void {
     const notice = this.notices.find(BAD_READING);
     if (failing.length === 0) {
-      this.#forget(BAD_READING);
+      this.forget(BAD_READING);
       const summary = `${notice?.event.signals.join(', ')} can be read again`;
       this.notices.clear(BAD_READING, 'recovered', { summary }, at);
       return;
@@ -95,21 +99,17 @@ export class Vitals {
     }
     const signals = failing.slice(0, MOST_NAMED).map(({ name }) => name);
     if (notice && signals.every((name) => notice.event.signals.includes(name))) return;
-    const { badRun, lastMs } = failing[0].state;
-    const summary = `${signals.join(', ')} cannot be read: the last ${badRun} readings were failures or error codes`;
+    const { badRun, lastMs, impossible } = failing[0].state;
+    const cause = Number.isNaN(impossible)
+      ? 'failures or error codes'
+      : `impossible, such as ${roundForPeople(impossible)}`;
+    const summary = `${signals.join(', ')} cannot be read: the last ${badRun} readings were ${cause}`;
     if (notice) {
       this.announcer.update(notice, { signals, summary }, at);
       return;
     }
-    const account = {
-      kind: BAD_READING,
-      severity: 'warning',
-      signals,
-      detectors: ['health'] as string[],
-      summary,
-    } as const;
     const onset = { timeMs: at.timeMs - ((clockMs - lastMs) * (badRun - 1)) / badRun, sample: at.sample - badRun + 1 };
-    this.notices.raise(BAD_READING, this.device, account, at, onset);
+    this.raise(BAD_READING, BAD_READING, signals, summary, at, onset);
   }
 
   dismiss({ key, event }: Notice, cause: string, at: Stamp): void {
@@ -117,7 +117,8 @@ export class Vitals {
     this.notices.clear(key, 'dismissed', dismissalOf(event, cause), at);
   }
 
-  #forget(key: string): boolean {
+  /** The cause of a dismissed notice has ended. Gives true if there was one. */
+  forget(key: string): boolean {
     if (!this.dismissed.includes(key)) return false;
     this.dismissed = this.dismissed.filter((each) => each !== key);
     this.announcer.revision++;

@@ -15,7 +15,7 @@ export function bytesOfWatches(fittings: readonly Fitting[], width: number): num
 export function runWatch(watches: Watch[], index: number, input: Mutable<Sample | Frame>, context: Context): void {
   const watch = watches[index];
   try {
-    watch.update(input, context.hearing);
+    watch.update(input, context.judging);
   } catch (error) {
     context.detectorFailed(watch.name, error);
     watches[index] = new Watch(watch.fitting, watch.signal, watch.width);
@@ -30,7 +30,7 @@ export function refit(
   width: number,
 ): Watch[] {
   return fittings.map((fitting) => {
-    const old = earlier.find(({ name }) => name === fitting.definition.name);
+    const old = earlier.find((watch) => watch.fitting.definition === fitting.definition);
     const isSameSize = old?.width === width;
     if (old && isSameSize && old.fitting.optionsKey === fitting.optionsKey && old.fitting.shared === fitting.shared) {
       old.fitting = fitting;
@@ -54,17 +54,17 @@ export function relearned(watches: readonly Watch[]): Watch[] {
 }
 
 export function saveWatches(watches: readonly Watch[]): SavedWatches {
-  return watches.map((watch) => [watch.name, watch.save()]);
+  return watches.map((watch) => [watch.fitting.savedAs, watch.save()]);
 }
 
 /** Gives a warning for each detector that has to start afresh. */
-export function restoreWatches(watches: Watch[], saved: SavedWatches, place: string): string[] {
+export function restoreWatches(watches: Watch[], saved: SavedWatches, place: string, usualMs: number): string[] {
   return saved.flatMap(([name, state]) => {
-    const index = watches.findIndex((watch) => watch.name === name);
+    const index = watches.findIndex((watch) => watch.fitting.savedAs === name);
     if (index < 0) return [];
     const { fitting, signal, width } = watches[index];
     try {
-      watches[index].restore(state);
+      watches[index].restore(state, usualMs);
       return [];
     } catch (error) {
       watches[index] = new Watch(fitting, signal, width);

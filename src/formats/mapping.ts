@@ -63,7 +63,7 @@ export function fillTemplate(template: string, envelope: Envelope, fields: Field
 
 /** Renames, scales and describes signals as the route says. */
 export function mapSignals(route: Route, envelope: Envelope, fields: Fields): Fields {
-  if (route.prefix === undefined && !route.signals) return fields;
+  if (route.prefix === undefined && !route.wants) return fields;
   const prefix = route.prefix === undefined ? undefined : fillTemplate(route.prefix, envelope, fields);
   const mapped = new Fields();
   mapped.deviceTimeMs = fields.deviceTimeMs;
@@ -72,11 +72,12 @@ export function mapSignals(route: Route, envelope: Envelope, fields: Fields): Fi
     const { name: newName, scale = 1, offset = 0, unit, kind } = route.signals?.[name] ?? {};
     const known = fields.hints?.[name];
     // A converted value is no longer in the format's unit.
-    const hint = { unit: unit ?? (scale === 1 ? known?.unit : undefined), kind: kind ?? known?.kind };
+    const hint = { ...known, unit: unit ?? (scale === 1 ? known?.unit : undefined), kind: kind ?? known?.kind };
+    if (route.wants?.(name)) hint.isWanted = true;
     mapped.add(
       newName ?? (prefix === undefined ? name : name === 'value' ? prefix : `${prefix}.${name}`),
       typeof value === 'number' ? convert(value, scale, offset) : value,
-      hint.unit || hint.kind ? hint : undefined,
+      known || hint.unit || hint.kind || hint.isWanted ? hint : undefined,
     );
   }
   return mapped;

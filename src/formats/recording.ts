@@ -36,6 +36,8 @@ const timeMs = z.number().min(-LATEST_TIME_MS).max(LATEST_TIME_MS);
 const hint = z.object({
   unit: z.string().optional(),
   kind: z.enum(['gauge', 'switch', 'counter', 'angle']).optional(),
+  quantity: z.string().optional(),
+  isWanted: z.boolean().optional(),
 });
 const reading = z.object({
   device: name,

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import * as z from 'zod';
 import { restore, sizeInBytes, snapshot } from '../../src/core/snapshot.js';
+import { alarm } from '../../src/detectors/alarm.js';
 import { DETECTORS } from '../../src/detectors/registry.js';
 import { nonFinitePaths, STREAMS } from './streams.js';
 
@@ -15,7 +16,7 @@ const LABELS = NAMES.map((name) => ({ name, unit: '' }));
 
 const definitions = Object.values(import.meta.glob('../../src/detectors/*.ts', { eager: true }))
   .flatMap((module) => Object.values(module))
-  .filter((exported) => exported?.channels && exported.create);
+  .filter((exported) => exported?.channels && exported.create && exported !== alarm);
 
 /** The defaults, and then each value of each option that is a choice, wherever it is valid on its own. */
 function variantsOf({ name, options, load }) {

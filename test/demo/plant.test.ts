@@ -40,6 +40,9 @@ describe.each(MACHINES.map((machine) => [machine.topic, machine]))("the demo's %
     const isDuring = ({ startStep, durationSteps }, { step }, graceSteps = 0) =>
       step >= startStep && step < startStep + durationSteps + graceSteps;
     const raised = events.filter(({ event }) => event === 'raised');
+    expect(
+      raised.filter(({ observed, unit, signals }) => observed !== undefined && !unit && signals[0] !== 'leak'),
+    ).toEqual([]);
     const isFound = (fault) =>
       events.some((event) => event.event !== 'cleared' && isDuring(fault, event) && fault.kinds.includes(event.kind));
     const told = (list) => list.map(({ step, event, kind, summary }) => `${step} ${event} ${kind}: ${summary}`);

@@ -374,7 +374,7 @@ test('fields may come and go, and a latecomer is watched like the rest', () => {
   feed.repeat(900, (index) => ({
     ...(index % 7 !== 0 && { often: feed.near(1) }),
     ...(index % 50 === 0 && { seldom: feed.near(2) }),
-    ...(index < 300 && { early: feed.near(3) }),
+    ...(index < 10 && { early: feed.near(3) }),
     ...(index > 400 && { late: feed.near(4) }),
   }));
   expect(feed.raised()).toEqual([]);

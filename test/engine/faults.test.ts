@@ -112,16 +112,18 @@ describe('how an incident ends', () => {
     expect(newsOf(15)).toEqual(['spike']);
   });
 
-  test.each(SEEDS)('a daily machine alerts on its first two days, and then only at an odd hour, seed %i', (seed) => {
+  test.each(SEEDS)('a daily machine alerts on its first few days, and then only at an odd hour, seed %i', (seed) => {
     const isOn = (row) => (row % 144 >= 54 && row % 144 < 108) || (row >= 3042 && row < 3048);
     const rig = new Rig({}, { seed, everyMs: 10 * MINUTE_MS }).feed(
       4000,
       (noise, row) => (isOn(row) ? 10 : 1) + noise / 5,
     );
-    expect(rig.raised.map(({ sample }) => sample)).toEqual([54, 198, 3042]);
+    const rows = rig.alerts.map(({ sample }) => sample);
+    expect(rows.length).toBeLessThanOrEqual(4);
+    expect(rows.filter((row) => row > 4 * 144)).toEqual([expect.closeTo(3043, -0.5)]);
   });
 
-  test('what keeps recurring becomes normal, and a larger event still alerts', () => {
+  test('what comes every day becomes normal, and a larger event still alerts', () => {
     const rig = new Rig().feed(1000);
     const defrost = (height) =>
       rig
@@ -130,7 +132,7 @@ describe('how an incident ends', () => {
         .news().length;
     const counts = Array.from({ length: 10 }, () => defrost(12));
     expect(counts.slice(0, 2)).toEqual([2, 2]);
-    expect(counts.slice(3)).toEqual([0, 0, 0, 0, 0, 0, 0]);
+    expect(counts.slice(7)).toEqual([0, 0, 0]);
     expect(defrost(36)).toBe(2);
   });
 

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { Random } from '../../src/algorithms/common/random.js';
 import { MINUTE_MS, Rig } from './rig.js';
 
-const summaries = (rig) => rig.raised.map(({ summary }) => summary);
+const summaries = (rig) => rig.alerts.map(({ summary }) => summary);
 
 describe.each([1, 2, 3, 4, 5])('seed %i', (seed) => {
   const slowRig = () => new Rig({}, { seed, everyMs: 10 * MINUTE_MS });
@@ -16,20 +16,20 @@ describe.each([1, 2, 3, 4, 5])('seed %i', (seed) => {
     };
     expect(summaries(slowRig().feed(2 * 144, tank))).toEqual([]);
     level = 1.5;
-    expect(slowRig().feed(10 * 144, tank).raised.length).toBeLessThanOrEqual(1);
+    expect(slowRig().feed(10 * 144, tank).alerts.length).toBeLessThanOrEqual(1);
     level = 1.5;
     const burst = slowRig()
       .feed(200, tank)
       .feed(1, () => -3);
-    expect(burst.raised).toMatchObject([{ sample: 200 }]);
+    expect(burst.alerts).toMatchObject([{ sample: 200 }]);
   });
 
-  test('a rain gauge that ticks three times in a reading is no news, but thirty times is', () => {
+  test('a counter that ticks three times in a reading is no news, but thirty times is', () => {
     const random = new Random(seed);
     let totalMm = 200;
     const rain = (ticks) => {
       totalMm += 0.25 * ticks;
-      return { rain_mm: totalMm };
+      return { pulses: totalMm };
     };
     const rig = slowRig()
       .feed(1000, () => rain(random.uniform() < 0.03 ? 1 : 0))

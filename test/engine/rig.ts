@@ -24,6 +24,11 @@ export class Rig {
     return this.events.filter(({ event }) => event === 'raised');
   }
 
+  /** Those that would reach a person. */
+  get alerts() {
+    return this.raised.filter(({ severity }) => severity !== 'info');
+  }
+
   /** What has happened since this was last asked, without the updates. */
   news() {
     const told = this.events.slice(this.toldCount ?? 0).filter(({ event }) => event !== 'updated');

@@ -14,6 +14,7 @@ export const chiller: Machine = {
   rule: {
     detectors: { surprisal: true, level: false, quantile: false, rate: false, forecast: false, neighbours: false },
   },
+  units: { current: 'A' },
   faults: [
     {
       story: 'refrigerant leaks, and the compressor starts short-cycling',

@@ -27,6 +27,10 @@ function wander(factors: number[], random: Random): number[] {
 export const compressor: Machine = {
   topic: 'plant/compressor',
   description: 'a compressor whose twelve signals follow the demand, the weather and the cooling water',
+  units: {
+    ...{ current: 'A', speed: 'rpm', airFlow: 'm³/min', vibration: 'mm/s', outletPressure: 'bar', oilPressure: 'bar' },
+    ...{ inletTemp: '°C', motorTemp: '°C', dewPoint: '°C', waterInTemp: '°C', waterOutTemp: '°C', oilTemp: '°C' },
+  },
   faults: [
     {
       story: 'the oil pressure sensor comes loose, yet stays within its usual range',

@@ -7,6 +7,7 @@ const NO_PROBE = -127;
 export const freezer: Machine = {
   topic: 'plant/freezer',
   description: 'a freezer whose thermostat swings its temperature by two degrees',
+  units: { temperature: '°C' },
   faults: [
     {
       story: 'the door is left open',

@@ -1,9 +1,8 @@
 import { type Machine, rounded, type Simulation } from '../machine.js';
 
-const SLIPPING_BELT = 1;
 /** Speed, current and vibration while it fills, mixes, kneads and empties. */
 const MODES = [
-  [20, 2, 0.6],
+  [20, 0.5, 0.6],
   [140, 6.5, 2.8],
   [60, 11, 1.8],
   [90, 4, 4.2],
@@ -15,14 +14,8 @@ const DWELL_STEPS = 200;
 export const mixer: Machine = {
   topic: 'plant/mixer',
   description: 'a mixer that fills, mixes, kneads and empties, with a speed, a current and a vibration',
+  units: { speed: 'rpm', current: 'A', vibration: 'mm/s' },
   faults: [
-    {
-      story: 'the mixer starts its first batches, so each of its four modes is still news',
-      repair: 'the mixer has made three batches, and its changes of mode are now ordinary',
-      startStep: DWELL_STEPS,
-      durationSteps: 11 * DWELL_STEPS,
-      kinds: ['spike', 'level-shift', 'new-mode'],
-    },
     {
       story: "the mixer's belt slips, with every signal still in its usual range",
       repair: 'the belt is tightened',
@@ -34,7 +27,7 @@ export const mixer: Machine = {
   simulate(random): Simulation {
     let levels = MODES[0];
     return (step, fault) => {
-      const targets = fault?.index === SLIPPING_BELT ? SLIPPING : MODES[Math.floor(step / DWELL_STEPS) % MODES.length];
+      const targets = fault ? SLIPPING : MODES[Math.floor(step / DWELL_STEPS) % MODES.length];
       levels = levels.map((level, signal) => level + 0.4 * (targets[signal] - level));
       const [speed, current, vibration] = levels;
       return {

@@ -5,6 +5,7 @@ const [DRY_BEARING, CAVITATION] = [0, 1];
 export const pump: Machine = {
   topic: 'plant/pump',
   description: 'a pump with a bearing temperature, a flow and a current',
+  units: { 'bearing.temp': '°C', flow: 'l/min', current: 'A' },
   faults: [
     {
       story: 'the bearing loses its grease',

@@ -5,6 +5,7 @@ const [LEAK, FLAT_BATTERY] = [0, 1];
 export const tank: Machine = {
   topic: 'plant/tank',
   description: 'a battery-powered sensor on a tank, with a level and a leak contact',
+  units: { level: 'm' },
   faults: [
     {
       story: 'water reaches the leak contact',

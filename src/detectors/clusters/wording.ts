@@ -1,6 +1,7 @@
 import type { WeightedClusters } from '../../algorithms/clustering/weighted-clusters.js';
 import { roundForPeople } from '../../core/text.js';
 import type { Explanation, Mode, SignalLabel } from '../detector.js';
+import { possibleBand } from '../wording.js';
 import { type ModeTable, NO_MODE } from './mode-table.js';
 import { type ModeChange, ownersOf } from './reconcile.js';
 
@@ -47,13 +48,14 @@ export function explainNewMode({ modes, units, signals, names }: Subject, id: nu
     const usual = modes.shapes.mean(known, axis);
     const reach = Math.max(2 * Math.sqrt(modes.shapes.variance(known, axis)), units[axis]);
     const round = (number: number): number => roundForPeople(number, reach || Math.abs(value - usual));
-    const expected = { low: round(usual - reach), high: round(usual + reach) };
+    const expected = possibleBand(signals[axis], { low: round(usual - reach), high: round(usual + reach) });
     const excess = modes.excess(known, axis, value, units[axis]);
     return { axis, excess, observed: round(value), usual: round(usual), expected };
   }).sort((first, second) => second.excess - first.excess);
   const blamed = differences.slice(0, MAX_BLAMED).filter(({ excess }, rank) => rank === 0 || excess >= 1);
   const phrases = blamed.map(({ axis, observed, usual }) => {
-    const { name, unit } = signals[axis];
+    const { name, unit, isSwitch } = signals[axis];
+    if (isSwitch) return `${name} is ${observed > usual ? 'on' : 'off'}`;
     return `${name} is ${observed}${unit && ` ${unit}`} instead of ${usual}`;
   });
   const nearest = title(modes.id(known), names);

@@ -38,6 +38,7 @@ export class Rhythms {
   departure = Number.NaN;
   /** 1 once a whole day has come round, and 2 once a week has. */
   private calendarsSeen = 0;
+  #hasWeekBegun = false;
   /** With the latest reading a day's or week's forecast took over from its stand-in, and is far from it. */
   hasColumnJumped = false;
   private byDay = Number.NaN;
@@ -49,6 +50,11 @@ export class Rhythms {
     const { daily, weekly } = this;
     if (weekly.isRhythmic && weekly.error < WEEKLY_GAIN * daily.error) return 'week';
     return daily.isRhythmic ? 'day' : undefined;
+  }
+
+  /** With the latest reading, a whole week has come round for the first time. */
+  get hasWeekBegun(): boolean {
+    return this.#hasWeekBegun;
   }
 
   /** Gives RAC each rhythm's forecast as a column, judges the reading, then learns from it. */
@@ -66,6 +72,7 @@ export class Rhythms {
     this.byWeek = byWeek;
     const byMachine = period > 0 ? machine.expectedAt(machinePhase) : Number.NaN;
     const awaited = this.calendarsSeen === 0 ? byDay : this.calendarsSeen === 1 ? byWeek : Number.NaN;
+    this.#hasWeekBegun = this.calendarsSeen === 1 && !Number.isNaN(awaited);
     if (!Number.isNaN(awaited)) rac.forgetColumn(++this.calendarsSeen);
     this.hasColumnJumped = Math.abs(awaited - previous) > JUMP_DEVIATIONS * rac.deviation;
     // The previous value stands in for an unknown forecast, since a column that jumps would look like a fault.

@@ -63,6 +63,11 @@ export class Conditioner {
     return this.kind === 'counter' ? this.counter.resolution : this.smallestStep;
   }
 
+  /** Of the steps from one reading to the next, those of 0 included. */
+  get meanStep(): number {
+    return (this.typicalStep * (this.rises + this.falls)) / this.count;
+  }
+
   get reportsOnlyChanges(): boolean {
     const { count } = this;
     if (this.rises + this.falls !== count - 1) return false;

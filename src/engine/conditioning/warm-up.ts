@@ -1,4 +1,4 @@
-import { ESTABLISHED_READINGS } from '../tuning.js';
+import { ESTABLISHED_READINGS } from '../judge/tuning.js';
 
 const FIRST_READINGS = 3;
 const CHECK_AT_READING = 12;

@@ -1,119 +1,69 @@
-import type { AlertKind } from '../../core/alert.js';
-import { TUNING } from '../tuning.js';
+import { TUNING } from '../judge/tuning.js';
 import type { Announced } from './announcer.js';
-import { isActive, isSameSource, kindOf, type Support } from './support.js';
+import { isActive, type Symptom } from './symptom.js';
 
 /** A fault that detectors have found. Plain data. */
 export interface Incident extends Announced {
-  supports: Support[];
+  symptoms: Symptom[];
   /** Since it was raised, on the device's clock and in its readings. */
   ageMs: number;
   ageReadings: number;
-  /** Of the support that its latest event describes. */
+  /** Of the symptom that its latest event describes. */
   leadRank: number;
   /** Its detectors have been told to take the present as normal, though it stays open. */
   hasRelearned: boolean;
+  /** Its first culprit's value before it began. */
+  before: number;
+  /** For how many readings all its symptoms have been over, and for how many they must be. */
+  quietReadings: number;
+  waitReadings: number;
 }
 
-const DWARFING_STRENGTH = 3;
-const AFTERSHOCK_STRENGTH = 1.5;
-const LEVEL_KINDS: readonly AlertKind[] = ['spike', 'level-shift', 'drift'];
-
-/** Whether evidence that appears on a signal long after another is still the same fault, seen another way. */
-function followsFrom(later: Support, earlier: Support, told: AlertKind): boolean {
-  // A device comes to a new mode by a jump of its own.
-  if (later.traits.kind === 'new-mode') return false;
-  if (!later.blamed.some((signal) => earlier.blamed.includes(signal)))
-    return later.signal === null && earlier.signal === null;
-  const [was, is] = [kindOf(earlier), later.traits.kind];
-  if (later.traits.transient) {
-    const isReturning =
-      earlier.traits.absolute !== undefined && (earlier.calmReadings > 0 || later.side !== earlier.side);
-    // A second step is news, though the first has put every forecast out.
-    const isUnsettled = was === 'noise' || !LEVEL_KINDS.includes(told);
-    return isReturning || earlier.traits.transient === true || isUnsettled;
-  }
-  if (later.signal === null || earlier.signal === null || is === 'pattern' || was === is) return true;
-  if (LEVEL_KINDS.includes(is))
-    return !LEVEL_KINDS.includes(was) || earlier.traits.transient === true || later.side === earlier.side;
-  return was === 'pattern' || (was === 'stuck' && is === 'noise') || (was === 'noise' && is === 'stuck');
+/** Whether it began so soon after the incident that one cause is likelier than two. */
+function beginsWith({ strangeReadings, traits }: Symptom, { ageReadings }: Incident): boolean {
+  return ageReadings <= TUNING.joinReadings + strangeReadings + traits.lagReadings;
 }
 
-/** How many readings ago the cause of this evidence may have begun. */
-function reachOf({ strangeReadings, traits }: Support): number {
-  return TUNING.joinReadings + strangeReadings + (traits.lagReadings ?? 1);
+/** A sudden, strong change on a signal that had come to rest, other than its way back, is a fault of its own. */
+function isNews(later: Symptom, { symptoms }: Incident): boolean {
+  if (!later.traits.transient || later.strength < TUNING.plainStrength) return false;
+  return !symptoms.some(
+    (each) =>
+      each.blamed[0] === later.blamed[0] &&
+      (each.traits.transient || each.traits.kind === 'noise'
+        ? each.calmReadings < TUNING.pauseReadings
+        : each.traits.absolute && each.side !== later.side),
+  );
 }
 
-/** Evidence that was fading has only just passed its limit again. */
-function isAftershock(later: Support, earlier: Support): boolean {
-  return isSameSource(later, earlier) && later.strength < AFTERSHOCK_STRENGTH && earlier.peak > later.peak;
+/** A departure that dwarfs what an incident was about is not hidden in it, however close in time. */
+function dwarfs({ traits, strength }: Symptom, { symptoms, ageReadings }: Incident): boolean {
+  const isSettled = traits.absolute === 'reading' && ageReadings >= TUNING.lastingReadings;
+  return isSettled && symptoms.every((each) => strength >= TUNING.plainStrength * each.strength);
 }
 
-/** A sudden extreme that dwarfs what an incident was about is news of its own, however close in time. */
-function dwarfs({ traits, strength }: Support, { supports, ageReadings }: Incident): boolean {
-  if (traits.absolute !== 'reading' || ageReadings < TUNING.calmReadings) return false;
-  return supports.every((each) => strength >= DWARFING_STRENGTH * each.strength);
+function sharesCulprit(later: Symptom, { symptoms }: Incident): boolean {
+  return symptoms.some(
+    (each) =>
+      each.blamed[0] === later.blamed[0] ||
+      (isActive(each) && each.blamed.includes(later.blamed[0])) ||
+      (isActive(each) && each.signal === null && later.signal === null),
+  );
 }
 
-/** The open incident that new evidence belongs to, if any. */
-export function incidentFor(support: Support, open: readonly Incident[]): Incident | undefined {
-  // The user set the limit and must hear of it by that name.
-  if (support.traits.kind === 'limit') return undefined;
-  const candidates = open.filter((incident) => incident.event.kind !== 'limit' && !dwarfs(support, incident));
+/** The open incident that a new symptom belongs to, if any. */
+export function incidentFor(symptom: Symptom, open: readonly Incident[]): Incident | undefined {
   return (
-    candidates.findLast(({ ageReadings }) => ageReadings <= reachOf(support)) ??
-    candidates.findLast(({ supports }) => supports.some((each) => isAftershock(support, each))) ??
-    candidates.findLast(({ supports, event }) =>
-      supports.some((each) => isActive(each) && followsFrom(support, each, event.kind)),
+    open.findLast(
+      (incident) => sharesCulprit(symptom, incident) && (beginsWith(symptom, incident) || !isNews(symptom, incident)),
+    ) ??
+    open.findLast(
+      (incident) => beginsWith(symptom, incident) && !dwarfs(symptom, incident) && !standsAlone(incident.symptoms[0]),
     )
   );
 }
 
-/** A passed limit, seen as the shift of level that it is. */
-function asShift(limit: Support): Support {
-  const traits = { kind: 'level-shift', absolute: 'average', isVerdict: false } as const;
-  return { ...limit, side: limit.channel === 'above' ? 1 : -1, traits };
-}
-
-/** Whether an open `limit` incident already says what this evidence would. */
-export function isCoveredByLimit(support: Support, open: readonly Incident[]): boolean {
-  if (support.traits.kind === 'limit') return false;
-  return open.some(({ event, supports, ageReadings }) => {
-    if (event.kind !== 'limit') return false;
-    if (ageReadings <= reachOf(support)) return support.blamed.includes(event.signals[0]);
-    return support.blamed[0] === event.signals[0] && followsFrom(support, asShift(supports[0]), 'level-shift');
-  });
-}
-
-/** What explains a fault best comes last. */
-const RANKS: readonly AlertKind[] = [
-  'pattern',
-  'spike',
-  'noise',
-  'relation',
-  'new-mode',
-  'drift',
-  'level-shift',
-  'stuck',
-];
-
-export function rankOf(support: Support, { supports }: Pick<Incident, 'supports'>): number {
-  const { traits, isLasting, strangeReadings, joinedAtReading } = support;
-  if (traits.kind === 'limit') return RANKS.length + 4;
-  // Strong noise throws the value and its averages past their records again and again, but not for long.
-  const hasOutlasted = strangeReadings >= TUNING.calmReadings + (traits.lagReadings ?? 1);
-  if (traits.absolute === 'reading' && isLasting) return RANKS.length + (hasOutlasted ? 3 : 1);
-  if (traits.kind === 'noise' && support.side > 0 && hasOutlasted) return RANKS.length + 2;
-  if (traits.transient) return 0;
-  // One large spike throws every average, so they count only once they have outlasted it.
-  const isEcho =
-    traits.absolute !== 'reading' &&
-    !traits.isVerdict &&
-    !hasOutlasted &&
-    supports.some(
-      (each) => each.traits.absolute === 'reading' && Math.abs(each.joinedAtReading - joinedAtReading) <= 3,
-    );
-  if (isEcho) return 0;
-  const kind = kindOf(support);
-  return 1 + Math.max(0, RANKS.indexOf(kind === 'drift' ? 'level-shift' : kind));
+/** The user set the limit and must hear of it by that name, and an alarm must never be a footnote. */
+export function standsAlone({ traits, severity }: Symptom): boolean {
+  return traits.kind === 'limit' || severity === 'info' || (traits.isVerdict && traits.absolute === 'reading');
 }

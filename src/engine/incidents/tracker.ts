@@ -1,72 +1,54 @@
 import { type ClearReason, SEVERITIES } from '../../core/alert.js';
-import type { Explanation, SignalLabel } from '../../detectors/detector.js';
 import type { Context } from '../context.js';
-import type { Signal } from '../signal.js';
-import { TUNING } from '../tuning.js';
-import type { Trigger, Watch } from '../watch.js';
-import { acceptanceOf, accountOf, blamedBy, dismissalOf, explain, recoveryOf, severityOf } from './account.js';
-import type { Account, Stamp } from './announcer.js';
+import { TUNING } from '../judge/tuning.js';
+import type { Watch } from '../watch.js';
+import { acceptanceOf, accountOf, blamedBy, dismissalOf, recoveryOf, settlingOf, severityOf } from './account.js';
+import type { Account } from './announcer.js';
 import { Dismissals } from './dismissals.js';
-import { type Incident, incidentFor, isCoveredByLimit, rankOf } from './joining.js';
-import { Lessons } from './lessons.js';
-import {
-  channelOf,
-  follow,
-  isActive,
-  isLevel,
-  isSameSource,
-  kindOf,
-  type Source,
-  type Support,
-  supportFrom,
-} from './support.js';
-
-/** What the tracker needs to know of its device. */
-export interface Subject {
-  readonly name: string;
-  readonly readings: number;
-  readonly relearnedAtReading: number;
-  readonly stamp: Stamp;
-  readonly inOrdinaryTransition: boolean;
-  readonly hasExplainedRelations: boolean;
-  signalNamed(name: string): Signal | undefined;
-  watchOf(source: Source): Watch | undefined;
-  labelsOf(watch: Watch): readonly SignalLabel[];
-  acceptAfterMs(signal: string | undefined): number;
-}
-
-interface Found {
-  readonly support: Support;
-  readonly explanation: Explanation;
-  readonly onset: Stamp;
-}
+import { isOverdue, lastingSymptoms, noteCalm } from './ending.js';
+import { examine, explain, type Found } from './examine.js';
+import { byRank, mayLead, rankOf } from './headline.js';
+import { type Incident, incidentFor, standsAlone } from './joining.js';
+import { Learning } from './learning.js';
+import type { Subject } from './subject.js';
+import { channelOf, follow, isActive, isSameSource, type Source, type Symptom } from './symptom.js';
 
 const MOST_OPEN = 8;
-const MOST_SUPPORTS = 64;
+const MOST_SYMPTOMS = 64;
 /** Incidents that have ended can still be dismissed. */
 const MOST_RECENT = 4;
 
-/** Joins a device's evidence into incidents, and decides when each is over. */
+/** Opens, updates and closes one device's incidents. */
 export class Tracker {
   open: Incident[] = [];
   recent: Incident[] = [];
+  /** The device's count of readings when an incident last ended. */
+  endedAtReading = -Infinity;
   readonly dismissals = new Dismissals();
-  readonly lessons: Lessons;
+  readonly learning: Learning;
 
   constructor(
     private readonly subject: Subject,
     private readonly context: Context,
   ) {
-    this.lessons = new Lessons(subject);
+    this.learning = new Learning(subject);
   }
 
   /** Takes in the evidence of the reading that the detectors have just seen. Gives the strength of what it raised. */
   step(intervalMs: number): number {
-    const { triggers } = this.context.hearing;
+    const { subject, context } = this;
+    const { triggers } = context.judging;
     if (triggers.length === 0 && this.open.length === 0) return 0;
     for (const incident of this.open) this.#follow(incident, intervalMs);
-    const strength = triggers.length > 0 ? this.#place(triggers.splice(0)) : 0;
-    for (const incident of [...this.open]) this.#review(incident);
+    const found = triggers.length > 0 ? examine(triggers.splice(0), this, subject, context) : [];
+    const strength = found.length > 0 ? this.#place(this.dismissals.sift(found, subject.readings)) : 0;
+    for (const incident of [...this.open]) {
+      if (noteCalm(incident)) this.#end(incident);
+      else {
+        this.#retell(incident);
+        if (isOverdue(incident, subject)) this.#outlast(incident);
+      }
+    }
     this.markWatches();
     return strength;
   }
@@ -74,235 +56,189 @@ export class Tracker {
   /** "That was normal." */
   dismiss(incident: Incident): void {
     const isOpen = this.open.includes(incident);
-    for (const support of incident.supports) {
-      const isStillStrange = isOpen && support.calmReadings === 0 && !support.isDetached;
-      this.dismissals.add(support, isStillStrange, this.subject.readings);
-      if (isStillStrange) this.lessons.accept(support, support.peak, support.isLasting);
+    for (const symptom of incident.symptoms) {
+      const isStillStrange = isOpen && symptom.calmReadings === 0;
+      this.dismissals.add(symptom, isStillStrange, this.subject.readings);
+      if (isStillStrange) this.learning.accept(symptom, symptom.peak);
     }
     if (isOpen) this.#close(incident, 'dismissed', dismissalOf(incident.event, 'dismissed as normal'));
     this.markWatches();
   }
 
   /** Closes incidents whose evidence is no longer being gathered, and learns nothing from them. */
-  abandon(cause: string, isGone: (source: Support) => boolean): void {
+  abandon(cause: string, isGone: (source: Symptom) => boolean): void {
     for (const incident of [...this.open]) {
-      incident.supports = incident.supports.filter((support) => !isGone(support));
-      if (incident.supports.length === 0) this.#close(incident, 'dismissed', dismissalOf(incident.event, cause));
+      incident.symptoms = incident.symptoms.filter((symptom) => !isGone(symptom));
+      if (incident.symptoms.length === 0) this.#close(incident, 'dismissed', dismissalOf(incident.event, cause));
     }
     this.markWatches();
   }
 
   markWatches(): void {
-    this.lessons.hold(this.open);
+    this.learning.hold(this.open);
   }
 
-  /** The watch behind a support, if it has had something to say about this very reading. */
-  #speaking(support: Support): Watch | undefined {
-    const watch = this.subject.watchOf(support);
-    if (watch?.updatedAt !== this.context.hearing.step) return undefined;
-    const channel = channelOf(watch, support);
-    return channel >= 0 && !Number.isNaN(watch.latest(channel)) ? watch : undefined;
+  /** The watch behind a symptom, if it has had something to say about this very reading. */
+  #speaking(symptom: Symptom): Watch | undefined {
+    const watch = this.subject.watchOf(symptom);
+    if (watch?.updatedAt !== this.context.judging.step) return undefined;
+    const channel = channelOf(watch, symptom);
+    return channel >= 0 && !Number.isNaN(watch.judge.latest(channel)) ? watch : undefined;
   }
 
   #follow(incident: Incident, intervalMs: number): void {
     incident.ageMs += intervalMs;
     incident.ageReadings++;
-    for (const support of incident.supports) {
+    for (const symptom of incident.symptoms) {
       // One that has calmed down comes back only by passing its limit again.
-      const watch = isActive(support) ? this.#speaking(support) : undefined;
-      if (!watch) continue;
-      follow(support, watch.latest(channelOf(watch, support)));
-      if (!support.isGradual || !isLevel(support)) continue;
-      for (const other of incident.supports) if (other.signal === support.signal) other.isGradual = true;
+      const watch = isActive(symptom) ? this.#speaking(symptom) : undefined;
+      if (watch) follow(symptom, watch.judge.latest(channelOf(watch, symptom)));
+      else if (!isActive(symptom)) symptom.calmReadings++;
     }
   }
 
-  #explain(support: Support, watch: Watch): Explanation {
-    try {
-      return explain(support, watch, this.subject.labelsOf(watch));
-    } catch (error) {
-      this.context.detectorFailed(watch.name, error);
-      return { summary: `${watch.signal ?? 'the device'} is behaving unusually` };
-    }
-  }
-
-  #examine(trigger: Trigger): Found {
-    const { watch, channel } = trigger;
-    const support = supportFrom(trigger);
-    const explanation = this.#explain(support, watch);
-    const labels = this.subject.labelsOf(watch);
-    if (watch.signal === null)
-      support.blamed.push(...(explanation.blame ?? []).flatMap((at) => labels[at]?.name ?? []));
-    support.severity = explanation.severity ?? support.severity;
-    const { timeMs, sample } = this.subject.stamp;
-    const { lasted } = explanation;
-    const run = watch.run(channel);
-    const onset = lasted
-      ? { timeMs: timeMs - lasted.ms, sample: sample - lasted.readings }
-      : { timeMs: timeMs - run.ms, sample: run.sample };
-    return { support, explanation, onset };
-  }
-
-  #place(triggers: Trigger[]): number {
-    const { inOrdinaryTransition, hasExplainedRelations, readings } = this.subject;
-    const unexcused = triggers.filter(({ watch, channel }) => {
-      const { absolute, judgement, kind } = watch.channels[channel];
-      if (hasExplainedRelations && watch.signal === null && judgement !== 'verdict') return false;
-      return !inOrdinaryTransition || judgement === 'verdict' || (absolute !== undefined && kind !== 'noise');
-    });
-    const found = this.dismissals.sift(
-      unexcused.map((trigger) => this.#examine(trigger)),
-      readings,
-    );
-    const together = { supports: found.map(({ support }) => support) };
-    const rank = ({ support }: Found): number => rankOf(support, together);
-    found.sort((a, b) => rank(b) - rank(a) || b.support.strength - a.support.strength);
+  #place(found: Found[]): number {
+    const compare = byRank(found.map(({ symptom }) => symptom));
+    let waiting = found.toSorted((a, b) => compare(a.symptom, b.symptom));
     let strongest = 0;
-    while (found.length > 0) {
-      const first = found.shift() as Found;
-      const { support } = first;
-      if (isCoveredByLimit(support, this.open)) continue;
-      const standsAlone = support.traits.kind === 'limit' || support.severity === 'info';
-      const isFull = this.open.length >= MOST_OPEN && !standsAlone;
-      const incident = standsAlone ? undefined : incidentFor(support, this.open);
-      const home = incident ?? (isFull ? this.open.findLast(({ event }) => event.kind !== 'limit') : undefined);
+    while (waiting.length > 0) {
+      const first = waiting.shift() as Found;
+      const isAlone = standsAlone(first.symptom);
+      const overflow =
+        this.open.length >= MOST_OPEN ? this.open.findLast(({ symptoms }) => !standsAlone(symptoms[0])) : undefined;
+      const home = isAlone ? undefined : (incidentFor(first.symptom, this.open) ?? overflow);
       if (home) {
-        this.#join(home, support);
+        this.#join(home, first.symptom);
         continue;
       }
       // What began at the same reading is one fault, and is told in one event.
-      const companions = standsAlone ? [] : found.filter((each) => each.support.severity !== 'info');
-      for (const companion of companions) found.splice(found.indexOf(companion), 1);
-      const supports = [first, ...companions].map((each) => each.support).slice(0, MOST_SUPPORTS);
-      const details = Object.assign(
-        {},
-        ...[...companions.filter((each) => each.support.blamed[0] === support.blamed[0]), first].map(
-          ({ explanation }) => explanation.details,
-        ),
-      );
-      if (Object.keys(details).length > 0) first.explanation.details = details;
-      this.#raise(first, supports);
-      if (support.severity !== 'info') strongest = Math.max(strongest, ...supports.map(({ strength }) => strength));
+      const companions = isAlone ? [] : waiting.filter(({ symptom }) => !standsAlone(symptom));
+      waiting = waiting.filter((each) => !companions.includes(each));
+      strongest = Math.max(strongest, this.#raise(first, companions));
     }
     return strongest;
   }
 
-  #raise({ support: lead, explanation, onset }: Found, supports: Support[]): void {
+  /** Gives its strength, or 0 for a note. */
+  #raise(first: Found, companions: Found[]): number {
     const { announcer } = this.context;
-    const { name, stamp } = this.subject;
-    const account = this.#account(supports, lead, explanation, stamp.timeMs - onset.timeMs);
-    const announced = announcer.raise(name, account, stamp, onset);
-    if (account.severity === 'info') {
-      announcer.clear(announced, 'accepted', {}, stamp);
-      return;
-    }
-    for (const support of supports) this.#release(support);
+    const { name, stamp, readings } = this.subject;
+    const { symptom: lead, explanation, onset } = first;
+    const symptoms = [first, ...companions].map(({ symptom }) => symptom).slice(0, MOST_SYMPTOMS);
+    const own = [...companions.filter(({ symptom }) => symptom.blamed[0] === lead.blamed[0]), first];
+    const details = Object.assign({}, ...own.map((each) => each.explanation.details));
+    if (Object.keys(details).length > 0) explanation.details = details;
     const culprit = this.subject.signalNamed(lead.blamed[0]);
-    if (culprit) culprit.state.recentIncidents++;
-    const progress = { ageMs: 0, ageReadings: 0, leadRank: rankOf(lead, { supports }), hasRelearned: false };
-    this.open.push(Object.assign(announced, { supports, ...progress }));
-  }
-
-  #join(incident: Incident, support: Support): void {
-    const earlier = incident.supports.find((each) => isSameSource(each, support) && !each.isDetached);
-    if (earlier) {
-      follow(earlier, support.side * support.peak);
-      earlier.strength = Math.max(earlier.strength, support.strength);
-    } else if (incident.supports.length < MOST_SUPPORTS) {
-      this.#release(support);
-      support.joinedAtReading = incident.ageReadings;
-      incident.supports.push(support);
-      incident.revision = ++this.context.announcer.revision;
+    const announced = announcer.raise(
+      name,
+      accountOf(symptoms, lead, explanation, culprit, stamp.timeMs - onset.timeMs),
+      stamp,
+      onset,
+    );
+    if (lead.severity === 'info') {
+      announcer.clear(announced, 'accepted', {}, stamp);
+      return 0;
     }
+    for (const symptom of symptoms) this.#release(symptom);
+    // One that is back so soon may go on coming and going, and is kept open over such pauses.
+    const pause = readings - this.endedAtReading;
+    const isBack =
+      pause <= TUNING.pauseReadings && !standsAlone(lead) && this.recent.at(-1)?.event.signals.includes(lead.blamed[0]);
+    const waitReadings = isBack ? TUNING.joinReadings + 2 * pause : 0;
+    const progress = { ageMs: 0, ageReadings: 0, quietReadings: 0, waitReadings, hasRelearned: false };
+    this.open.push(
+      Object.assign(announced, {
+        symptoms,
+        leadRank: rankOf(lead, symptoms),
+        before: culprit?.state.before ?? 0,
+        ...progress,
+      }),
+    );
+    return Math.max(...symptoms.map(({ strength }) => strength));
   }
 
-  /** A source that had calmed down in one incident is now to support another. */
+  #join(incident: Incident, symptom: Symptom): void {
+    const earlier = incident.symptoms.find((each) => isSameSource(each, symptom));
+    if (earlier) follow(earlier, symptom.side * symptom.peak);
+    if (earlier || incident.symptoms.length >= MOST_SYMPTOMS) return;
+    this.#release(symptom);
+    symptom.joinedAtReading = incident.ageReadings;
+    // An average creeps after every step.
+    if (incident.symptoms.some((each) => each.signal === symptom.signal && each.traits.transient))
+      symptom.isGradual = false;
+    incident.symptoms.push(symptom);
+    incident.revision = ++this.context.announcer.revision;
+  }
+
+  /** A source that had calmed down in one incident is now to be part of another. */
   #release(source: Source): void {
     for (const incident of this.open) {
-      const old = incident.supports.find((each) => isSameSource(each, source) && !each.isDetached);
-      if (!old) continue;
-      this.lessons.remember(old);
-      old.isDetached = true;
+      const others = incident.symptoms.filter((each) => !isSameSource(each, source));
+      if (others.length > 0) incident.symptoms = others;
     }
-  }
-
-  #account(supports: Support[], lead: Support, explanation: Explanation, lastedMs: number): Account {
-    return accountOf(supports, lead, explanation, this.subject.signalNamed(lead.blamed[0])?.unit ?? '', lastedMs);
-  }
-
-  #review(incident: Incident): void {
-    const { supports, event } = incident;
-    const witnesses = supports.filter(isWitness);
-    if (!(incident.hasRelearned && witnesses.length > 0 ? witnesses : supports).some(isActive)) {
-      // What relearned under the fault finds the repair strange.
-      for (const support of supports) this.lessons.settle(support);
-      this.#close(incident, 'recovered', recoveryOf(incident, this.subject.signalNamed(event.signals[0])));
-      return;
-    }
-    this.#retell(incident);
-    const history = this.subject.readings - this.subject.relearnedAtReading - incident.ageReadings;
-    const hasOutlivedHistory =
-      history < TUNING.shortHistoryReadings &&
-      incident.ageReadings >= TUNING.shortHistoryReadings &&
-      event.severity !== 'critical';
-    const isOverdue = hasOutlivedHistory || incident.ageMs >= this.subject.acceptAfterMs(event.signals[0]);
-    if (isOverdue && event.kind !== 'limit') this.#outlast(incident, witnesses.filter(isActive));
-  }
-
-  /** A mild change that has lasted is accepted. Under a critical one, only the detectors that are not its witnesses move on. */
-  #outlast(incident: Incident, witnesses: Support[]): void {
-    const { supports } = incident;
-    // Without evidence that is independent of learning, relearning would look like recovery.
-    if (witnesses.length === 0 && supports.some((each) => each.severity === 'critical' && isActive(each))) return;
-    const staying = supports.filter(({ signal, detector }) =>
-      witnesses.some((witness) => witness.signal === signal && witness.detector === detector),
-    );
-    if (incident.hasRelearned && staying.length === supports.length) return;
-    for (const support of supports) {
-      if (staying.includes(support)) continue;
-      this.lessons.settle(support);
-      support.isDetached = true;
-    }
-    if (staying.length === 0) this.#close(incident, 'accepted', acceptanceOf(incident));
-    else
-      Object.assign(incident, { supports: staying, hasRelearned: true, revision: ++this.context.announcer.revision });
   }
 
   /** Sends an update when the fault is better understood, graver, or has spread. */
   #retell(incident: Incident): void {
-    const { supports, event } = incident;
-    let [lead, leadRank]: [Support | undefined, number] = [undefined, -1];
-    for (const support of supports) {
-      const rank = support.calmReadings === 0 ? rankOf(support, incident) : -1;
-      if (rank > leadRank && this.#speaking(support)) [lead, leadRank] = [support, rank];
+    const { symptoms, event } = incident;
+    const { subject, context } = this;
+    if (standsAlone(symptoms[0])) return;
+    let lead: Symptom | undefined;
+    for (const symptom of symptoms) {
+      const rank = symptom.calmReadings === 0 ? rankOf(symptom, symptoms) : -1;
+      if (rank > incident.leadRank && this.#speaking(symptom) && mayLead(symptom, event.signals[0], symptoms))
+        [lead, incident.leadRank] = [symptom, rank];
     }
-    if (!lead) return;
-    const severity = severityOf(supports);
-    const isGraver = SEVERITIES.indexOf(severity) > SEVERITIES.indexOf(event.severity);
-    const { stamp } = this.subject;
-    const hasCrept = event.kind === 'level-shift' && kindOf(lead) === 'drift';
-    if (leadRank > incident.leadRank || ((isGraver || hasCrept) && leadRank === incident.leadRank)) {
-      const explanation = this.#explain(lead, this.#speaking(lead) as Watch);
-      const account = this.#account(supports, lead, explanation, stamp.timeMs - Date.parse(event.onset));
-      incident.leadRank = leadRank;
+    const isGraver = SEVERITIES.indexOf(severityOf(symptoms)) > SEVERITIES.indexOf(event.severity);
+    const severity = isGraver ? severityOf(symptoms) : event.severity;
+    const watch = lead && this.#speaking(lead);
+    if (lead && watch) {
+      const lastedMs = Math.min(
+        watch.judge.run(channelOf(watch, lead)).ms,
+        subject.stamp.timeMs - Date.parse(event.onset),
+      );
+      const account = accountOf(
+        symptoms,
+        lead,
+        explain(lead, watch, subject, context),
+        subject.signalNamed(lead.blamed[0]),
+        lastedMs,
+      );
       const isNews = isGraver || account.kind !== event.kind || account.signals[0] !== event.signals[0];
-      if (isNews)
-        this.context.announcer.update(incident, { ...account, severity: isGraver ? severity : event.severity }, stamp);
-    } else if (isGraver || incident.revision === this.context.announcer.revision) {
-      const signals = blamedBy(supports, { ...lead, blamed: event.signals });
-      if (!isGraver && signals.length === event.signals.length) return;
-      this.context.announcer.update(incident, { signals, severity: isGraver ? severity : event.severity }, stamp);
+      if (isNews) context.announcer.update(incident, { ...account, severity }, subject.stamp);
+    } else if (isGraver || incident.revision === context.announcer.revision) {
+      const signals = blamedBy(symptoms, event.signals);
+      if (isGraver || signals.length > event.signals.length)
+        context.announcer.update(incident, { signals, severity }, subject.stamp);
     }
+  }
+
+  #end(incident: Incident): void {
+    const culprit = this.subject.signalNamed(incident.event.signals[0]);
+    const settling = settlingOf(incident, culprit);
+    this.learning.end(incident, settling !== undefined);
+    this.#close(incident, settling ? 'accepted' : 'recovered', settling ?? recoveryOf(incident, culprit));
+  }
+
+  /** A mild change that has lasted is accepted. Under a critical one, only the other detectors move on. */
+  #outlast(incident: Incident): void {
+    const staying = lastingSymptoms(incident, this.subject);
+    if (
+      staying.length === incident.symptoms.length &&
+      (incident.hasRelearned || !staying.some(({ traits }) => traits.absolute))
+    )
+      return;
+    for (const symptom of incident.symptoms) if (!staying.includes(symptom)) this.learning.settle(symptom);
+    if (staying.length === 0) this.#close(incident, 'accepted', acceptanceOf(incident));
+    else
+      Object.assign(incident, { symptoms: staying, hasRelearned: true, revision: ++this.context.announcer.revision });
   }
 
   #close(incident: Incident, reason: ClearReason, account: Partial<Account>): void {
     this.open = this.open.filter((each) => each !== incident);
     this.context.announcer.clear(incident, reason, account, this.subject.stamp);
-    if (reason !== 'dismissed') this.recent = [...this.recent, incident].slice(-MOST_RECENT);
+    if (reason === 'dismissed') return;
+    this.recent = [...this.recent, incident].slice(-MOST_RECENT);
+    this.endedAtReading = this.subject.readings;
   }
-}
-
-/** Critical evidence that owes nothing to learning, and so can tell when the fault is really over. */
-function isWitness({ severity, traits }: Support): boolean {
-  return severity === 'critical' && traits.absolute !== undefined;
 }

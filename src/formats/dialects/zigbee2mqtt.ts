@@ -30,7 +30,8 @@ const HOUSEKEEPING = new RegExp(
 
 const guide: FieldGuide = (key, path) => HINTS.get(key) ?? (HOUSEKEEPING.test(path) ? 'housekeeping' : undefined);
 // Battery devices give their voltage in millivolts, and mains devices in volts.
-const batteryGuide: FieldGuide = (key, path) => (key === 'voltage' ? { unit: 'mV' } : guide(key, path));
+const batteryGuide: FieldGuide = (key, path) =>
+  key === 'voltage' ? { unit: 'mV', quantity: 'cell' } : guide(key, path);
 const mainsGuide: FieldGuide = (key, path) => (key === 'voltage' ? { unit: 'V' } : guide(key, path));
 
 /** zigbee2mqtt: each message is the bridge's whole cache for a device. Any base topic is known by `linkquality`. */

@@ -1,5 +1,6 @@
 import { InputError } from '../../core/errors.js';
-import type { Reading } from '../../core/reading.js';
+import type { Reading, SignalHint } from '../../core/reading.js';
+import { emptyRecord } from '../../formats/fields.js';
 import { DelimitedReader, signalNames } from '../../formats/table/delimited.js';
 import { JsonLinesReader } from '../../formats/table/json-lines.js';
 import { LineSplitter, type LineVisitor } from '../../formats/table/lines.js';
@@ -131,7 +132,7 @@ async function readRows(
     if (sorter) reading.row = rowCount;
     rowCount++;
     hasValues ||= Object.values(reading.values).some((value) => value !== null);
-    sink.reading(reading);
+    sink.reading(options.columns ? asWanted(reading) : reading);
   };
   let heldCount = 0;
   const hold = (reading: Reading): void => {
@@ -182,4 +183,11 @@ async function readRows(
   if (unmatched.length > 0) throw new InputError(unmatched[0]);
   if (!hasValues) throw new InputError(['it holds no numbers or on/off states to watch', ...notes].join('\n'));
   return { rowCount, notes: notes.map((note) => `${source.name}: ${note}`) };
+}
+
+/** What was chosen by name is watched even if it looks like a setting. */
+function asWanted(reading: Reading): Reading {
+  const hints: Record<string, SignalHint> = emptyRecord();
+  for (const name in reading.values) hints[name] = { ...reading.hints?.[name], isWanted: true };
+  return { ...reading, hints };
 }

@@ -80,7 +80,7 @@ export class Poller implements Input {
       for (const register of block.registers) {
         const { name, unit, kind } = register;
         const value = 'data' in outcome ? decodeRegister(register, block, outcome.data, device.order) : null;
-        fields.add(name, value, unit || kind ? { unit, kind } : undefined);
+        fields.add(name, value, { unit, kind, isWanted: true });
       }
     }
     const { values, hints } = fields;

@@ -1,4 +1,5 @@
 import { counted, formatBytes, formatDuration, roundForPeople } from '../../core/text.js';
+import { meaningText } from '../../engine/meaning/wording.js';
 import type { DeviceDetail, DeviceHistory, GatewayView, IncidentList, LiveSignal, Plotted } from '../api.js';
 import { continuePlot } from '../series.js';
 import { type Child, h, render } from './dom.js';
@@ -16,12 +17,15 @@ const HISTORY_EVERY_MS = 10_000;
 const FEW_RECENT = 3;
 const MOST_MODE_COLUMNS = 6;
 
-function captionOf({ value, usual, unit, kind, badReadings }: LiveSignal): string {
+function captionOf(signal: LiveSignal): string {
+  const { value, usual, unit, kind, badReadings, isLearning } = signal;
   const scale = (usual && usual.high - usual.low) || undefined;
   const latest = value === undefined ? 'no value yet' : withUnit(roundForPeople(value, scale), unit);
   return joined(
     kind === 'switch' && (value === 0 || value === 1) ? ['off', 'on'][value] : latest,
-    usual ? kind !== 'switch' && `usually ${bandText(usual)}` : 'learning',
+    usual && kind !== 'switch' && `usually ${bandText(usual)}`,
+    isLearning && 'still learning',
+    meaningText(signal),
     kind === 'counter' && 'the rate of a counter',
     badReadings > 0 && counted(badReadings, 'failed read'),
   );
@@ -45,7 +49,17 @@ function modeTable({ modes, mode: current }: DeviceDetail): Child {
 }
 
 function deviceFacts(device: DeviceDetail): HTMLElement {
-  const { format, link, usualIntervalMs, usesOwnClock, silentAfterMs, bytes, detectors, signals } = device;
+  const {
+    format,
+    link,
+    usualIntervalMs,
+    usesOwnClock,
+    silentAfterMs,
+    bytes,
+    detectors,
+    signals,
+    notWatched = [],
+  } = device;
   const watching = new Set([...signals.flatMap((signal) => signal.detectors), ...detectors]);
   return facts([
     link !== undefined && ['Comes through', link],
@@ -53,6 +67,7 @@ function deviceFacts(device: DeviceDetail): HTMLElement {
     usualIntervalMs > 0 && ['Reports every', formatDuration(usualIntervalMs)],
     ['Timed by', usesOwnClock ? 'its own clock' : 'arrival'],
     silentAfterMs !== undefined && ['Silent after', formatDuration(silentAfterMs)],
+    notWatched.length > 0 && ['Settings, not watched', notWatched.map(({ name }) => name).join(', ')],
     ['Memory', formatBytes(bytes)],
     ['Detectors', [...watching].join(', ')],
   ]);

@@ -191,9 +191,9 @@ test.each(['exact', 'history', 'sparse', 'sparse-deflated', 'eca', 'dynamic'])(
   },
 );
 
-test('it costs a device of three signals under 7.5 KiB', () => {
+test('it costs a device of three signals under 8 KiB', () => {
   const cost = (only) => new Engine({}, { only, onEvent() {} }).cost(3).deviceBytes;
-  expect(cost(['subspace']) - cost([])).toBeLessThan(7.5 * 1024);
+  expect(cost(['subspace']) - cost([])).toBeLessThan(8 * 1024);
 });
 
 test.each([

@@ -2,7 +2,7 @@ import type { HomeAssistantOptions } from '../../../config/home-assistant.js';
 import type { AlertEvent, Details } from '../../../core/alert.js';
 import { messageOf } from '../../../core/errors.js';
 import type { Instant } from '../../../core/reading.js';
-import { ESTABLISHED_READINGS } from '../../../engine/tuning.js';
+import { ESTABLISHED_READINGS } from '../../../engine/judge/tuning.js';
 import type { MqttLink } from '../../../links/mqtt-link.js';
 import type { Output } from '../../../outputs/output.js';
 import { isDeviceRouted, isRouted, withRouting } from '../../../outputs/routing.js';

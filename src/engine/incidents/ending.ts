@@ -1,0 +1,58 @@
+// When an incident is over, and when it has lasted so long that learning must go on.
+import { TUNING } from '../judge/tuning.js';
+import { type Incident, standsAlone } from './joining.js';
+import type { Subject } from './subject.js';
+import { isActive, type Symptom } from './symptom.js';
+
+/** Critical evidence that owes nothing to learning, and so can tell when the fault is really over. */
+function isWitness({ severity, traits }: Symptom): boolean {
+  return severity === 'critical' && traits.absolute !== undefined;
+}
+
+/** Counts one more reading of calm, or starts again. Gives true when there have been enough. */
+export function noteCalm(incident: Incident): boolean {
+  const { symptoms, hasRelearned } = incident;
+  const deciding = standsAlone(symptoms[0]) ? symptoms.slice(0, 1) : hasRelearned ? symptoms.filter(isWitness) : [];
+  incident.quietReadings = (deciding.length > 0 ? deciding : symptoms).some(isActive) ? 0 : incident.quietReadings + 1;
+  return incident.quietReadings > (hasRelearned ? 0 : incident.waitReadings);
+}
+
+export function isOverdue({ event, symptoms, ageMs, ageReadings, quietReadings }: Incident, subject: Subject): boolean {
+  if (event.kind === 'limit' || quietReadings > 0) return false;
+  const history = subject.readings - subject.relearnedAtReading - ageReadings;
+  const historyMs = subject.signalNamed(event.signals[0])?.state.maturity.historyMs ?? subject.clock.nowMs;
+  const isBornYoung = historyMs - ageMs < TUNING.matureMs;
+  const readingsFor = ({ signal, strength }: Symptom): number => {
+    if (!isBornYoung) return TUNING.acceptHistories * history;
+    // Beside a short history a faint change says little, and least of all where that history wanders.
+    if (subject.signalNamed(signal ?? '')?.state.maturity.isSteady === false) return 0;
+    if (strength < TUNING.faintStrength) return Math.min(TUNING.faintHistories * history, TUNING.faintReadings);
+    return Math.min(TUNING.acceptHistories * history, TUNING.youngReadings);
+  };
+  const readings = symptoms.reduce(
+    (most, each) => Math.max(most, isActive(each) ? readingsFor(each) : 0),
+    TUNING.acceptReadings,
+  );
+  return ageReadings >= readings || ageMs >= subject.acceptAfterMs(event.signals[0]);
+}
+
+/** The symptoms that keep an overdue incident open: those of the detectors that see a critical fault go on. */
+export function lastingSymptoms({ symptoms, event, ageMs }: Incident, subject: Subject): Symptom[] {
+  const culprit = subject.signalNamed(event.signals[0]);
+  const historyMs = culprit?.state.maturity.historyMs ?? Infinity;
+  for (const symptom of historyMs - ageMs < TUNING.provenMs ? symptoms : []) {
+    // What was barely gross beside a short history, and has come half way back or lasted for days, was the signal showing its range.
+    const { level, peak, calmLevel, grossLevel } = symptom;
+    const reach = grossLevel - calmLevel;
+    const hasComeBack = peak < grossLevel + reach && level < grossLevel - reach / 2;
+    const isStale = !culprit?.meaning.grossChange && ageMs >= TUNING.matureMs && level < grossLevel + reach;
+    if (grossLevel < Number.MAX_VALUE && (hasComeBack || isStale)) symptom.severity = 'warning';
+  }
+  const critical = symptoms.filter((each) => each.severity === 'critical' && isActive(each));
+  const witnesses = critical.filter(isWitness);
+  // Without evidence that is independent of learning, relearning would look like recovery.
+  if (critical.length > 0 && witnesses.length === 0) return symptoms;
+  return symptoms.filter(({ signal, detector }) =>
+    witnesses.some((each) => each.signal === signal && each.detector === detector),
+  );
+}

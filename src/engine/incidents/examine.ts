@@ -1,0 +1,105 @@
+import type { Explanation } from '../../detectors/detector.js';
+import type { Context } from '../context.js';
+import type { Trigger } from '../judge/judge.js';
+import { grossLevelOf, relevanceOf } from '../judge/relevance.js';
+import { acceptValue } from '../judge/use.js';
+import type { Watch } from '../watch.js';
+import type { Stamp } from './announcer.js';
+import type { Subject } from './subject.js';
+import { channelOf, follow, kindOf, type Symptom, symptomOf } from './symptom.js';
+import type { Tracker } from './tracker.js';
+
+/** A new symptom, with what there is to say about it. */
+export interface Found {
+  readonly symptom: Symptom;
+  readonly explanation: Explanation;
+  readonly onset: Stamp;
+}
+
+/** Asks a detector, just after its update, what its evidence means. */
+export function explain(symptom: Symptom, watch: Watch, subject: Subject, context: Context): Explanation {
+  const usual = symptom.traits.isVerdict ? { low: Number.NaN, high: Number.NaN } : symptom.usual;
+  const labels = subject.signalsOf(watch).map(({ label }) => label);
+  const summary = `${watch.signal ?? 'the device'} is behaving unusually`;
+  try {
+    const finding = { kind: kindOf(symptom), isHigh: symptom.side > 0, usual };
+    return (
+      watch.detector.explain?.(channelOf(watch, symptom), labels, finding) ?? {
+        summary: `${summary} (${watch.name}: ${symptom.channel})`,
+      }
+    );
+  } catch (error) {
+    context.detectorFailed(watch.name, error);
+    return { summary };
+  }
+}
+
+/** A device's modes account for a change that it has often made, and for how its signals go together. */
+function isExplainedByModes({ watch, channel }: Trigger, subject: Subject): boolean {
+  const { absolute, judgement, kind } = watch.channels[channel];
+  if (judgement === 'verdict') return false;
+  if (subject.hasExplainedRelations && watch.signal === null) return true;
+  return subject.inOrdinaryTransition && (absolute === undefined || kind === 'noise');
+}
+
+/** A machine's first starts and changes of load move its other signals too, which is learned. */
+function isFromSwitching({ watch, channel, side }: Trigger, subject: Subject): boolean {
+  const signal = subject.signalNamed(watch.signal ?? '');
+  const { judgement, isDuration, absolute } = watch.channels[channel];
+  // A fridge's compressor is switched all day, and says nothing of how warm it may get.
+  if (judgement === 'verdict' || isDuration || !watch.fitting.isBuiltIn || signal?.meaning.grossChange) return false;
+  if (!subject.isBeingSwitched) return false;
+  if (signal && absolute) acceptValue(signal, side);
+  if (!signal) watch.detector.accept?.();
+  return true;
+}
+
+/** Turns the evidence that has passed its limit in this reading into the symptoms that are worth telling. */
+export function examine(
+  triggers: readonly Trigger[],
+  { open, learning }: Pick<Tracker, 'open' | 'learning'>,
+  subject: Subject,
+  context: Context,
+): Found[] {
+  const isJump = ({ watch, channel }: Trigger): boolean =>
+    watch.channels[channel].transient === true && watch.channels[channel].kind === 'spike';
+  const jumped = triggers.filter(isJump).map(({ watch }) => watch);
+  const notes: Found[] = [];
+  const found = triggers.flatMap((trigger) => {
+    if (isExplainedByModes(trigger, subject)) return [];
+    const { watch, channel } = trigger;
+    if (isFromSwitching(trigger, subject)) return [];
+    const { timeMs, sample } = subject.stamp;
+    // What has just jumped has not crept, and did not begin earlier, however long it was a little high before.
+    const run = jumped.includes(watch) ? { readings: 1, sample, ms: 0 } : watch.judge.run(channel);
+    const symptom = symptomOf(trigger, run.readings);
+    follow(symptom, watch.judge.latest(channel));
+    const explanation = explain(symptom, watch, subject, context);
+    if (watch.signal === null)
+      symptom.blamed = (explanation.blame ?? []).flatMap((at) => subject.signalsOf(watch)[at]?.name ?? []);
+    symptom.severity = explanation.severity ?? symptom.severity;
+
+    const culprit = subject.signalNamed(symptom.blamed[0]);
+    const relevance = symptom.severity === 'info' ? 'alert' : relevanceOf(trigger, explanation, culprit);
+    const { ms, readings } = explanation.lasted ?? { ms: run.ms, readings: sample - run.sample };
+    const result = { symptom, explanation, onset: { timeMs: timeMs - ms, sample: sample - readings } };
+    if (
+      relevance === 'alert' ||
+      (relevance === 'note' && open.some(({ event }) => event.signals[0] === culprit?.name))
+    ) {
+      symptom.grossLevel = grossLevelOf(trigger, culprit, symptom.margin);
+      if (symptom.peak > symptom.grossLevel) symptom.severity = 'critical';
+      return result;
+    }
+    if (symptom.traits.isVerdict) watch.detector.accept?.();
+    if (relevance === 'nothing') return [];
+    learning.count(symptom);
+    notes.push(result);
+    return [];
+  });
+  const culprit = found.length === 0 && notes.length > 0 ? subject.signalNamed(notes[0].symptom.blamed[0]) : undefined;
+  if (!culprit?.state.maturity.takeNote(culprit.state.count)) return found;
+  notes[0].symptom.severity = 'info';
+  notes[0].explanation.summary += '; no alert while it is still learning';
+  return [notes[0]];
+}

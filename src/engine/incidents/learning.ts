@@ -1,0 +1,138 @@
+import type { Side } from '../judge/limits.js';
+import { TUNING } from '../judge/tuning.js';
+import type { Watch } from '../watch.js';
+import type { Incident } from './joining.js';
+import type { Subject } from './subject.js';
+import { channelOf, isActive, isSameSource, type Source, type Symptom } from './symptom.js';
+
+/** Evidence that has passed its limit on some days in a row. Plain data. */
+export interface Habit extends Source {
+  readonly days: number;
+  /** On the device's clock. */
+  readonly lastMs: number;
+  readonly peak: number;
+}
+
+/** Repeats count as another day from this far apart, and as days in a row up to this far. */
+const SHORTEST_DAY_MS = 18 * 3_600_000;
+const LONGEST_PAUSE_MS = 60 * 3_600_000;
+/** Not even a young signal learns from this. */
+const JUNK_STRENGTH = 100;
+const MOST_HABITS = 32;
+const SETTLING_READINGS = 50;
+
+/** What a device's detectors and limits may learn from its incidents. */
+export class Learning {
+  habits: Habit[] = [];
+  #held: Watch[] = [];
+
+  constructor(private readonly device: Subject) {}
+
+  /** Tells each watch which of its channels these incidents rest on. */
+  hold(open: readonly Incident[]): void {
+    for (const watch of this.#held) watch.release();
+    this.#held.length = 0;
+    for (const { symptoms } of open) {
+      for (const symptom of symptoms) {
+        const watch = this.#watchOf(symptom);
+        watch?.hold(channelOf(watch, symptom), isActive(symptom) ? symptom.side : 0);
+        if (watch) this.#held.push(watch);
+      }
+    }
+  }
+
+  /** Makes the present normal for one source of evidence. */
+  accept(source: Source, peak: number): void {
+    const watch = this.#watchOf(source);
+    if (!watch) return;
+    const channel = channelOf(watch, source);
+    const { absolute, judgement, lagReadings = 1 } = watch.channels[channel];
+    // Evidence that depends on what the detector has learned will fall back by itself.
+    const fallsBack = judgement === 'verdict' || (!absolute && watch.detector.accept !== undefined);
+    if (fallsBack) watch.judge.quieten(channel, SETTLING_READINGS + 2 * lagReadings);
+    else watch.judge.limits.accept(channel, source.side, peak);
+    // Its averages are still on their way to the new level.
+    for (const [other, each] of absolute === 'reading' && judgement !== 'verdict' ? watch.channels.entries() : []) {
+      const isAverage = each.absolute === 'average' && each.resolutionSteps && each.kind !== 'noise';
+      if (isAverage) watch.judge.limits.accept(other, source.side, source.side * watch.judge.latest(channel) || peak);
+    }
+    if (absolute === 'reading') this.device.signalNamed(source.signal ?? '')?.stays?.restart();
+    watch.detector.accept?.();
+  }
+
+  /** A change that lasts is accepted. It will be undone some day, which is no news either. */
+  settle(symptom: Symptom): void {
+    if (isActive(symptom)) this.accept(symptom, symptom.peak);
+    const watch = symptom.traits.transient ? this.#watchOf(symptom) : undefined;
+    watch?.judge.limits.accept(channelOf(watch, symptom), -symptom.side as Side, symptom.peak);
+  }
+
+  /** The incident is over: the signal has recovered, or has settled where it had jumped to. */
+  end({ symptoms, hasRelearned, ageReadings }: Incident, hasSettled: boolean): void {
+    for (const symptom of symptoms) {
+      const watch = this.#watchOf(symptom);
+      // What relearned under the fault finds the repair strange, and an average is slow to come back within a limit.
+      if (hasSettled || (hasRelearned && isActive(symptom))) this.settle(symptom);
+      else if (isActive(symptom))
+        watch?.judge.quieten(
+          channelOf(watch, symptom),
+          Math.max(ageReadings, SETTLING_READINGS + 2 * symptom.traits.lagReadings),
+        );
+      this.#remember(symptom, ageReadings);
+    }
+  }
+
+  /** Notes that it has come today, and gives on how many days in a row it has. */
+  count({ signal, detector, channel, side, peak, calmLevel }: Symptom): number {
+    const { nowMs } = this.device.clock;
+    const source = { signal, detector, channel, side };
+    const earlier = this.habits.find((habit) => isSameSource(habit, source) && nowMs - habit.lastMs < LONGEST_PAUSE_MS);
+    const isToday =
+      earlier !== undefined && nowMs - earlier.lastMs < Math.min(SHORTEST_DAY_MS, this.#historyMs(signal) / 4);
+    // A thaw on the third day of a defrost is no more of the same.
+    const isAlike = earlier !== undefined && peak - earlier.peak <= (peak - calmLevel) / 3;
+    const habit = isToday
+      ? { ...earlier, peak: Math.max(peak, earlier.peak) }
+      : { ...source, days: isAlike ? earlier.days + 1 : 1, lastMs: nowMs, peak };
+    this.habits = [...this.habits.filter((each) => !isSameSource(each, source)), habit].slice(-MOST_HABITS);
+    return isAlike ? habit.days : 0;
+  }
+
+  /** A mild excursion becomes usual. A plain one stays news, unless it has now come on several days in a row. */
+  #remember(symptom: Symptom, ageReadings: number): void {
+    const watch = symptom.traits.isVerdict ? undefined : this.#watchOf(symptom);
+    if (!watch) return;
+    const { signal, side } = symptom;
+    const { limits } = watch.judge;
+    const at = channelOf(watch, symptom);
+    const culprit = this.device.signalNamed(symptom.blamed[0]);
+    const isPlain = watch.channels[at].isDuration
+      ? symptom.traits.kind === 'stuck' || culprit?.meaning.role === 'use'
+      : symptom.strength >=
+        (symptom.traits.absolute === 'reading' && symptom.isLasting ? TUNING.plainStrength : TUNING.youngStrength);
+    if (
+      (isPlain && culprit?.state.maturity.hasShownRange) ||
+      symptom.severity === 'critical' ||
+      symptom.strength > JUNK_STRENGTH
+    )
+      limits.noteAlert(at, side);
+    else limits.lift(at, side, symptom.peak);
+
+    // A machine that has only just been met, and is back in a state that it held for a while, is showing its round.
+    const isRound = this.#historyMs(signal) < TUNING.matureMs && ageReadings > TUNING.joinReadings;
+    if (this.count(symptom) < TUNING.habitDays - Number(isRound)) return;
+    // The evidence that was too young to alert on the first days is not to take its turn now.
+    for (const each of signal === null ? [watch] : (this.device.signalNamed(signal)?.watches ?? [])) {
+      for (const other of each.channels.keys()) each.judge.limits.acceptRecent(other);
+    }
+  }
+
+  #historyMs(signal: string | null): number {
+    return this.device.signalNamed(signal ?? '')?.state.maturity.historyMs ?? this.device.clock.nowMs;
+  }
+
+  #watchOf(source: Source): Watch | undefined {
+    const watch = this.device.watchOf(source);
+    return watch && channelOf(watch, source) >= 0 ? watch : undefined;
+  }
+}
