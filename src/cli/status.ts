@@ -54,9 +54,9 @@ function signalRow(signal: SignalView): string[] {
   const scale = (usual && usual.high - usual.low) || undefined;
   const guesses = [meaningText(signal)];
   if (kind !== 'gauge' || kindFrom === 'config') guesses.push(`${kind} ${KIND_SOURCES[kindFrom]}`);
-  if (isLearning) guesses.push('still learning');
   if (kind === 'counter') guesses.push('watched as a rate');
   if (onChange) guesses.push('sent on change');
+  if (isLearning) guesses.push('still learning');
   if (badReadings > 0) guesses.push(counted(badReadings, 'failed read'));
   return [
     name,

@@ -49,7 +49,7 @@ const CHANNELS: readonly Channel[] = [
     resolutionSteps: 1.05,
     lagReadings: FAST_READINGS,
   },
-  { name: 'fast-noise', ...noise, judgement: 'high', lagReadings: FAST_READINGS, caution: 1.5 },
+  { name: 'fast-noise', ...noise, judgement: 'high', lagReadings: FAST_READINGS, caution: 1.2 },
   { name: 'slow-noise', ...noise, judgement: 'both', lagReadings: SLOW_READINGS },
   { name: 'divergence', kind: 'pattern', judgement: 'high', floor: 0.5, lagReadings: 16 },
   { name: 'flat', kind: 'level-shift', judgement: 'verdict', absolute: 'average' },

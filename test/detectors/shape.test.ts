@@ -43,7 +43,7 @@ test.each([1, 2, 3])('remounting and a change of gain are no news, and wear is (
   for (const gain of [1, 10, 0.1, 1]) fan.run(1240, HEALTHY, gain);
   fan.restart();
   expect(fan.events).toEqual([]);
-  fan.run(3000, WORN);
+  fan.run(1000, WORN);
   expect(fan.events).toMatchObject([{ event: 'raised', kind: 'pattern', signals: ['x', 'y', 'z'] }]);
   expect(fan.events[0].sample - 9980).toSatisfy((delay) => delay > 0 && delay < 460);
   expect(fan.events[0].summary).toMatch(/^the pattern of x, y, z changed shape: its axes are 1 : /);

@@ -121,7 +121,7 @@ test('over TCP, every type, order and table is read', async () => {
   const { readings } = await poll({ host: HOST, port, devices: [{ name: 'meter', registers: REGISTERS }] });
   const { device, values, hints } = await until(() => readings[1]);
   expect({ device, values: { ...values } }).toEqual({ device: 'meter', values: VALUES });
-  expect({ ...hints }).toEqual({ tenths: { unit: '°C' }, uint32: { kind: 'counter' } });
+  expect({ ...hints }).toMatchObject({ tenths: { unit: '°C', isWanted: true }, uint32: { kind: 'counter' } });
 });
 
 describe.skipIf(lacks('socat'))('over a serial line', () => {

@@ -56,7 +56,7 @@ describe.skipIf(lacks('mosquitto', 'mosquitto_passwd', 'socat'))('driftgate run'
 
     const { stdout } = await runCli(['status', 'plant/pump', '--state', service.state]);
     expect(stdout).toMatch(/1 open incident\n.*critical +plant\/pump/);
-    expect(stdout).toMatch(/read as json.*timed by arrival.*\n +temp +60.* gauge by its/);
+    expect(stdout).toMatch(/read as json.*timed by arrival.*\n +temp +60.* temperature by its name/);
     expect(await runCli(['run', '-c', join(service.folder, 'config.yaml')])).toMatchObject({ status: 2 });
 
     expect(await service.stop()).toBe(0);

@@ -4,6 +4,9 @@ import { type Incident, standsAlone } from './joining.js';
 import type { Subject } from './subject.js';
 import { isActive, type Symptom } from './symptom.js';
 
+/** A learned pattern that is slow to respond is given this many times as long to recover. */
+const FEWEST_LAGS = 5;
+
 /** Critical evidence that owes nothing to learning, and so can tell when the fault is really over. */
 function isWitness({ severity, traits }: Symptom): boolean {
   return severity === 'critical' && traits.absolute !== undefined;
@@ -30,7 +33,13 @@ export function isOverdue({ event, symptoms, ageMs, ageReadings, quietReadings }
     return Math.min(TUNING.acceptHistories * history, TUNING.youngReadings);
   };
   const readings = symptoms.reduce(
-    (most, each) => Math.max(most, isActive(each) ? readingsFor(each) : 0),
+    (most, each) =>
+      Math.max(
+        most,
+        isActive(each)
+          ? Math.max(readingsFor(each), each.traits.absolute ? 0 : FEWEST_LAGS * each.traits.lagReadings)
+          : 0,
+      ),
     TUNING.acceptReadings,
   );
   return ageReadings >= readings || ageMs >= subject.acceptAfterMs(event.signals[0]);

@@ -2,6 +2,7 @@ import type { Explanation } from '../../detectors/detector.js';
 import type { Context } from '../context.js';
 import type { Trigger } from '../judge/judge.js';
 import { grossLevelOf, relevanceOf } from '../judge/relevance.js';
+import { TUNING } from '../judge/tuning.js';
 import { acceptValue } from '../judge/use.js';
 import type { Watch } from '../watch.js';
 import type { Stamp } from './announcer.js';
@@ -94,7 +95,8 @@ export function examine(
     if (symptom.traits.isVerdict) watch.detector.accept?.();
     if (relevance === 'nothing') return [];
     learning.count(symptom);
-    notes.push(result);
+    // The first readings of a fault are small too, and its alert is to come without a note before it.
+    if (symptom.traits.isVerdict || run.readings >= TUNING.calmReadings) notes.push(result);
     return [];
   });
   const culprit = found.length === 0 && notes.length > 0 ? subject.signalNamed(notes[0].symptom.blamed[0]) : undefined;

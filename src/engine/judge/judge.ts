@@ -113,8 +113,11 @@ export class Judge {
     if (!limits.advance(moment.intervalMs, judging.isMoving)) return;
     limits.isFenced = !judging.isSwitched;
     for (let channel = 0, at = this.#first; channel < channels.length; channel++, at += CELLS) {
-      // However long a fault lasts, it takes up one block.
-      if (!watch.holding || cells[at + RUN_READINGS] === 0) limits.endBlock(channel);
+      // However long a fault lasts, it takes up one block. And noise that is still rising must not teach its own limit.
+      const { kind, lagReadings = 1 } = channels[channel];
+      const run = cells[at + RUN_READINGS];
+      const isRising = kind === 'noise' && run < lagReadings && cells[at + LATEST] > limits.usual(channel, 1);
+      if (run === 0 || !(watch.holding || isRising)) limits.endBlock(channel);
     }
   }
 

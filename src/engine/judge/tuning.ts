@@ -16,7 +16,7 @@ export const TUNING = {
   /** Fence and margin are doubled after this many readings, or lengths of an average, and come down from there. */
   youthReadings: 150,
   /** Margins of all but noise are wider by this over the history, since the weather has longer rounds than a day. */
-  youthMs: DAY_MS / 2,
+  youthMs: DAY_MS,
   /** Margins grow with this power of the number of the device's signals, of which some are always at a record. */
   crowdPower: 0.3,
   /** A duration must pass the longest that is usual by this share of it. */
