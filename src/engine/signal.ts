@@ -472,11 +472,7 @@ export class Signal {
     judging.leastChange = Math.max(this.leastChange, hasBand ? share * (sample.usualHigh - sample.usualLow) : 0);
     // A value this far out is told by `level`, and would spoil a model of the signal's course for days.
     const junkReach = JUNK_BANDS * (sample.usualHigh - sample.usualLow);
-    const isJunk =
-      junkReach > 0 &&
-      Math.abs(value - sample.usualHigh) > junkReach &&
-      this.meaning.role !== 'use' &&
-      this.#gauge >= 0;
+    const isJunk = junkReach > 0 && Math.abs(value - sample.usualHigh) > junkReach && this.meaning.role !== 'use';
     const spanMs = conditioner.kind === 'counter' ? conditioner.counter.spanMs : intervalMs;
     const evenSpanMs = this.#takeEvenStep(clockMs, spanMs);
     for (let index = 0; index < this.watches.length; index++) {

@@ -32,16 +32,11 @@ export function isOverdue({ event, symptoms, ageMs, ageReadings, quietReadings }
     if (strength < TUNING.faintStrength) return Math.min(TUNING.faintHistories * history, TUNING.faintReadings);
     return Math.min(TUNING.acceptHistories * history, TUNING.youngReadings);
   };
-  const readings = symptoms.reduce(
-    (most, each) =>
-      Math.max(
-        most,
-        isActive(each)
-          ? Math.max(readingsFor(each), each.traits.absolute ? 0 : FEWEST_LAGS * each.traits.lagReadings)
-          : 0,
-      ),
-    TUNING.acceptReadings,
-  );
+  let readings = TUNING.acceptReadings;
+  for (const symptom of symptoms.filter(isActive)) {
+    const { absolute, lagReadings } = symptom.traits;
+    readings = Math.max(readings, readingsFor(symptom), absolute ? 0 : FEWEST_LAGS * lagReadings);
+  }
   return ageReadings >= readings || ageMs >= subject.acceptAfterMs(event.signals[0]);
 }
 
