@@ -159,6 +159,14 @@ export class Core {
     return { ok, message: error === undefined ? message : `${message} (not yet saved: ${error})` };
   }
 
+  /** Resolves once these devices' learning is durable, with the disk's error if it is not. */
+  async save(devices: readonly string[]): Promise<string | undefined> {
+    for (const device of devices) this.schedule.hurry(device);
+    await this.journalWriter.flush();
+    await this.checkpointWriter.flush();
+    return this.diskError;
+  }
+
   /** Saves everything, gives the outputs a moment to catch up, and unlocks the folder. */
   close(): Promise<void> {
     this.closing ??= this.stop();
