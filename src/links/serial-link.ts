@@ -1,3 +1,5 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
 import type { SerialPort } from 'serialport';
 import * as z from 'zod';
 import { messageOf } from '../core/errors.js';
@@ -10,6 +12,7 @@ const LONGEST_RETRY_MS = 30_000;
 /** Looking for an absent port disturbs nothing. */
 const ABSENT_RETRY_MS = 1000;
 const PROBE_EVERY_MS = 1000;
+const STTY_TIMEOUT_MS = 5000;
 /** Small reads keep a port with a backlog from holding up the other inputs. */
 const READ_BYTES = 4096;
 
@@ -21,6 +24,10 @@ export const serialPortShape = {
   stopBits: z.literal([1, 2]).default(1).describe('Stop bits.'),
   rtscts: z.boolean().default(false).describe('Hardware flow control.'),
   dtr: z.boolean().optional().describe('Sets the DTR line after opening. Linux always raises it while opening.'),
+  rts: z
+    .boolean()
+    .optional()
+    .describe('Sets the RTS line likewise. Default: as `dtr`, since RTS alone holds an ESP32 in reset.'),
   hangUp: z
     .boolean()
     .default(true)
@@ -47,6 +54,13 @@ function causeOf(error: unknown): string {
   if (/Cannot lock port|resource busy/.test(message)) return 'another program has it open';
   if (message.includes('Inappropriate ioctl')) return 'it is not a serial port';
   return message.split('\n')[0].replace(/^Error:? /, '');
+}
+
+/** The library can set HUPCL but never clears it, and a port has it set from the start. Windows needs nothing. */
+async function keepLinesOnClosing(path: string): Promise<void> {
+  if (process.platform === 'win32') return;
+  const fileFlag = process.platform === 'linux' ? '-F' : '-f';
+  await promisify(execFile)('stty', [fileFlag, path, '-hupcl'], { timeout: STTY_TIMEOUT_MS });
 }
 
 /** A serial port that is reopened for ever. The native library is loaded with the first one. */
@@ -81,7 +95,7 @@ export class SerialLink {
   }
 
   private async open(): Promise<void> {
-    const { path, baud, dataBits, parity, stopBits, rtscts, dtr, hangUp } = this.options;
+    const { path, baud, dataBits, parity, stopBits, rtscts, hangUp } = this.options;
     try {
       const { SerialPort } = await import('serialport');
       const framing = { baudRate: baud, dataBits, parity, stopBits, rtscts, hupcl: hangUp };
@@ -90,10 +104,8 @@ export class SerialLink {
       this.port = port;
       port.on('error', (error) => this.lost(port, causeOf(error)));
       port.on('close', () => this.lost(port, UNPLUGGED));
-      if (this.isClosed) return;
-      if (dtr !== undefined) {
-        port.set({ dtr }, (error) => error && this.handlers.warn(`${path}: DTR cannot be set on this port`));
-      }
+      await this.setLines(port);
+      if (this.isClosed || port !== this.port) return;
       port.on('data', (chunk: Buffer) => {
         this.hasHeard = true;
         if (port === this.port) this.handlers.data(chunk);
@@ -104,6 +116,22 @@ export class SerialLink {
     } catch (error) {
       this.retry(causeOf(error));
     }
+  }
+
+  /** `stty` goes first, since its opening of the port raises both lines again. */
+  private async setLines(port: SerialPort): Promise<void> {
+    const { path, hangUp, rtscts, dtr, rts = rtscts ? undefined : dtr } = this.options;
+    const { warn } = this.handlers;
+    if (!hangUp) {
+      await keepLinesOnClosing(path).catch((error) =>
+        warn(
+          `${path}: \`hangUp: false\` has no effect, since stty failed: ${error.stderr?.trim() || messageOf(error)}`,
+        ),
+      );
+    }
+    if (dtr === undefined && rts === undefined) return;
+    const lines = { dtr: dtr ?? true, rts: rts ?? true };
+    port.set(lines, (error) => error && warn(`${path}: DTR and RTS cannot be set on this port`));
   }
 
   /** A port that is unplugged while data flows often reports nothing, but asking it anything then fails. */
