@@ -15,6 +15,11 @@ export class Backoff {
     this.upSinceMs = performance.now();
   }
 
+  /** For a link whose connections are short by design, and that has just been seen to work. */
+  reset(): void {
+    this.failures = 0;
+  }
+
   nextWaitMs(): number {
     if (performance.now() - this.upSinceMs >= STABLE_AFTER_MS) this.failures = 0;
     this.upSinceMs = Number.POSITIVE_INFINITY;

@@ -171,6 +171,53 @@ test('a server that is down at first, and later restarts, is read again each tim
   }
 });
 
+/** A relay to a server that ends each connection as `treat` says. */
+async function closingServer(treat) {
+  const { port } = await tcpServer();
+  const relay = createServer((client) => {
+    const upstream = connect(port, HOST);
+    for (const socket of [client, upstream]) socket.on('error', () => {});
+    client.on('close', () => upstream.destroy());
+    treat(client, upstream);
+  });
+  await once(relay.listen(0, HOST), 'listening');
+  onTestFinished(() => void relay.close());
+  return { host: HOST, port: relay.address().port };
+}
+
+test.each([
+  [
+    'when it is idle',
+    (client, upstream) =>
+      client
+        .setTimeout(15, () => client.end())
+        .pipe(upstream)
+        .pipe(client),
+  ],
+  ['after each answer', (client, upstream) => client.pipe(upstream).on('data', (answer) => client.end(answer))],
+  [
+    'with a reset, just as the next request comes',
+    (client, upstream) => {
+      upstream.pipe(client);
+      client.once('data', (first) => upstream.write(first) && client.on('data', () => client.resetAndDestroy()));
+    },
+  ],
+])('a server that closes the connection %s is not down, and misses no poll', async (_, treat) => {
+  const server = await closingServer(treat);
+  const { readings, links, warnings } = await poll({ ...server, every: '40ms', retries: 0, devices: ONE_REGISTER });
+  await until(() => readings.length >= 12);
+  expect(warnings).toEqual([]);
+  expect(links.length).toBeGreaterThan(3);
+  // On a busy machine the first kind can close on a request that it has not read yet.
+  expect(links.filter((change) => change !== true).length).toBeLessThanOrEqual(1);
+});
+
+test('a server that closes every connection unanswered is down', async () => {
+  const server = await closingServer((client) => client.on('data', () => client.end()));
+  const { links } = await poll({ ...server, devices: ONE_REGISTER });
+  await until(() => links.includes('it closed the connection'));
+});
+
 test('an echo of the request and stray bytes around an answer are passed over', async () => {
   const link = await converter((frame, _, request) => Buffer.concat([request, hex('00 01'), frame, hex('ff')]));
   const { lines } = await poll({ ...link, devices: ONE_REGISTER });

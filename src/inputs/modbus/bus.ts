@@ -22,7 +22,7 @@ export class Bus {
   #isUp = false;
   #isClosed = false;
   #transaction = 0;
-  #pending: { exchange: Exchange; received: Buffer; answer?: Answer } | undefined;
+  #pending: { exchange: Exchange; received: Buffer; answer?: Answer; isCutOff?: boolean } | undefined;
   /** Ends the current wait early. */
   #wake: (() => void) | undefined;
   #isWaitingForLink = false;
@@ -40,6 +40,12 @@ export class Bus {
         this.#isUp = isUp;
         if (isUp ? this.#isWaitingForLink : this.#pending) this.#wake?.();
         context.linkChanged(isUp, cause);
+      },
+      isAsking: (): boolean => this.#pending !== undefined && !this.#pending.answer,
+      hungUp: (): void => {
+        if (!this.#pending) return;
+        this.#pending.isCutOff = true;
+        this.#wake?.();
       },
       warn: (message: string): void => context.log.warnSometimes('serial', message),
     };
@@ -99,17 +105,19 @@ export class Bus {
     return this.#link.close();
   }
 
-  async #ask(unitId: number, block: Block): Promise<Outcome> {
+  async #ask(unitId: number, block: Block, mayRepeat = true): Promise<Outcome> {
     // RTU frames are parted by three and a half characters of silence.
     await this.wait(this.options.pause + (this.#characterMs > 0 ? Math.max(2, 3.5 * this.#characterMs) : 0));
+    if (this.#link instanceof TcpLink) await this.#link.prepare();
     this.#transaction = (this.#transaction % 0xffff) + 1;
     const exchange = this.#isRtu ? rtuExchange(unitId, block) : tcpExchange(unitId, block, this.#transaction);
     if (this.#isClosed || !this.#link.write(exchange.request)) return { failure: 'down' };
     this.#pending = { exchange, received: Buffer.alloc(0) };
     await this.wait(this.options.timeout + this.#characterMs * (13 + 2 * block.count));
-    const { answer, received } = this.#pending;
+    const { answer, received, isCutOff } = this.#pending;
     this.#pending = undefined;
     if (answer) return answer;
+    if (isCutOff && mayRepeat) return this.#ask(unitId, block, false);
     if (!this.#isUp || this.#isClosed) return { failure: 'down' };
     return {
       failure: received.length === 0 || received.equals(exchange.request) || !this.#isRtu ? 'silent' : 'damaged',
