@@ -4,6 +4,7 @@ import type * as z from 'zod';
 import { InputError } from '../core/errors.js';
 import { type EngineSettings, settingsShape } from '../engine/settings.js';
 import { parseWithin, resolvePath } from '../links/config-values.js';
+import { environmentIn } from './environment.js';
 import type { FleetOptions, MergerOptions } from './fleet.js';
 import { type Path, type Problem, pathText, plainMessage, problemsOf } from './problems.js';
 import { configSchema, inputSchema, outputSchema } from './schema.js';
@@ -90,7 +91,9 @@ export function loadConfig(path: string | undefined, { connects = false, overrid
   const file = path === undefined ? undefined : readYamlFile(path);
   const written = file?.data ?? {};
   if (!isFields(written)) throw new InputError(`${path}:1: expected keys and values, such as "gateway: pump-house"`);
-  return parseWithin({ folder: resolve(dirname(path ?? '.')), connects }, () => {
+  const folder = resolve(dirname(path ?? '.'));
+  const environment = file && connects ? environmentIn(folder) : undefined;
+  return parseWithin({ folder, connects, environment }, () => {
     const data = normalise(written);
     for (const override of overrides) applyOverride(data, override);
     const result = configSchema.safeParse(data, { error: plainMessage });

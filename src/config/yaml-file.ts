@@ -18,6 +18,7 @@ const ADVICE_BY_CODE: Readonly<Record<string, string>> = {
   BLOCK_AS_IMPLICIT_KEY: 'check the indentation here, and put text that holds ": " in quotes',
 };
 const ALIAS_ADVICE = 'text that starts with * needs quotes';
+const SECRET_KEY = /pass|token|secret|url|key|auth|cookie/i;
 
 export interface YamlFile {
   readonly data: unknown;
@@ -61,6 +62,14 @@ function findSlips(document: Document): [offset: number, message: string][] {
   visit(document, {
     Alias(_key, alias) {
       if (!alias.resolve(document)) slips.push([alias.range?.[0] ?? 0, ALIAS_ADVICE]);
+    },
+    Map(_key, { flow, items }) {
+      // The rest of such a value is read as a key of its own, which an error about that key would show.
+      for (const [index, { key, value }] of flow ? items.slice(0, -1).entries() : []) {
+        const isBareSecret = isScalar(key) && SECRET_KEY.test(String(key.value)) && isScalar(value);
+        if (isBareSecret && value.type === 'PLAIN' && items[index + 1].value === null)
+          slips.push([key.range?.[0] ?? 0, 'between { and }, text that holds a comma needs quotes']);
+      }
     },
     Scalar(key, { type, source = '', range }) {
       if (type !== 'PLAIN' || !range) return;

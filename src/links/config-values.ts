@@ -33,11 +33,19 @@ export function fingerprint(options: unknown): string {
   });
 }
 
+export interface Environment {
+  get(name: string): string | undefined;
+  /** Ends the sentence that a variable is not set. */
+  readonly whereSought: string;
+}
+
 export interface Surroundings {
   /** Where relative paths start. */
   readonly folder: string;
   /** False for commands that connect to nothing, which must work without the secrets and certificates. */
   readonly connects: boolean;
+  /** Default: the process's. */
+  readonly environment?: Environment;
 }
 
 let surroundings: Surroundings = { folder: '.', connects: true };
@@ -103,8 +111,12 @@ export const secretSchema = z
     if (!surroundings.connects) return new Secret(UNREAD_SECRET);
     if ('file' in given)
       return new Secret(readOrReport(resolvePath(given.file), context).replace(/^\ufeff|\r?\n$/g, ''));
-    const text = process.env[given.env];
-    if (!text) context.addIssue({ code: 'custom', message: `the environment variable ${given.env} is not set` });
+    const { environment } = surroundings;
+    const text = environment ? environment.get(given.env) : process.env[given.env];
+    if (!text) {
+      const message = `the environment variable ${given.env} is not set${environment?.whereSought ?? ''}`;
+      context.addIssue({ code: 'custom', message });
+    }
     return new Secret(text ?? '');
   })
   .meta({ title: 'secret' });

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { printable } from '../core/text.js';
 import { alertLine } from '../formats/alert-text.js';
 import type { Output, OutputDefinition } from './output.js';
 import { routingShape } from './routing.js';
@@ -17,7 +18,7 @@ export const stdoutOutput: OutputDefinition<typeof options> = {
     return {
       send: (event, json) =>
         new Promise((resolve, reject) => {
-          const line = format === 'text' ? alertLine(event) : json;
+          const line = format === 'text' ? alertLine(event) : printable(json);
           process.stdout.write(`${line}\n`, (error) => (error ? reject(error) : resolve()));
         }),
       close: async () => {},
