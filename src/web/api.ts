@@ -1,6 +1,7 @@
 // What the JSON routes give and what a report holds. The server and the browser both build on these.
 import type { AlertEvent, Severity } from '../core/alert.js';
 import type { DeviceState, DeviceSummary, DeviceView, SignalView } from '../engine/views.js';
+import type { Markup } from './pictures/markup.js';
 
 /** What `x` measures: epoch milliseconds, or the rows of a file that has no times. */
 export type Axis = 'time' | 'row';
@@ -123,6 +124,8 @@ export interface ReportData {
   notes: string[];
   /** An analysis in words. */
   lines?: readonly string[];
+  /** The same in pictures. */
+  pictures?: readonly Markup[];
   incidents?: IncidentDetail[];
   sections: ReportSection[];
 }

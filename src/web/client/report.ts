@@ -2,6 +2,7 @@ import { counted, printable } from '../../core/text.js';
 import type { IncidentDetail, ReportData, ReportSection } from '../api.js';
 import { onsetOn } from '../series.js';
 import { h } from './dom.js';
+import { findingsView } from './findings.js';
 import { incidentFacts, incidentLine, onsetPictures, shadesFor } from './incidents.js';
 import { empty, heading, masthead, plotKey } from './parts.js';
 import { Plots } from './plot.js';
@@ -59,12 +60,7 @@ export function showReport(report: ReportData): void {
     'main',
     {},
     h('div', { class: 'title' }, h('h1', {}, title), h('p', {}, subtitle)),
-    lines &&
-      h(
-        'pre',
-        { class: 'card', tabindex: 0 },
-        lines.map((line) => h('div', {}, line || ' ')),
-      ),
+    lines && findingsView(report.pictures ?? [], lines),
     plotCount <= FEW_PLOTS ? [plots, list] : [list, plots],
     h(
       'footer',

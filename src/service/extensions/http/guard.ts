@@ -1,7 +1,7 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
-import { isLoopback } from '../../../config/http.js';
-import type { Secret } from '../../../links/config-values.js';
+import { BlockList, isIPv6 } from 'node:net';
+import { type HttpOptions, isLoopback } from '../../../config/http.js';
 
 /** A request that is not served, and why. */
 export class Refusal extends Error {
@@ -30,21 +30,44 @@ function isSame(a: string, b: string): boolean {
   return timingSafeEqual(digest(a), digest(b));
 }
 
+/** Whether the connection comes from the ingress proxy. What a request says of itself has no say in that. */
+export function isFromIngress({ socket: { remoteAddress } }: IncomingMessage, { ingress }: HttpOptions): boolean {
+  if (ingress === undefined || remoteAddress === undefined) return false;
+  const familyOf = (address: string): 'ipv4' | 'ipv6' => (isIPv6(address) ? 'ipv6' : 'ipv4');
+  // It knows every spelling of an address, such as ::ffff:172.30.32.2.
+  const proxy = new BlockList();
+  proxy.addAddress(ingress, familyOf(ingress));
+  return proxy.check(remoteAddress, familyOf(remoteAddress));
+}
+
 /** Throws a Refusal for a request that another web site has caused, or that lacks the token. */
-export function checkAccess({ headers, method, url = '' }: IncomingMessage, token: Secret | undefined): void {
+export function checkAccess(request: IncomingMessage, options: HttpOptions): void {
+  const { headers, method, socket, url = '' } = request;
+  const { token, ingress } = options;
   const { origin, authorization = '' } = headers;
+  const isProxied = isFromIngress(request, options);
   const host = headers.host?.toLowerCase() ?? '';
   const site = headers['sec-fetch-site'];
   const followsLink = method === 'GET' && /^\/(\?|$)/.test(url) && headers['sec-fetch-dest'] === 'document';
-  const isOtherOrigin = origin !== undefined && origin !== `http://${host}` && origin !== `https://${host}`;
-  if (isOtherOrigin || ((site === 'cross-site' || site === 'same-site') && !followsLink)) {
+  // A proxy further out may have changed the host or dropped its port, and then only the browser knows.
+  const hosts = isProxied ? [host, String(headers['x-forwarded-host'] ?? host).toLowerCase()] : [host];
+  const isOwnOrigin =
+    origin === undefined ||
+    (isProxied && site === 'same-origin') ||
+    hosts.some((each) => origin === `http://${each}` || origin === `https://${each}`);
+  if (!isOwnOrigin || ((site === 'cross-site' || site === 'same-site') && !followsLink)) {
     throw new Refusal(403, 'requests from other web sites are refused');
   }
+  if (isProxied) return;
   if (token) {
     if (isSame(tokenIn(authorization), token.reveal())) return;
     throw new Refusal(401, 'give the token as the password, with any user name, or as a bearer token', {
       'www-authenticate': 'Basic realm="driftgate: the token is the password", charset="UTF-8"',
     });
+  }
+  const isWatchdog = url === '/health' && isLoopback(socket.remoteAddress?.replace(/^::ffff:/, '') ?? '');
+  if (ingress !== undefined && !isWatchdog) {
+    throw new Refusal(403, 'the page answers only to the proxy in http.ingress; set http.token to let others in');
   }
   // A site can point its own name at this machine, but then its name is in the request.
   const [, bracketed, plain] = /^(?:\[(.*)\]|([^:]*))(?::\d+)?$/.exec(host) ?? [];

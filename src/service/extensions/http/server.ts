@@ -4,14 +4,13 @@ import type { HttpOptions } from '../../../config/http.js';
 import { messageOf } from '../../../core/errors.js';
 import type { Log } from '../../../core/log.js';
 import { LARGEST_REQUEST_BYTES } from '../../commands.js';
-import { checkAccess, Refusal } from './guard.js';
+import { checkAccess, isFromIngress, Refusal } from './guard.js';
 
 export const MOST_CONNECTIONS = 32;
 const PATIENCE_MS = 20_000;
 
 const HEADERS = {
   'cache-control': 'no-store',
-  'content-security-policy': "frame-ancestors 'none'",
   'cross-origin-resource-policy': 'same-origin',
   'referrer-policy': 'same-origin',
   'x-content-type-options': 'nosniff',
@@ -112,11 +111,13 @@ export class PageServer {
     this.counters.requests++;
     const { status, type, body, headers } = await this.answer(request).catch((error) => this.refuse(error));
     const content = { 'content-type': `${type}; charset=utf-8`, 'content-length': Buffer.byteLength(body) };
-    response.writeHead(status, { ...HEADERS, ...content, ...headers }).end(body);
+    const framers = isFromIngress(request, this.options) ? 'self' : 'none';
+    const policy = { 'content-security-policy': `frame-ancestors '${framers}'` };
+    response.writeHead(status, { ...HEADERS, ...policy, ...content, ...headers }).end(body);
   }
 
   private async answer(request: IncomingMessage): Promise<Answer> {
-    checkAccess(request, this.options.token);
+    checkAccess(request, this.options);
     const [, path, query] = /^([^?]*)\??(.*)$/s.exec(request.url ?? '') as string[];
     if (!Object.hasOwn(this.routes, path)) {
       throw new Refusal(404, `there is no such route; there are: ${Object.keys(this.routes).join(', ')}`);
