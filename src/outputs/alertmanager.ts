@@ -10,6 +10,7 @@ import { isRouted } from './routing.js';
 
 const HOUR_MS = 3_600_000;
 const REPEAT_RESOLVED_MS = 300_000;
+const TEST_FIRES_MS = 300_000;
 /** Past this, the oldest is no longer repeated. It has been acknowledged once. */
 const MOST_RESOLVED = 256;
 const ALERTS_PER_REQUEST = 100;
@@ -45,6 +46,7 @@ type Options = z.output<typeof options>;
 interface Alert {
   readonly event: AlertEvent;
   readonly severity: Severity;
+  readonly expireAfterMs?: number;
 }
 
 /** All that may change while an incident is open. As labels, each change would make a new alert. */
@@ -85,6 +87,11 @@ class AlertmanagerOutput implements Output {
       this.resolved.push({ alerts, untilMs: performance.now() + REPEAT_RESOLVED_MS });
       if (this.resolved.length > MOST_RESOLVED) this.resolved.shift();
     });
+  }
+
+  /** It fires for a while and then expires, since Alertmanager tells nobody of one that ends as it begins. */
+  test(event: AlertEvent): Promise<void> {
+    return this.inTurn(() => this.post([{ event, severity: event.severity, expireAfterMs: TEST_FIRES_MS }]));
   }
 
   close(): Promise<void> {
@@ -147,8 +154,9 @@ class AlertmanagerOutput implements Output {
     return this.clockOffsetMs;
   }
 
-  private bodyOf({ event, severity }: Alert, nowMs: number): object {
-    const { labels, expireAfter } = this.options;
+  private bodyOf({ event, severity, expireAfterMs }: Alert, nowMs: number): object {
+    const { labels } = this.options;
+    const expireAfter = expireAfterMs ?? this.options.expireAfter;
     const endMs = event.event === 'cleared' ? Math.min(Date.parse(event.time), nowMs) : nowMs + expireAfter;
     return {
       labels: {

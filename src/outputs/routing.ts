@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { type AlertEvent, SEVERITIES } from '../core/alert.js';
+import { type AlertEvent, SEVERITIES, type Severity } from '../core/alert.js';
 import { matchesPattern } from '../core/pattern.js';
 import type { Output } from './output.js';
 
@@ -15,7 +15,12 @@ export const routingShape = {
   exceptDevices: z.array(z.string()).default([]).describe('Patterns of the devices to leave out.'),
 };
 
-export type Routing = z.output<z.ZodObject<typeof routingShape>>;
+/** Without a `minSeverity`, all passes but the notes of the learning period. */
+export type Routing = Omit<z.output<z.ZodObject<typeof routingShape>>, 'minSeverity'> & { minSeverity?: Severity };
+
+export function rankOf(severity: Severity): number {
+  return SEVERITIES.indexOf(severity);
+}
 
 export function isDeviceRouted({ devices, exceptDevices }: Routing, device: string): boolean {
   const fits = (pattern: string): boolean => matchesPattern(pattern, device);
@@ -23,15 +28,23 @@ export function isDeviceRouted({ devices, exceptDevices }: Routing, device: stri
 }
 
 export function isRouted(routing: Routing, event: AlertEvent): boolean {
-  if (SEVERITIES.indexOf(event.severity) < SEVERITIES.indexOf(routing.minSeverity)) return false;
+  if (rankOf(event.severity) < rankOf(routing.minSeverity ?? 'info')) return false;
+  if (!routing.minSeverity && event.severity === 'info' && event.details?.learning === true) return false;
   // When the gateway is in trouble, so are the chosen devices.
   return isDeviceRouted(event.kind === 'gateway' ? { ...routing, devices: undefined } : routing, event.device);
+}
+
+export async function sendTest(output: Output, raised: AlertEvent): Promise<void> {
+  if (output.test) return output.test(raised);
+  const cleared: AlertEvent = { ...raised, event: 'cleared', reason: 'recovered' };
+  for (const event of [raised, cleared]) await output.send(event, JSON.stringify(event));
 }
 
 /** The output, with the events that it does not want counted as sent. */
 export function withRouting(output: Output, routing: Routing): Output {
   return {
     send: (event, json) => (isRouted(routing, event) ? output.send(event, json) : Promise.resolve()),
+    test: (event) => sendTest(output, event),
     close: () => output.close(),
   };
 }

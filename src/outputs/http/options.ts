@@ -26,15 +26,8 @@ export function urlSchema(example: string, fits: (url: URL) => boolean = () => t
   return checkedSecretSchema((text) => isHttpUrl(text, fits), `expected a URL such as ${example}`);
 }
 
-/** What every output over HTTP has, beside its `type` and `url`. */
-export const endpointShape = {
-  token: headerValueSchema.optional().describe('Sent as `Authorization: Bearer`.'),
-  username: z.string().min(1).optional().describe('For basic authentication.'),
-  password: secretSchema.optional().describe('For basic authentication.'),
-  headers: z
-    .record(z.string().regex(HEADER_NAME, 'not the name of a header that can be set'), headerValueSchema)
-    .optional()
-    .describe('Further request headers.'),
+/** What every output that connects to a server has. */
+export const connectionShape = {
   ca: pemFileSchema
     .optional()
     .describe("The authority that signed the server's certificate. Default: the public ones."),
@@ -42,10 +35,23 @@ export const endpointShape = {
     .refine((ms) => ms >= 100 && ms <= 60_000, 'expected between 100ms and 1m')
     .prefault('10s')
     .describe('A request that is not answered in this time has failed, and is tried again.'),
-  ...routingShape,
 };
 
-export type EndpointOptions = z.output<z.ZodObject<typeof endpointShape>>;
+const requestShape = {
+  token: headerValueSchema.optional().describe('Sent as `Authorization: Bearer`.'),
+  username: z.string().min(1).optional().describe('For basic authentication.'),
+  password: secretSchema.optional().describe('For basic authentication.'),
+  headers: z
+    .record(z.string().regex(HEADER_NAME, 'not the name of a header that can be set'), headerValueSchema)
+    .optional()
+    .describe('Further request headers.'),
+  ...connectionShape,
+};
+
+/** What an output to any HTTP server has, beside its `type` and `url`. */
+export const endpointShape = { ...requestShape, ...routingShape };
+
+export type EndpointOptions = z.output<z.ZodObject<typeof requestShape>>;
 
 export function checkLogin({ token, username, password }: EndpointOptions, context: z.RefinementCtx): void {
   const report = (key: string, message: string): void => context.addIssue({ code: 'custom', path: [key], message });
