@@ -21,4 +21,14 @@ export type { CommandResult, EngineCommand } from './engine/commands.js';
 export { Engine, type EngineOptions, type SavedDevice, type SavedLedger } from './engine/engine.js';
 export type { GatewayAlert } from './engine/gateway.js';
 export type { EngineSettings } from './engine/settings.js';
-export type { Cost, Counters, DeviceState, DeviceSummary, DeviceView, SignalView } from './engine/views.js';
+export type { UserSetting } from './engine/user-settings.js';
+export type {
+  Cost,
+  Counters,
+  DeviceState,
+  DeviceSummary,
+  DeviceView,
+  DismissalView,
+  IdleDetector,
+  SignalView,
+} from './engine/views.js';

@@ -1,7 +1,7 @@
-import type { EngineCommand } from '../engine/commands.js';
 import type { Command } from './command.js';
+import type { ControlName } from './control.js';
 
-function control(name: EngineCommand['command']): () => Promise<Command> {
+function control(name: ControlName): () => Promise<Command> {
   return async () => (await import('./control.js')).controlCommand(name);
 }
 
@@ -23,7 +23,10 @@ export const COMMANDS: Readonly<Record<string, { summary: string; load(): Promis
   analyze: { summary: 'Report on the history in a file.', load: () => import('./analyze.js') },
   fleet: { summary: 'Merge the summaries of many gateways, and ask about them.', load: () => import('./fleet.js') },
   status: { summary: 'Ask a running service what it watches and what is open.', load: () => import('./status.js') },
+  acknowledge: { summary: 'Tell it that you know of an incident.', load: control('acknowledge') },
   dismiss: { summary: 'Tell it that an incident is normal.', load: control('dismiss') },
+  undismiss: { summary: 'Take back what one dismissal taught.', load: control('undismiss') },
+  set: { summary: 'Set a limit or the sensitivity, or ignore a signal.', load: () => import('./set.js') },
   mute: { summary: "Tell it to hold back a device's alerts for a while.", load: control('mute') },
   unmute: { summary: 'Tell it to end a mute.', load: control('unmute') },
   relearn: { summary: 'Tell it to learn a device afresh.', load: control('relearn') },

@@ -4,7 +4,7 @@ import { VERSION } from '../core/version.js';
 import { COMMANDS } from './commands.js';
 
 function overview(): string {
-  const rows = Object.entries(COMMANDS).map(([name, { summary }]) => `  ${name.padEnd(9)} ${summary}`);
+  const rows = Object.entries(COMMANDS).map(([name, { summary }]) => `  ${name.padEnd(11)} ${summary}`);
   return [
     'driftgate learns what is normal for each of your sensors, and says when that stops being true.',
     '',

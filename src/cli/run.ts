@@ -23,6 +23,7 @@ ${LOGIN_HELP}`,
     memory: { value: 'SIZE', help: 'The budget for what is learned. Default: 64MB.' },
     http: { value: 'HOST:PORT', help: 'Where the page and metrics are served, or off. Default: 127.0.0.1:8484.' },
     'min-silence': { value: 'DURATION', help: 'No device is called silent sooner than this. Default: 5m.' },
+    sensitivity: { value: 'LEVEL', help: 'From 1 to 10, or low, normal or high. Default: normal.' },
     model: MODEL_FLAG,
   },
   examples: [
@@ -39,6 +40,11 @@ function configOf(flags: FlagValues<typeof SYNTAX.flags>): Config {
     { path: ['memory'], value: flags.memory, flag: '--memory' },
     ...(flags.http === undefined ? [] : [httpOverride(flags.http)]),
     { path: ['minSilence'], value: flags['min-silence'], flag: '--min-silence' },
+    {
+      path: ['sensitivity'],
+      value: flags.sensitivity && (Number(flags.sensitivity) || flags.sensitivity),
+      flag: '--sensitivity',
+    },
     ...modelOverrides(flags.model),
   ];
   return configFromFlags(

@@ -1,6 +1,7 @@
 import { InputError } from '../core/errors.js';
 import { counted, formatBytes, formatDuration, roundForPeople } from '../core/text.js';
 import { meaningText } from '../engine/meaning/wording.js';
+import { settingText } from '../engine/user-settings.js';
 import type { DeviceSummary, DeviceView, SignalView } from '../engine/views.js';
 import type { Health } from '../service/health.js';
 import type { Status } from '../service/requests.js';
@@ -47,6 +48,10 @@ function gatewayRows({ links, input, engine, outbox, disk, process }: Health): s
     ],
     ['Disk', disk.isWritable ? `${formatBytes(disk.bytesWritten)} written` : `NOT WRITABLE: ${disk.error}`],
   ];
+}
+
+function idleRows({ idleDetectors = [] }: SignalView | DeviceView): string[][] {
+  return idleDetectors.map(({ detector, reason }) => ['', '', '', `${detector} is idle: ${reason}`]);
 }
 
 function signalRow(signal: SignalView): string[] {
@@ -97,17 +102,25 @@ function deviceLines(device: DeviceSummary | DeviceView, nowMs: number): string[
   return [
     heading,
     `    ${guesses.filter(Boolean).join(', ')}`,
-    ...columns([...device.signals.map(signalRow), ...unwatched], '    '),
+    ...columns([...device.signals.flatMap((signal) => [signalRow(signal), ...idleRows(signal)]), ...unwatched], '    '),
+    ...columns(
+      idleRows(device).map((row) => row.slice(-1)),
+      '    ',
+    ),
+    ...columns(
+      (device.dismissals ?? []).map(({ id, lesson }) => [`dismissed ${id}: ${lesson}`]),
+      '    ',
+    ),
   ];
 }
 
-function statusLines({ health, incidents, devices, notes }: Status): string[] {
+function statusLines({ health, incidents, devices, notes, unmatched = [], settings = [] }: Status): string[] {
   const { gateway, version, uptimeSeconds, engine } = health;
-  const incidentRows = incidents.map(({ id, severity, device, summary, onset }) => [
+  const incidentRows = incidents.map(({ id, severity, device, summary, onset, acknowledged }) => [
     id,
     severity,
     device,
-    `${summary} (since ${onset})`,
+    `${summary} (since ${onset}${acknowledged ? ', acknowledged' : ''})`,
   ]);
   const sections = [
     [`${gateway}: driftgate ${version}, up ${formatDuration(uptimeSeconds * 1000)}`, ...columns(gatewayRows(health))],
@@ -120,6 +133,9 @@ function statusLines({ health, incidents, devices, notes }: Status): string[] {
     ],
   ];
   if (devices.some((device) => !('signals' in device))) sections.push(['Name a device to see its signals.']);
+  const settingRows = settings.map(({ device, ...setting }) => [device, setting.signal ?? '', settingText(setting)]);
+  if (settings.length > 0) sections.push(['Set by command or on the page', ...columns(settingRows)]);
+  if (unmatched.length > 0) sections.push(['Check the config', ...columns(unmatched.map((sentence) => [sentence]))]);
   if (notes.length > 0) sections.push(['Lately', ...columns(notes.map((note) => [note]))]);
   return sections.flatMap((lines) => ['', ...lines]).slice(1);
 }
@@ -130,6 +146,7 @@ export async function run(args: string[]): Promise<void> {
   const format = formatOf(call.flags.format);
   const [devices] = call.operands;
   const status = await askService<Status>(call.flags, { request: 'status', devices });
-  if (devices !== undefined && status.devices.length === 0) throw new InputError(`no device fits "${devices}"`);
+  if (devices !== undefined && status.devices.length + (status.settings?.length ?? 0) === 0)
+    throw new InputError(`no device fits "${devices}"`);
   await printResult(format, status, statusLines(status));
 }

@@ -53,6 +53,8 @@ export interface AlertEvent {
   summary: string;
   /** Only on `cleared`. */
   reason?: ClearReason;
+  /** Someone has said that they know. It stays on later events, unless the incident gets graver. */
+  acknowledged?: true;
   /** Shared by incidents that began together on several devices. */
   group?: string;
   details?: Details;

@@ -7,6 +7,8 @@ export interface SignalHint {
   readonly kind?: SignalKind;
   /** What it means: one of the quantities that a rule can name, or a Home Assistant device class. */
   readonly quantity?: string;
+  /** What to call it in sentences, and to guess its meaning from, if its name says little: the end of a topic, say. */
+  readonly label?: string;
   /** The user has asked for it by name, so it is watched even if it looks like a setting. */
   readonly isWanted?: boolean;
 }
@@ -31,6 +33,12 @@ export interface Reading {
    * `cached`: unchanged fields may be repeats from a cache. `on-change`: fields are sent only when they change.
    */
   delivery?: 'stale' | 'cached' | 'on-change';
+  /** It may have waited at the broker, so its arrival may say nothing of when it was measured. */
+  mayBeDelayed?: true;
+  /** What people call the device, for sentences. */
+  label?: string;
+  /** Shared by devices that are parts of one thing, such as the topics of an inverter. Their silence is told once. */
+  family?: string;
   /** The format that was recognised, for `driftgate status`. */
   format?: string;
   /** The input that it came through, so that an outage of that input is not blamed on the device. */

@@ -140,6 +140,8 @@ export interface Detector<Input extends Moment> {
   explain?(channel: number, signals: readonly SignalLabel[], finding: Finding): Explanation;
   /** The incident that it was holding for has been accepted or dismissed: the present is to count as normal. */
   accept?(): void;
+  /** Why it cannot work here, yet or ever, as a phrase for `status`: `needs 3 more cycles`. Undefined while it works. */
+  idleReason?(signals: readonly SignalLabel[]): string | undefined;
   /** What it has learned or kept, as JSON data for the status, the page and reports. It must not change any state. */
   describe?(signals: readonly SignalLabel[]): Details;
 }

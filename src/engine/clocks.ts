@@ -42,8 +42,8 @@ export class DeviceClock {
   /** The latest reading's own timestamp, or NaN if it had none that could be used. */
   ownMs = Number.NaN;
 
-  /** A reading has come, `arrivalGapMs` after the clock last moved. */
-  advance(arrivalGapMs: number, timeMs: number, deviceTimeMs: number = Number.NaN): void {
+  /** A reading has come, `arrivalGapMs` after the clock last moved. Gives true if its own timestamp gave the interval. */
+  advance(arrivalGapMs: number, timeMs: number, deviceTimeMs: number = Number.NaN): boolean {
     const isPlausible = deviceTimeMs >= EARLIEST_DEVICE_TIME_MS && deviceTimeMs <= timeMs + DAY_MS;
     const ownGapMs = isPlausible ? deviceTimeMs - this.ownMs : Number.NaN;
     const usual = this.usualIntervalMs;
@@ -57,6 +57,7 @@ export class DeviceClock {
     this.ownMs = isPlausible ? deviceTimeMs : Number.NaN;
     this.timeMs = isPlausible ? deviceTimeMs : timeMs;
     this.readingTimeMs = this.timeMs;
+    return trustsOwn;
   }
 
   /** Time has passed with no reading. */

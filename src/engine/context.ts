@@ -1,5 +1,6 @@
 import type { Frame, Mode, Sample } from '../detectors/detector.js';
 import type { DayClock } from './day-clock.js';
+import type { Device } from './device.js';
 import type { Announcer } from './incidents/announcer.js';
 import type { Judging } from './judge/judge.js';
 import type { Policies } from './policy.js';
@@ -18,6 +19,8 @@ export interface Context {
   readonly frame: Mutable<Frame>;
   /** Takes bytes from the memory budget, if they can be found. */
   reserve(bytes: number, device: string): boolean;
+  /** The other devices of its family. */
+  familyOf(device: Device): Device[];
   localTimeMs(timeMs: number): number;
   warn(message: string): void;
   detectorFailed(name: string, error: unknown): void;

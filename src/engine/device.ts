@@ -1,21 +1,24 @@
 import type { AlertEvent } from '../core/alert.js';
 import { LIMITS } from '../core/limits.js';
 import type { Reading, SignalHint } from '../core/reading.js';
+import { sizeInBytes } from '../core/snapshot.js';
 import { Absences } from './absences.js';
 import { DeviceClock } from './clocks.js';
 import { HOLD_EVERY_MS, inSameStep } from './conditioning/holding.js';
 import type { Context } from './context.js';
+import { releaseCompanions, reportSilence } from './families.js';
 import type { Stamp } from './incidents/announcer.js';
 import type { Subject } from './incidents/subject.js';
 import { channelOf, type Source } from './incidents/symptom.js';
 import { Tracker } from './incidents/tracker.js';
 import { Joint, MOST_JOINT_SIGNALS } from './joint.js';
 import { ESTABLISHED_READINGS, TUNING } from './judge/tuning.js';
+import { cluesOf } from './meaning/interpretation.js';
 import { meaningOf } from './meaning/meaning.js';
 import type { QuantityName } from './meaning/quantities.js';
 import { isWatched } from './meaning/roles.js';
 import type { Policy } from './policy.js';
-import { cluesOf, type Outcome, Signal } from './signal.js';
+import { type Outcome, Signal } from './signal.js';
 import { Vitals } from './vitals.js';
 import type { Watch } from './watch.js';
 
@@ -25,6 +28,8 @@ const OWN_BYTES = 3000;
 const JOINT_FROM_READING = 3;
 /** A signal that reports only changes is held for at most this long. */
 const LONGEST_HOLD_MS = 3 * 86_400_000;
+/** What its format says of a signal hardly ever changes. */
+const HINT_EVERY_READINGS = 8;
 const MOST_IGNORED_NAMES = 64;
 /** Detectors' windows and means take this many readings to forget that some were shed. */
 const THINNED_READINGS = 300;
@@ -52,6 +57,7 @@ export class Device implements Subject {
   /** Its readings have stopped for a reason that is not its own, so nothing is due until the next one. */
   isSuspended = false;
   #hasHeldSignals = false;
+  #wasBunched = false;
   #thinnedUntilReading = 0;
   /** As it was when the wall clock gave `clock.timeMs`. */
   #dayShiftMs: number | undefined;
@@ -144,7 +150,7 @@ export class Device implements Subject {
     const { values, hints, delivery } = reading;
     if (delivery === 'cached' && this.vitals.isSilent && this.#isReplayedCache(values, nowMs)) return 0;
     const startMs = clock.nowMs;
-    clock.advance(this.readings > 0 ? Math.max(0, nowMs - this.syncedMs) : 0, reading.timeMs, reading.deviceTimeMs);
+    this.#advanceClock(reading, this.readings > 0 ? Math.max(0, nowMs - this.syncedMs) : 0, nowMs);
     this.syncedMs = nowMs;
     this.#dayShiftMs = context.dayClock.shiftMs;
     this.sample = reading.row ?? this.readings;
@@ -153,7 +159,12 @@ export class Device implements Subject {
     this.format = reading.format;
     this.link = reading.link;
     this.isSuspended = false;
-    if (this.vitals.hear(nowMs, this.stamp)) this.noteGap();
+    this.vitals.label = reading.label;
+    this.vitals.family = reading.family;
+    if (this.vitals.hear(nowMs, this.stamp)) {
+      this.noteGap();
+      releaseCompanions(this, nowMs);
+    }
     if (this.mutedUntilMs !== undefined) return 0;
 
     this.#begin();
@@ -161,7 +172,8 @@ export class Device implements Subject {
     for (const name in values) {
       const signal = this.signals.get(name) ?? this.#discover(name, values[name], hints?.[name]);
       if (!signal) continue;
-      if (signal.state.awaitsHint) signal.takeHint(hints?.[name]);
+      if (signal.state.awaitsHint || (hints && this.readings % HINT_EVERY_READINGS === 0))
+        signal.takeHint(hints?.[name]);
       this.#absences.hear(signal, clock.nowMs, this.readings);
       if (delivery) signal.state.isSentOnChange = true;
       const outcome = signal.take(values[name], clock.nowMs, delivery === 'cached', context);
@@ -189,7 +201,7 @@ export class Device implements Subject {
       this.#begin();
       this.#finish(waitedMs, this.#holdSignals());
     } else {
-      this.vitals.raiseSilence(nowMs, { timeMs, sample: this.sample });
+      reportSilence(this, nowMs, { timeMs, sample: this.sample });
     }
   }
 
@@ -231,7 +243,6 @@ export class Device implements Subject {
 
   /** Brings the device's own detectors, and its cost, in line with its signals and policy. */
   refresh(joint: Signal[] = this.joint.signals): void {
-    const { counters } = this.context;
     const earlier = this.joint.watches;
     this.joint.arrange(joint, this.policy);
     for (const watch of this.joint.watches) {
@@ -240,10 +251,7 @@ export class Device implements Subject {
         !earlier.includes(watch) && definition.scope === 'device' && definition.caveat?.(options, watch.width);
       if (caveat) this.context.warn(`${this.name}: ${definition.name}: ${caveat}`);
     }
-    let bytes = Device.bytes(this.name) + Joint.bytes(this.policy, joint.length);
-    for (const { name, policy } of this.signals.values()) bytes += Signal.bytes(name, policy);
-    counters.usedBytes += bytes - this.bytes;
-    this.bytes = bytes;
+    this.reweigh();
     this.#crowding = Math.max(1, this.signals.size) ** TUNING.crowdPower;
     this.#hasHeldSignals = [...this.signals.values()].some(({ isHeld }) => isHeld);
     this.ignored.clear();
@@ -251,10 +259,33 @@ export class Device implements Subject {
     this.tracker.markWatches();
   }
 
+  reweigh(): void {
+    const { copies } = this.tracker.dismissals;
+    let bytes = Device.bytes(this.name) + Joint.bytes(this.policy, this.joint.signals.length);
+    for (const { name, policy } of this.signals.values()) bytes += Signal.bytes(name, policy);
+    for (const copy of copies) bytes += sizeInBytes(copy);
+    this.context.counters.usedBytes += bytes - this.bytes;
+    this.bytes = bytes;
+  }
+
   get #holdDueMs(): number {
     if (!this.#hasHeldSignals || this.syncedMs - this.vitals.heardMs >= LONGEST_HOLD_MS) return Infinity;
     const intoStepMs = this.clock.nowMs % HOLD_EVERY_MS;
     return this.syncedMs + (intoStepMs > HOLD_EVERY_MS - 1 ? 2 : 1) * HOLD_EVERY_MS - intoStepMs;
+  }
+
+  /** A backlog arrives in a bunch. Rates and rhythms must not be taken over those intervals, nor over the next. */
+  #advanceClock({ mayBeDelayed, timeMs, deviceTimeMs }: Reading, arrivalGapMs: number, nowMs: number): void {
+    const { clock } = this;
+    const { usualIntervalMs } = clock;
+    const isBunched = mayBeDelayed === true && arrivalGapMs < usualIntervalMs / 2;
+    const isOwnTime = clock.advance(arrivalGapMs, timeMs, deviceTimeMs);
+    if (isBunched && !this.vitals.isSilent) this.vitals.excuse(nowMs);
+    if (!isOwnTime && (isBunched || this.#wasBunched)) {
+      clock.usualIntervalMs = usualIntervalMs;
+      this.noteGap();
+    }
+    this.#wasBunched = isBunched;
   }
 
   #isReplayedCache(values: Reading['values'], nowMs: number): boolean {

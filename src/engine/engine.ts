@@ -1,22 +1,25 @@
-import type { AlertEvent, Details } from '../core/alert.js';
+import type { AlertEvent, ClearReason, Details } from '../core/alert.js';
 import { messageOf } from '../core/errors.js';
-import { LIMITS } from '../core/limits.js';
 import type { Instant, Reading } from '../core/reading.js';
 import type { DeviceDetector, Mode, SignalDetector } from '../detectors/detector.js';
 import { isPrintableTime, localTimeIn, plausibleGapMs, SteadyClock } from './clocks.js';
 import { type CommandResult, commandSchema, type EngineCommand } from './commands.js';
 import { type Context, workingSpace } from './context.js';
 import { DayClock } from './day-clock.js';
-import type { Device } from './device.js';
+import { lessonOf } from './dismissing.js';
 import { Gateway, type GatewayAlert } from './gateway.js';
 import { Announcer } from './incidents/announcer.js';
-import { summaryOf, viewOf } from './inspection.js';
+import { type ModelCandidate, modelCandidatesOf, summaryOf, viewOf } from './inspection.js';
 import { RowScore } from './judge/row-score.js';
-import { Policies, type PolicyOptions } from './policy.js';
+import { restoreEntries, saveEntries } from './ledger.js';
+import { Commands } from './obey.js';
+import { Policies, type PolicyOptions, type WrittenRule } from './policy.js';
 import { costOf, Roster } from './roster.js';
 import * as saved from './saved.js';
 import type { EngineSettings } from './settings.js';
-import { abandonIncidents, applyPolicies, dismiss, obey } from './upkeep.js';
+import { unmatchedRules } from './unmatched.js';
+import { applyPolicies } from './upkeep.js';
+import type { UserSetting } from './user-settings.js';
 import type { Cost, Counters, DeviceSummary, DeviceView } from './views.js';
 
 export type { SavedDevice, SavedLedger } from './saved.js';
@@ -40,6 +43,7 @@ export class Engine {
   readonly #context: Context;
   readonly #roster: Roster;
   readonly #gateway: Gateway;
+  readonly #commands: Commands;
   readonly #fileClock = new SteadyClock();
   readonly #score = new RowScore();
   /** The caller's steady clock less the engine's, which starts at 0; and the wall clock less the engine's. */
@@ -63,6 +67,10 @@ export class Engine {
       announcer: new Announcer(options.idPrefix ?? 'a', counters),
       dayClock: new DayClock(),
       reserve: (bytes, device) => this.#roster.reserve(bytes, device),
+      familyOf: (device) =>
+        [...this.#roster.devices.values()].filter(
+          (each) => each !== device && each.vitals.family === device.vitals.family,
+        ),
       localTimeMs: (timeMs) => timeMs,
       warn: (message) => options.onWarning?.(message),
       detectorFailed: (name, error) => {
@@ -71,8 +79,9 @@ export class Engine {
       },
       modeChanged: (device, mode) => options.onMode?.(device, { ...mode }),
     };
-    this.#roster = new Roster(this.#context, ({ name }) => options.onDevice?.(name, 'forgotten'));
+    this.#roster = new Roster(this.#context, (name) => options.onDevice?.(name, 'forgotten'));
     this.#gateway = new Gateway(this.#context.announcer);
+    this.#commands = new Commands(this.#roster, this.#gateway, this.#context);
     this.#adopt(this.#context.policies);
   }
 
@@ -108,7 +117,7 @@ export class Engine {
     const device =
       reading.delivery === 'stale'
         ? undefined
-        : (this.#roster.devices.get(reading.device) ?? this.#admit(reading.device, 1));
+        : (this.#roster.devices.get(reading.device) ?? this.#roster.receive(reading, nowMs));
     if (device) {
       counters.readings++;
       judging.nearest = 0;
@@ -134,6 +143,8 @@ export class Engine {
   /** The device's next reading does not follow on from its last, since some between them were dropped. */
   noteThinning(device: string): void {
     this.#roster.devices.get(device)?.noteThinning();
+    const newcomer = this.#roster.newcomers.get(device);
+    if (newcomer) newcomer.isAfterGap = true;
   }
 
   /** The machine has just booted, so its wall clock may be behind until it leaps. */
@@ -165,8 +176,8 @@ export class Engine {
     this.#finish();
   }
 
-  clearGateway(key: string, summary: string, now: Instant): void {
-    this.#gateway.clear(key, summary, now.timeMs);
+  clearGateway(key: string, summary: string, now: Instant, reason: ClearReason = 'recovered'): void {
+    this.#gateway.clear(key, summary, now.timeMs, reason);
     this.#finish();
   }
 
@@ -174,35 +185,65 @@ export class Engine {
     const parsed = commandSchema.safeParse(given);
     if (!parsed.success) return { ok: false, message: `not a command: ${parsed.error.issues[0].message}` };
     this.#advanceTo(now);
-    const result = this.#obey(parsed.data, now);
+    const result = this.#commands.obey(parsed.data, now.timeMs);
     this.#finish(true);
     return result;
   }
 
   /** Keeps what was learned. Throws as the constructor does, and has then changed nothing. */
   reconfigure(settings: EngineSettings, now: Instant): void {
-    const policies = new Policies(settings, this.#options);
+    const policies = new Policies(settings, this.#options, this.#context.policies.user);
     this.#advanceTo(now);
     this.#adopt(policies);
-    for (const device of [...this.#roster.devices.values()]) {
-      if (policies.forDevice(device.name).ignore) this.#forget(device, 'no longer watched');
-      else applyPolicies(device);
-    }
+    for (const name of this.#roster.names())
+      if (policies.forDevice(name).ignore) this.#roster.forget(name, 'no longer watched');
+    for (const device of this.#roster.devices.values()) applyPolicies(device);
     this.#finish(true);
   }
 
   deviceNames(): string[] {
-    return [...this.#roster.devices.keys()];
+    return this.#roster.names();
   }
 
   summarise(name: string): DeviceSummary | undefined {
     const device = this.#roster.devices.get(name);
-    return device && summaryOf(device, this.#nowMs);
+    return device ? summaryOf(device, this.#nowMs) : this.#roster.newcomers.get(name)?.summary(this.#nowMs);
   }
 
   inspect(name: string): DeviceView | undefined {
-    const device = this.#roster.devices.get(name);
+    const device = this.#roster.preview(name);
     return device && viewOf(device, this.#nowMs);
+  }
+
+  /** What dismissing an incident would teach. Undefined if it can no longer be dismissed. */
+  lessonOf(id: string): string | undefined {
+    if (this.#gateway.notices.open.some(({ event }) => event.id === id))
+      return 'nothing is learned: it is told again if it ends and comes back';
+    return [...this.#roster.devices.values()].flatMap((device) => lessonOf(device, id) ?? [])[0];
+  }
+
+  /** What the `set` and `name-mode` commands have set for a device and its signals. */
+  settingsOf(name: string): UserSetting[] {
+    return structuredClone([...this.#context.policies.user.of(name)]);
+  }
+
+  /** What the `set` command has had ignored. An ignored device is in no other list. */
+  ignored(): { device: string; signal?: string }[] {
+    return [...this.#context.policies.user.byDevice].flatMap(([device, settings]) =>
+      settings
+        .filter(({ ignore }) => ignore)
+        .map(({ signal }) => (signal === undefined ? { device } : { device, signal })),
+    );
+  }
+
+  /** The config's rules that apply to a device or to one of its fields, with their places in the list. */
+  rulesFor(name: string): { index: number; rule: WrittenRule }[] {
+    return this.#context.policies.rulesFor(name, Object.values(this.#roster.fieldsOf(name)).flat());
+  }
+
+  /** A sentence for each of the config's rules that has applied to nothing so far, with the nearest name. */
+  unmatchedRules(): string[] {
+    return unmatchedRules(this.#context.policies, this.#roster);
   }
 
   /** What one detector has learned about a signal, or without one about the device. */
@@ -215,6 +256,19 @@ export class Engine {
   /** The live instance, for a program that added the detector itself. */
   detectorOf(name: string, detector: string, signal?: string): SignalDetector | DeviceDetector | undefined {
     return this.#roster.devices.get(name)?.watchOf({ detector, signal: signal ?? null })?.detector;
+  }
+
+  /** @internal Asks `addedDetectors` again about the device's signals. */
+  refit(name: string): void {
+    const device = this.#roster.devices.get(name);
+    if (device) applyPolicies(device);
+    this.#finish();
+  }
+
+  /** @internal The signals that could be given a model. Readings count from the last `relearn`. */
+  modelCandidates(name: string): ModelCandidate[] {
+    const device = this.#roster.devices.get(name);
+    return device ? modelCandidatesOf(device) : [];
   }
 
   /** The latest event of each. */
@@ -242,29 +296,44 @@ export class Engine {
   /** `readings` counts from the last `relearn`. `revision` changes whenever `saveDevice` would give something else. */
   progress(name: string): { readings: number; revision: number } | undefined {
     const device = this.#roster.devices.get(name);
-    return device && { readings: device.readings - device.relearnedAtReading, revision: device.revision };
+    if (device) return { readings: device.readings - device.relearnedAtReading, revision: device.revision };
+    const readings = this.#roster.newcomers.get(name)?.rows.length;
+    return readings === undefined ? undefined : { readings, revision: readings };
   }
 
   saveDevice(name: string): saved.SavedDevice {
     const device = this.#roster.devices.get(name);
+    const newcomer = this.#roster.newcomers.get(name);
+    if (newcomer) return saved.saveNewcomer(newcomer, this.#wallOffsetMs);
     if (!device) throw new RangeError(`there is no device named "${name}"`);
     return saved.saveDevice(device, this.#wallOffsetMs);
+  }
+
+  /** By how much `usedBytes` would grow if the device were restored whole. */
+  bytesToRestore(state: saved.SavedDevice): number {
+    const present = this.#roster.devices.get(state.name) ?? this.#roster.newcomers.get(state.name);
+    return saved.bytesOf(state, this.#context.policies) - (present?.bytes ?? 0);
   }
 
   /** Gives a warning for each part that has to start afresh. Restore all devices, and then the ledger. */
   restoreDevice(state: saved.SavedDevice, now: Instant): string[] {
     saved.checkVersion(state);
     this.#advanceTo(now);
-    const present = this.#roster.devices.get(state.name);
-    if (present) this.#roster.remove(present);
-    if (this.#context.policies.forDevice(state.name).ignore) return [];
-    const device = this.#admit(state.name, 0);
-    if (!device) return [`${state.name}: no room in the memory budget`];
+    const { policies } = this.#context;
+    this.#roster.remove(state.name);
+    if (state.settings) policies.user.replace(state.name, structuredClone(state.settings));
+    const policy = policies.forDevice(state.name);
+    if (policy.ignore) return [];
+    const noRoom = [`${state.name}: no room in the memory budget`];
+    if (state.firstReadings)
+      return this.#roster.addNewcomer(saved.newcomerFrom(state, this.#nowMs, now.timeMs)) ? [] : noRoom;
+    const device = this.#roster.admit(state.name, policy, 0);
+    if (!device) return noRoom;
     this.#dueMs = this.#nowMs;
     try {
       return saved.restoreDevice(device, state, this.#nowMs, now.timeMs);
     } catch (error) {
-      this.#roster.remove(device);
+      this.#roster.remove(state.name);
       return [`${state.name} starts afresh: ${messageOf(error)}`];
     } finally {
       this.#roster.noteReading(device);
@@ -286,37 +355,21 @@ export class Engine {
       ...{ version: saved.SAVED_VERSION, timeMs: this.#nowMs + this.#wallOffsetMs, revision, serial },
       dayShiftMs: this.#context.dayClock.shiftMs,
       gateway: structuredClone(this.#gateway.notices.open),
-      devices: [...this.#roster.devices.values()]
-        .filter(({ name, mutedUntilMs }) => !only || only.has(name) || mutedUntilMs !== undefined)
-        .flatMap((device) => saved.ledgerEntryOf(device, this.#nowMs) ?? []),
+      devices: saveEntries(this.#roster, this.#context, only),
     };
   }
 
   restoreLedger(ledger: saved.SavedLedger, now: Instant): void {
     saved.checkVersion(ledger);
     this.#advanceTo(now, false);
-    const { announcer, counters, policies } = this.#context;
+    const { announcer } = this.#context;
     announcer.revision = Math.max(announcer.revision, ledger.revision);
     announcer.serial = ledger.serial;
     this.#context.dayClock.shiftMs = ledger.dayShiftMs;
     this.#gateway.notices.open = structuredClone(ledger.gateway);
     if (this.#gateway.notices.find(MEMORY_ALERT)) this.#roster.lastRefusalMs = this.#nowMs;
-    const entries = new Map(ledger.devices.map((entry) => [entry.name, entry]));
-    // An incident must be closed some day, so its device is let in even past the budget.
-    counters.budgetBytes = Infinity;
-    for (const name of entries.keys())
-      if (!this.#roster.devices.has(name)) this.#roster.admit(name, policies.forDevice(name), 0);
-    counters.budgetBytes = policies.settings.memory;
     const savedAtMs = this.#nowMs - plausibleGapMs(ledger.timeMs, now.timeMs);
-    for (const device of [...this.#roster.devices.values()]) {
-      saved.restoreLedgerEntry(device, entries.get(device.name), savedAtMs);
-      if (device.policy.ignore) this.#forget(device, 'no longer watched');
-      else
-        device.tracker.abandon(
-          'no longer watched',
-          (source) => !policies.includes(device.name, source) || device.hasDropped(source),
-        );
-    }
+    restoreEntries(ledger.devices, this.#roster, this.#context, savedAtMs);
     this.#finish(true);
   }
 
@@ -331,41 +384,9 @@ export class Engine {
     this.#context.counters.budgetBytes = memory;
   }
 
-  #admit(name: string, signals: number): Device | undefined {
-    const policy = name.length <= LIMITS.nameLength ? this.#context.policies.forDevice(name) : undefined;
-    if (policy?.ignore) return undefined;
-    const device = policy && this.#roster.admit(name, policy, signals);
-    if (!device) this.#context.counters.refusedReadings++;
-    return device;
-  }
-
   #endOutage(link: string, cause: string, now: Instant): void {
     if (!this.#gateway.endOutage(link, cause, now.timeMs)) return;
     for (const device of this.#roster.devices.values()) if (device.link === link) device.resume(this.#nowMs);
-  }
-
-  #forget(device: Device, cause: string): void {
-    abandonIncidents(device, cause);
-    this.#roster.remove(device);
-    this.#options.onDevice?.(device.name, 'forgotten');
-  }
-
-  #obey(command: EngineCommand, now: Instant): CommandResult {
-    const device = this.#roster.devices.get(command.device ?? '');
-    if (command.command === 'dismiss') {
-      let count = this.#gateway.dismiss(command.id, command.device, now.timeMs);
-      for (const each of command.device === undefined ? this.#roster.devices.values() : device ? [device] : []) {
-        count += dismiss(each, command.id);
-      }
-      if (count > 0) return { ok: true, message: `dismissed ${count} incident${count === 1 ? '' : 's'}` };
-      if (command.id !== undefined)
-        return { ok: false, message: `there is no open or recent incident "${command.id}"` };
-      if (device) return { ok: false, message: `${device.name} has no open or recent incident` };
-    }
-    if (!device) return { ok: false, message: `there is no device named "${command.device}"` };
-    if (command.command !== 'forget') return obey(device, command, this.#nowMs);
-    this.#forget(device, 'forgotten');
-    return { ok: true, message: `${device.name} is forgotten` };
   }
 
   #engineMs(steadyMs: number): number {

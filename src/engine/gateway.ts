@@ -1,4 +1,4 @@
-import type { AlertKind, Details, Severity } from '../core/alert.js';
+import type { AlertKind, ClearReason, Details, Severity } from '../core/alert.js';
 import { formatDuration } from '../core/text.js';
 import { dismissalOf } from './incidents/account.js';
 import type { Announcer } from './incidents/announcer.js';
@@ -40,16 +40,14 @@ export class Gateway {
     this.notices.raise(key, device, account, { timeMs, sample: 0 }, { timeMs: onsetMs, sample: 0 });
   }
 
-  clear(key: string, summary: string, timeMs: number): void {
+  clear(key: string, summary: string, timeMs: number, reason: ClearReason = 'recovered'): void {
     this.#dismissed.delete(key);
-    this.notices.clear(key, 'recovered', { summary }, { timeMs, sample: 0 });
+    this.notices.clear(key, reason, { summary }, { timeMs, sample: 0 });
   }
 
   /** Gives the number dismissed. */
-  dismiss(id: string | undefined, device: string | undefined, timeMs: number): number {
-    const meant = this.notices.open.filter(
-      ({ event }) => (id ?? event.id) === event.id && (device ?? event.device) === event.device,
-    );
+  dismiss(id: string | undefined, devices: ReadonlySet<string>, timeMs: number): number {
+    const meant = this.notices.open.filter(({ event }) => (id ?? event.id) === event.id && devices.has(event.device));
     for (const { key, event } of meant) {
       this.#dismissed.add(key);
       this.notices.clear(key, 'dismissed', dismissalOf(event, 'dismissed'), { timeMs, sample: 0 });

@@ -1,5 +1,7 @@
 import type { Device } from './device.js';
+import { isLearned } from './meaning/roles.js';
 import type { DeviceState, DeviceSummary, DeviceView } from './views.js';
+import { idleDetectorsOf } from './watches.js';
 
 function stateOf(device: Device): DeviceState {
   if (device.mutedUntilMs !== undefined) return 'muted';
@@ -14,6 +16,7 @@ export function summaryOf(device: Device, nowMs: number): DeviceSummary {
   const { mode } = device.joint;
   return {
     name,
+    ...(device.vitals.label !== undefined && { label: device.vitals.label }),
     state: stateOf(device),
     readings,
     signalCount: device.signals.size,
@@ -28,6 +31,11 @@ export function summaryOf(device: Device, nowMs: number): DeviceSummary {
 
 export function viewOf(device: Device, nowMs: number): DeviceView {
   const { link, silenceLimitMs, clock, joint } = device;
+  const lackingSignals = device.policy.deviceDetectors.flatMap(({ definition }) => {
+    const fewest = definition.scope === 'device' && !definition.onByDefault ? definition.minSignals : 0;
+    const reason = `it needs ${fewest} signals, and the device has ${device.signals.size}`;
+    return device.signals.size < fewest && definition.channels.length > 0 ? { detector: definition.name, reason } : [];
+  });
   return {
     ...summaryOf(device, nowMs),
     ...(link !== undefined && { link }),
@@ -35,9 +43,26 @@ export function viewOf(device: Device, nowMs: number): DeviceView {
     ...(silenceLimitMs !== undefined && { silentAfterMs: silenceLimitMs }),
     usesOwnClock: !Number.isNaN(clock.ownMs),
     detectors: joint.watches.filter(({ channels }) => channels.length > 0).map(({ name }) => name),
+    ...idleDetectorsOf(joint.watches, joint.signals, lackingSignals),
     jointSignals: joint.signals.map(({ name }) => name),
     signals: [...device.signals.values()].map((signal) => signal.view()),
     notWatched: [...device.ignored].flatMap(([name, quantity]) => (quantity ? { name, quantity } : [])),
     incidents: structuredClone(device.openEvents),
+    dismissals: device.tracker.dismissals.view(),
   };
+}
+
+export interface ModelCandidate {
+  readonly signal: string;
+  readonly readings: number;
+  readonly intervalMs: number;
+}
+
+/** Those that are learned, evenly sampled, and not switches. */
+export function modelCandidatesOf({ signals }: Device): ModelCandidate[] {
+  return [...signals.values()].flatMap(({ name, policy, meaning, isHeld, state: { conditioner, count, maturity } }) => {
+    const isWaveform = isLearned(meaning) && !isHeld && !conditioner.isSwitch && !conditioner.isEvents;
+    const intervalMs = maturity.historyMs / Math.max(1, count - 1);
+    return policy.takesAddedDetectors && isWaveform ? { signal: name, readings: count, intervalMs } : [];
+  });
 }

@@ -1,11 +1,12 @@
 // Brings state of version 1, in which each channel had a mean and its four highest peaks, into the present layout.
-import { type Snapshot, SnapshotMismatch } from '../core/snapshot.js';
-import type { Dismissal } from './incidents/dismissals.js';
+import { type Snapshot, SnapshotMismatch, snapshot } from '../core/snapshot.js';
+import { hashOfText } from '../core/text.js';
+import type { Dismissal, DismissalRecord, Dismissals } from './incidents/dismissals.js';
 import { rankOf } from './incidents/headline.js';
 import type { Incident } from './incidents/joining.js';
 import type { Symptom } from './incidents/symptom.js';
 import { meaningOf } from './meaning/meaning.js';
-import type { Signal } from './signal.js';
+import { SignalState } from './signal-state.js';
 import type { SavedWatch, Watch } from './watch.js';
 import type { SavedWatches } from './watches.js';
 
@@ -50,10 +51,12 @@ export function migrateJudge(watch: Watch, saved: SavedWatch, usualMs: number): 
   return true;
 }
 
-/** A signal's own state, with what is new worked out from the old. `fresh` is that of a new signal. */
-export function migrateSignal(saved: Fields, watches: SavedWatches, fresh: Fields): Fields {
-  if (saved.maturity) return saved;
-  const { previous, onlyZeroOrOne } = saved.conditioner as unknown as Signal['state']['conditioner'];
+/** A signal's own state, with what is new worked out from the old. */
+export function migrateSignal(state: Snapshot, watches: SavedWatches): Fields {
+  const saved = state as Fields;
+  if (saved.maturity) return { hintedLabel: '', ...saved };
+  const fresh = snapshot(new SignalState()) as Fields;
+  const { previous, onlyZeroOrOne } = saved.conditioner as unknown as SignalState['conditioner'];
   const cells = oldJudgementOf(watches.find(([name]) => name === 'level')?.[1])?.calibration.cells;
   // The sum of the squares of the stays on one side of the mean, over their sum, is the length of a usual one.
   const crossings = cells
@@ -116,4 +119,17 @@ export function migrateDismissal(saved: Dismissal, usualMs: number): Dismissal {
   if (saved.detector !== 'health' || saved.channel !== REPEATS) return saved;
   const acceptedPeak = saved.acceptedPeak === null ? null : usualMs * saved.acceptedPeak;
   return { ...saved, channel: SAME, toleratedLevel: usualMs * saved.toleratedLevel, acceptedPeak };
+}
+
+/** Dismissals had no incident's id, so those of one moment are given a new one, by which they can be taken back. */
+export function recordDismissals(dismissals: Dismissals, device: string): DismissalRecord[] {
+  const records = new Map<string, DismissalRecord>();
+  dismissals.list = dismissals.list.map((dismissal) => {
+    const id = `old-${(hashOfText(device) >>> 0).toString(36)}-${dismissal.atReading}`;
+    const culprit = dismissal.culprit ?? 'the device';
+    const lesson = `the same behaviour of ${culprit} raises no alert again`;
+    records.set(id, { id, time: '', summary: `an incident of ${culprit}, before the upgrade`, lesson, usual: [] });
+    return { ...dismissal, id };
+  });
+  return [...records.values()];
 }

@@ -2,10 +2,12 @@ import { InputError, messageOf, UnavailableError } from '../core/errors.js';
 import { matchesPattern } from '../core/pattern.js';
 import type { SignalKind } from '../core/reading.js';
 import { nearestWord } from '../core/text.js';
-import type { Channel, DetectorDefinition } from '../detectors/detector.js';
+import type { Channel, DetectorDefinition, SignalDetectorDefinition } from '../detectors/detector.js';
 import { DETECTORS } from '../detectors/registry.js';
 import type { QuantityName } from './meaning/quantities.js';
 import { type DetectorChoices, type EngineSettings, type Settings, settingsSchemaWith } from './settings.js';
+import type { UserSetting } from './user-settings.js';
+import { UserSettings } from './user-settings.js';
 
 /** A detector with settled options. All its instances share this. */
 export interface Fitting {
@@ -44,6 +46,7 @@ export interface Policy {
   readonly onChange?: boolean;
   /** Whether silence and failed reads are reported. */
   readonly watchesHealth: boolean;
+  readonly takesAddedDetectors: boolean;
   readonly signalDetectors: readonly Fitting[];
   readonly deviceDetectors: readonly Fitting[];
 }
@@ -53,13 +56,23 @@ export interface PolicyOptions {
   readonly only?: readonly string[];
   /** A program's own detectors, and record-keepers, which have no channels. */
   readonly extraDetectors?: readonly DetectorDefinition[];
+  /**
+   * @internal Detectors that one signal has besides those of its settings, such as a model trained on it. Call `refit`
+   * when the answer changes. It is not asked with `only`, nor where the settings switch `surprisal` on or off.
+   */
+  addedDetectors?(device: string, signal: string): readonly SignalDetectorDefinition[] | undefined;
   /** Told of what goes wrong without stopping the engine, such as a detector that cannot run on this machine. */
   onWarning?(message: string): void;
 }
 
 type Rule = NonNullable<Settings['rules']>[number];
+export type WrittenRule = NonNullable<EngineSettings['rules']>[number];
 
 const MOST_CACHED_POLICIES = 1024;
+
+function keyOf(indices: readonly number[], settings: readonly UserSetting[]): string {
+  return indices.join() + (settings.length > 0 ? JSON.stringify(settings) : '');
+}
 
 function uniform(channel: Channel): Channel {
   const { name, kind, judgement, floor, isStandardised, caution, lagReadings, lingerReadings, absolute, transient } =
@@ -94,9 +107,15 @@ export class Policies {
   readonly #rules: readonly Rule[];
   readonly #byRules = new Map<string, Policy>();
   readonly #fittings = new Map<string, Fitting | undefined>();
+  /** The rules that have applied to something. */
+  readonly #matched = new Set<number>();
   #isStarting = true;
 
-  constructor(written: EngineSettings, options: PolicyOptions) {
+  constructor(
+    written: EngineSettings,
+    options: PolicyOptions,
+    readonly user: UserSettings = new UserSettings(),
+  ) {
     this.#written = structuredClone(written);
     this.#options = options;
     this.#definitions = [...DETECTORS, ...(options.extraDetectors ?? [])];
@@ -108,23 +127,53 @@ export class Policies {
     this.settings = parsed.data;
     this.#rules = this.settings.rules ?? [];
     // A bad model is to be refused now, not when the device that needs it appears.
-    this.#combine([]);
-    for (const index of this.#rules.keys()) this.#combine([index]);
+    this.#combine([], []);
+    for (const index of this.#rules.keys()) this.#combine([index], []);
     this.#isStarting = false;
   }
 
   /** Of a device that no rule names. */
   get general(): Policy {
-    return this.#matching((rule) => rule.device === undefined && rule.signal === undefined);
+    return this.#policyOf(
+      this.#indices((rule) => rule.device === undefined && rule.signal === undefined),
+      [],
+    );
   }
 
   forDevice(device: string): Policy {
-    return this.#matching((rule) => rule.signal === undefined && matchesPattern(rule.device ?? '*', device));
+    const indices = this.#indices((rule) => rule.signal === undefined && matchesPattern(rule.device ?? '*', device));
+    return this.#policyOf(indices, this.user.applying(device));
   }
 
   forSignal(device: string, signal: string): Policy {
-    return this.#matching(
-      (rule) => matchesPattern(rule.device ?? '*', device) && matchesPattern(rule.signal ?? '*', signal),
+    const policy = this.#policyOf(this.#indicesFor(device, signal), this.user.applying(device, signal));
+    const added = policy.takesAddedDetectors ? this.#options.addedDetectors?.(device, signal) : undefined;
+    if (!added) return policy;
+    const fittings = added.flatMap((each) => this.#fit(each, {}) ?? []).map((each) => ({ ...each, isBuiltIn: true }));
+    return { ...policy, signalDetectors: [...policy.signalDetectors, ...fittings] };
+  }
+
+  /** Throws InputError if what the user has set cannot be joined with the rules. */
+  check(device: string, signal: string | undefined): void {
+    if (signal === undefined) return;
+    const limits = this.#layersOf(this.#indicesFor(device, signal), this.user.applying(device, signal));
+    const { min, max } = Object.assign({}, ...limits.map((layer) => layer?.limit));
+    if (min > max) throw new InputError(`${device} ${signal}: min ${min} would be above max ${max}`);
+  }
+
+  /** The rules as written, with their places in the config, that apply to a device or to one of these signals of it. */
+  rulesFor(device: string, signals: readonly string[]): { index: number; rule: WrittenRule }[] {
+    return (this.#written.rules ?? []).flatMap((rule, index) => {
+      const { device: devices = '*', signal } = rule;
+      const fitsSignal = signal === undefined || signals.some((name) => matchesPattern(signal, name));
+      return fitsSignal && matchesPattern(devices, device) ? { index, rule: structuredClone(rule) } : [];
+    });
+  }
+
+  /** Those that have not applied to any device or signal so far. */
+  get unmatchedRules(): { index: number; device?: string; signal?: string }[] {
+    return this.#rules.flatMap(({ device, signal }, index) =>
+      this.#matched.has(index) ? [] : { index, device, signal },
     );
   }
 
@@ -146,13 +195,23 @@ export class Policies {
     );
   }
 
-  #matching(applies: (rule: Rule) => boolean): Policy {
-    const indices = this.#rules.flatMap((rule, index) => (applies(rule) ? [index] : []));
-    return this.#byRules.get(indices.join()) ?? this.#combine(indices);
+  #indices(applies: (rule: Rule) => boolean): number[] {
+    return this.#rules.flatMap((rule, index) => (applies(rule) ? [index] : []));
   }
 
-  #combine(indices: readonly number[]): Policy {
-    const rule: Rule = Object.assign({}, ...indices.map((index) => this.#rules[index]));
+  #indicesFor(device: string, signal: string): number[] {
+    return this.#indices(
+      (rule) => matchesPattern(rule.device ?? '*', device) && matchesPattern(rule.signal ?? '*', signal),
+    );
+  }
+
+  #policyOf(indices: readonly number[], settings: readonly UserSetting[]): Policy {
+    for (const index of indices) this.#matched.add(index);
+    return this.#byRules.get(keyOf(indices, settings)) ?? this.#combine(indices, settings);
+  }
+
+  /** The choices of detectors, the weakest first. */
+  #layersOf(indices: readonly number[], settings: readonly UserSetting[]): (DetectorChoices | undefined)[] {
     const layers = [
       this.#written.detectors,
       ...indices.flatMap((index) => {
@@ -160,11 +219,25 @@ export class Policies {
         return [detectors, { limit }];
       }),
     ];
+    for (const { min, max, modeNames } of settings) {
+      if (min !== undefined) layers.push({ limit: { min } });
+      if (max !== undefined) layers.push({ limit: { max } });
+      const modes = layers.flatMap((layer) => layer?.clusters ?? []);
+      if (!modeNames || modes.at(-1) === false) continue;
+      layers.push({ clusters: { names: { ...Object.assign({}, ...modes).names, ...modeNames } } });
+    }
+    return layers;
+  }
+
+  #combine(indices: readonly number[], settings: readonly UserSetting[]): Policy {
+    const rules = [...indices.map((index) => this.#rules[index]), ...settings];
+    const rule: Rule = Object.assign({}, ...rules);
+    const layers = this.#layersOf(indices, settings);
     const fittings = this.#definitions.flatMap((definition) => this.#choose(definition, layers) ?? []);
     const policy: Policy = {
       ignore: rule.ignore ?? false,
       isWanted:
-        indices.some((index) => this.#rules[index].signal !== undefined) ||
+        rules.some(({ signal }) => signal !== undefined) ||
         fittings.some(({ definition }) => definition.name === 'limit'),
       strictness: 2 ** ((5 - (rule.sensitivity ?? this.settings.sensitivity)) / 2),
       minSilenceMs: rule.minSilence ?? this.settings.minSilence,
@@ -176,11 +249,12 @@ export class Policies {
       missing: rule.missing,
       onChange: rule.onChange,
       watchesHealth: fittings.some(({ definition }) => definition.name === 'health'),
+      takesAddedDetectors: !this.#options.only && layers.every((layer) => layer?.surprisal === undefined),
       signalDetectors: fittings.filter(({ definition }) => definition.scope === 'signal'),
       deviceDetectors: fittings.filter(({ definition }) => definition.scope === 'device'),
     };
     if (this.#byRules.size >= MOST_CACHED_POLICIES) this.#byRules.clear();
-    this.#byRules.set(indices.join(), policy);
+    this.#byRules.set(keyOf(indices, settings), policy);
     return policy;
   }
 

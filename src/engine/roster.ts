@@ -1,14 +1,21 @@
+import { LIMITS } from '../core/limits.js';
+import type { Reading } from '../core/reading.js';
 import { formatBytes } from '../core/text.js';
 import type { Context } from './context.js';
 import { Device } from './device.js';
 import { Joint } from './joint.js';
 import { ESTABLISHED_READINGS } from './judge/tuning.js';
-import type { Policy } from './policy.js';
+import { NEWCOMER_READINGS, Newcomer, survey } from './newcomer.js';
+import type { Policies, Policy } from './policy.js';
 import { Signal } from './signal.js';
+import { abandonIncidents } from './upkeep.js';
 import type { Cost } from './views.js';
 
 /** A passer-by is long silent after this many times `minSilence`: an hour, by default. */
 const PASSER_BY_SILENCES = 12;
+/** This many young devices of up to this many signals get their detectors, and so their plots, at the first reading. */
+const MOST_EAGER_DEVICES = 12;
+const MOST_EAGER_SIGNALS = 64;
 const SWEEP_EVERY_MS = 60_000;
 const MOST_EXAMPLES = 5;
 const TYPICAL_NAME = 'x'.repeat(24);
@@ -19,9 +26,11 @@ export function costOf(policy: Policy, width: number, budgetBytes: number): Cost
   return { signalBytes, deviceBytes, devicesThatFit: Math.floor(budgetBytes / deviceBytes) };
 }
 
-/** The devices that are watched, within the memory budget. */
+/** The devices that are watched, and those that have only just been heard of, within the memory budget. */
 export class Roster {
   readonly devices = new Map<string, Device>();
+  /** The longest silent first. */
+  readonly newcomers = new Map<string, Newcomer>();
   /** On the engine's clock. */
   lastRefusalMs = -Infinity;
   /** Those that are not established, the longest silent first. */
@@ -31,8 +40,83 @@ export class Roster {
 
   constructor(
     private readonly context: Context,
-    private readonly onEvicted: (device: Device) => void,
+    private readonly onForgotten: (name: string) => void,
   ) {}
+
+  names(): string[] {
+    return [...this.devices.keys(), ...this.newcomers.keys()];
+  }
+
+  has(name: string): boolean {
+    return this.devices.has(name) || this.newcomers.has(name);
+  }
+
+  /** A newcomer is given its detectors for this, if there is room. */
+  find(name: string): Device | undefined {
+    const newcomer = this.newcomers.get(name);
+    return newcomer ? this.admit(name, this.context.policies.forDevice(name), 0) : this.devices.get(name);
+  }
+
+  /** For looking at: a newcomer is played into a device without detectors, which is then thrown away. */
+  preview(name: string): Device | undefined {
+    const newcomer = this.newcomers.get(name);
+    if (!newcomer) return this.devices.get(name);
+    const { policies, counters } = this.context;
+    const bare = (policy: Policy): Policy => ({ ...policy, signalDetectors: [], deviceDetectors: [] });
+    const device = new Device(name, bare(policies.forDevice(name)), {
+      ...this.context,
+      policies: { forSignal: (device, signal) => bare(policies.forSignal(device, signal)) } as Policies,
+      counters: { ...counters },
+      reserve: () => true,
+    });
+    newcomer.replayInto(device);
+    device.bytes = newcomer.bytes;
+    return device;
+  }
+
+  fieldsOf(name: string): { watched: string[]; others: string[] } {
+    const device = this.preview(name);
+    return { watched: [...(device?.signals.keys() ?? [])], others: [...(device?.ignored.keys() ?? [])] };
+  }
+
+  /** The device for a reading that is of no known one. Without a device, the reading has been kept for later or counted as refused. */
+  receive(reading: Reading, nowMs: number): Device | undefined {
+    const { context } = this;
+    const name = reading.device;
+    const policy = name.length <= LIMITS.nameLength ? context.policies.forDevice(name) : undefined;
+    if (policy?.ignore) return undefined;
+    if (policy) {
+      const known = this.newcomers.get(name);
+      const { signals, isUrgent } = survey(reading, context);
+      const hasRoomToSpare = this.#passersBy.size < MOST_EAGER_DEVICES && signals <= MOST_EAGER_SIGNALS;
+      const isDue = known ? known.rows.length + 1 >= NEWCOMER_READINGS : hasRoomToSpare;
+      const device = isUrgent || isDue ? this.admit(name, policy, 1) : undefined;
+      if (device || (!isUrgent && !isDue && this.#keep(reading, signals, nowMs))) return device;
+    }
+    context.counters.refusedReadings++;
+    return undefined;
+  }
+
+  mute(name: string, untilMs: number): void {
+    const muted = this.devices.get(name) ?? this.newcomers.get(name);
+    if (muted) muted.mutedUntilMs = untilMs;
+  }
+
+  /** Closes its incidents too. */
+  forget(name: string, cause: string): void {
+    const device = this.devices.get(name);
+    if (device) abandonIncidents(device, cause);
+    if (this.remove(name)) this.onForgotten(name);
+  }
+
+  /** Gives false if there is no room. */
+  addNewcomer(newcomer: Newcomer): boolean {
+    if (!this.reserve(newcomer.bytes, newcomer.name, false)) return false;
+    this.newcomers.set(newcomer.name, newcomer);
+    this.context.counters.devices++;
+    this.context.counters.signals += newcomer.signalCount;
+    return true;
+  }
 
   /** Says who is not being watched. */
   get shortage(): { summary: string; details: Record<string, unknown> } {
@@ -44,17 +128,21 @@ export class Roster {
     };
   }
 
-  /** A new device, if there is room for it and for `signals` signals. */
+  /** A new device, with the readings that it sent as a newcomer, if there is room for it and for `signals` signals. */
   admit(name: string, policy: Policy, signals: number): Device | undefined {
+    const { counters, announcer } = this.context;
     const ownBytes = Device.bytes(name) + Joint.bytes(policy, 0);
     const signalBytes = signals * Signal.bytes('', policy);
     if (!this.reserve(ownBytes + signalBytes, name)) return undefined;
-    this.context.counters.usedBytes -= signalBytes;
-    this.context.counters.devices++;
+    const newcomer = this.newcomers.get(name);
+    this.remove(name);
+    counters.usedBytes -= signalBytes;
+    counters.devices++;
     const device = new Device(name, policy, this.context);
-    device.vitals.excuse(this.context.announcer.nowMs);
+    device.vitals.excuse(announcer.nowMs);
     this.devices.set(name, device);
     this.#passersBy.add(device);
+    newcomer?.replayInto(device);
     return device;
   }
 
@@ -65,26 +153,36 @@ export class Roster {
     return device.isEstablished;
   }
 
-  remove(device: Device): void {
+  /** Gives false if there is none of this name. */
+  remove(name: string): boolean {
     const { counters } = this.context;
-    this.devices.delete(device.name);
-    this.#passersBy.delete(device);
+    const [device, newcomer] = [this.devices.get(name), this.newcomers.get(name)];
+    if (!device && !newcomer) return false;
+    this.devices.delete(name);
+    this.newcomers.delete(name);
+    if (device) this.#passersBy.delete(device);
     counters.devices--;
-    counters.signals -= device.signals.size;
-    counters.usedBytes -= device.bytes;
+    counters.signals -= device?.signals.size ?? newcomer?.signalCount ?? 0;
+    counters.usedBytes -= (device ?? newcomer)?.bytes ?? 0;
+    return true;
   }
 
-  reserve(bytes: number, forDevice: string): boolean {
-    const { counters, announcer } = this.context;
+  /** Newcomers make room for detectors at once, and for each other when they are long silent. */
+  reserve(bytes: number, forDevice: string, isForDetectors = true): boolean {
+    const { counters, announcer, policies } = this.context;
     const fits = (): boolean => counters.usedBytes + bytes <= counters.budgetBytes;
     for (const device of fits() ? [] : this.#passersBy) {
       if (fits() || !this.#isLongSilent(announcer.nowMs - device.vitals.heardMs, device.policy)) break;
       const isSpokenFor =
         device.name === forDevice || device.openEvents.length > 0 || device.mutedUntilMs !== undefined;
-      if (isSpokenFor) continue;
-      counters.evictedDevices++;
-      this.remove(device);
-      this.onEvicted(device);
+      if (!isSpokenFor) this.#evict(device.name);
+    }
+    for (const { name, heardMs } of fits() ? [] : this.newcomers.values()) {
+      const isLongSilent = this.#isLongSilent(announcer.nowMs - heardMs, policies.general);
+      if (fits() || !(isLongSilent || isForDetectors)) break;
+      if (name === forDevice) continue;
+      if (!isLongSilent) this.noteRefusal(name);
+      this.#evict(name);
     }
     if (!fits()) this.dropPassingSignals();
     if (fits()) {
@@ -118,6 +216,35 @@ export class Roster {
         counters.signals--;
       }
     }
+  }
+
+  #evict(name: string): void {
+    this.context.counters.evictedDevices++;
+    this.remove(name);
+    this.onForgotten(name);
+  }
+
+  #keep(reading: Reading, signals: number, nowMs: number): boolean {
+    const { counters } = this.context;
+    const name = reading.device;
+    const newcomer = this.newcomers.get(name) ?? new Newcomer(name);
+    if ((newcomer.mutedUntilMs ?? nowMs) <= nowMs) {
+      const row = newcomer.rowOf(reading, nowMs);
+      const isNew = !this.newcomers.has(name);
+      if (!this.reserve(Newcomer.bytesOf(row) + (isNew ? newcomer.bytes : 0), name, false)) return false;
+      counters.devices += Number(isNew);
+      counters.signals += Math.max(0, signals - newcomer.signalCount);
+      newcomer.rows.push(row);
+      Object.assign(newcomer, {
+        signalCount: Math.max(signals, newcomer.signalCount),
+        heardMs: nowMs,
+        isAfterGap: false,
+      });
+      this.newcomers.delete(name);
+      this.newcomers.set(name, newcomer);
+    }
+    counters.readings++;
+    return true;
   }
 
   #isLongSilent(silentMs: number, { minSilenceMs }: Policy): boolean {

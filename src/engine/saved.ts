@@ -1,16 +1,20 @@
 import { InputError } from '../core/errors.js';
-import { restore, type Snapshot, snapshot } from '../core/snapshot.js';
+import { restore, type Snapshot, sizeInBytes, snapshot } from '../core/snapshot.js';
 import { MISSING } from './absences.js';
 import { plausibleGapMs } from './clocks.js';
-import type { Device } from './device.js';
-import type { Dismissal } from './incidents/dismissals.js';
+import { Device } from './device.js';
+import { unlearn } from './dismissing.js';
+import type { DetectorCopy, Dismissal, DismissalRecord } from './incidents/dismissals.js';
 import type { Incident } from './incidents/joining.js';
 import type { Habit } from './incidents/learning.js';
 import type { Notice } from './incidents/notices.js';
 import { channelOf } from './incidents/symptom.js';
 import { Joint } from './joint.js';
-import { migrateDismissal, migrateIncident } from './migration.js';
-import type { SavedSignal, Signal } from './signal.js';
+import { migrateDismissal, migrateIncident, recordDismissals } from './migration.js';
+import { Newcomer } from './newcomer.js';
+import type { Policies } from './policy.js';
+import { type SavedSignal, Signal } from './signal.js';
+import type { UserSetting } from './user-settings.js';
 import { restoreWatches, type SavedWatches, saveWatches } from './watches.js';
 
 /** Of the layout of both kinds of saved state. Each detector has a version of its own besides. */
@@ -36,6 +40,13 @@ export interface SavedDevice {
   readonly recent: Incident[];
   readonly habits?: Habit[];
   readonly endedAtReading?: number;
+  readonly label?: string;
+  readonly family?: string;
+  readonly detectorCopies?: DetectorCopy[];
+  /** They decide which detectors it has, so they are needed before the ledger, which has the last word. */
+  readonly settings?: readonly UserSetting[];
+  /** Of a device that has no detectors yet, in place of all that they would have learned. */
+  readonly firstReadings?: { readonly rows: string[]; readonly signalCount: number };
 }
 
 /** What has been said about a device, by the engine and by its user. */
@@ -46,7 +57,9 @@ export interface LedgerEntry {
   readonly notices: Notice[];
   readonly dismissedNotices: string[];
   readonly dismissals: Dismissal[];
+  readonly dismissalRecords?: DismissalRecord[];
   readonly mutedForMs: number | null;
+  readonly settings?: readonly UserSetting[];
 }
 
 /** What must not be lost even for a moment. Plain data. */
@@ -84,7 +97,48 @@ export function saveDevice(device: Device, wallOffsetMs: number): SavedDevice {
     recent: structuredClone(tracker.recent),
     habits: structuredClone(tracker.learning.habits),
     endedAtReading: tracker.endedAtReading,
+    ...(device.vitals.label !== undefined && { label: device.vitals.label }),
+    ...(device.vitals.family !== undefined && { family: device.vitals.family }),
+    detectorCopies: structuredClone(tracker.dismissals.copies),
+    settings: structuredClone(device.context.policies.user.of(name)),
   };
+}
+
+export function saveNewcomer({ name, rows, signalCount, heardMs }: Newcomer, wallOffsetMs: number): SavedDevice {
+  return {
+    ...{
+      version: SAVED_VERSION,
+      name,
+      readings: rows.length,
+      relearnedAtReading: 0,
+      sample: 0,
+      format: null,
+      link: null,
+    },
+    ...{ syncedTimeMs: heardMs + wallOffsetMs, clock: null, rhythm: null, signals: [], incidents: [], recent: [] },
+    joint: { signals: [], lastMs: 0, watches: [] },
+    firstReadings: { rows: [...rows], signalCount },
+  };
+}
+
+export function newcomerFrom(
+  { name, firstReadings, syncedTimeMs }: SavedDevice,
+  nowMs: number,
+  timeMs: number,
+): Newcomer {
+  const heardMs = nowMs - plausibleGapMs(syncedTimeMs, timeMs);
+  return Object.assign(new Newcomer(name), structuredClone(firstReadings), { heardMs, isAfterGap: true });
+}
+
+export function bytesOf(saved: SavedDevice, policies: Policies): number {
+  const { name, signals, joint, detectorCopies = [] } = saved;
+  const policy = policies.forDevice(name);
+  if (policy.ignore) return 0;
+  if (saved.firstReadings) return newcomerFrom(saved, 0, 0).bytes;
+  const watched = signals.map((each) => each.name).filter((signal) => !policies.forSignal(name, signal).ignore);
+  let bytes = Device.bytes(name) + Joint.bytes(policy, joint.signals.filter((each) => watched.includes(each)).length);
+  for (const signal of watched) bytes += Signal.bytes(signal, policies.forSignal(name, signal));
+  return detectorCopies.reduce((sum, copy) => sum + sizeInBytes(copy), bytes);
 }
 
 function incidentsFrom(saved: Incident[], { clock }: Device): Incident[] {
@@ -100,6 +154,8 @@ export function restoreDevice(device: Device, saved: SavedDevice, nowMs: number,
     sample: saved.sample,
   });
   Object.assign(device, { format: saved.format ?? undefined, link: saved.link ?? undefined });
+  Object.assign(device.vitals, { label: saved.label, family: saved.family });
+  device.tracker.dismissals.copies = structuredClone(saved.detectorCopies ?? []);
   restore(device.clock, saved.clock);
   restore(device.vitals.rhythm, saved.rhythm);
   const warnings: string[] = [];
@@ -143,12 +199,17 @@ export function restoreDevice(device: Device, saved: SavedDevice, nowMs: number,
 export function ledgerEntryOf(device: Device, nowMs: number): LedgerEntry | undefined {
   const { name, readings, tracker, vitals, mutedUntilMs } = device;
   const count =
-    tracker.open.length + tracker.dismissals.list.length + vitals.notices.open.length + vitals.dismissed.length;
+    tracker.open.length +
+    tracker.dismissals.list.length +
+    tracker.dismissals.records.length +
+    vitals.notices.open.length +
+    vitals.dismissed.length;
   if (count === 0 && mutedUntilMs === undefined) return undefined;
   return structuredClone({
     ...{ name, readings, incidents: tracker.open, notices: vitals.notices.open },
     dismissedNotices: vitals.dismissed,
     dismissals: tracker.dismissals.list,
+    dismissalRecords: tracker.dismissals.records,
     mutedForMs: mutedUntilMs === undefined ? null : mutedUntilMs - nowMs,
   });
 }
@@ -170,6 +231,9 @@ export function restoreLedgerEntry(device: Device, saved: LedgerEntry | undefine
     vitals.notices.open = entry.notices;
     vitals.dismissed = entry.dismissedNotices;
     tracker.dismissals.list = entry.dismissals.map((each) => migrateDismissal(each, device.clock.usualIntervalMs));
+    tracker.dismissals.records = entry.dismissalRecords ?? recordDismissals(tracker.dismissals, device.name);
+    for (const record of tracker.dismissals.records)
+      if ((record.withdrawnAtReading ?? -1) >= device.readings) unlearn(device, record);
     for (const dismissal of tracker.dismissals.list) {
       const isNewer = dismissal.atReading >= device.readings;
       if (isNewer && dismissal.acceptedPeak !== null) tracker.learning.accept(dismissal, dismissal.acceptedPeak);

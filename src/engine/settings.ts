@@ -7,7 +7,9 @@ import { QUANTITY_NAMES } from './meaning/quantities.js';
 
 const NAMED_SENSITIVITY = { low: 3, normal: 5, high: 7 } as const;
 
-const sensitivitySchema = z
+export const quantitySchema = z.enum([...QUANTITY_NAMES, 'none']);
+
+export const sensitivitySchema = z
   .union([z.number().min(1).max(10), z.enum(['low', 'normal', 'high'])], {
     error: 'expected a number from 1 to 10, or low, normal or high',
   })
@@ -45,8 +47,7 @@ const ruleShape = {
     .enum(['gauge', 'switch', 'counter', 'angle'])
     .optional()
     .describe('Overrides the guess at how to read its numbers.'),
-  quantity: z
-    .enum([...QUANTITY_NAMES, 'none'])
+  quantity: quantitySchema
     .optional()
     .describe('Overrides the guess at what the signal means. `none` has it judged free of units.'),
   leastChange: z.number().min(0).optional().describe("A smaller change is never news. In the signal's own unit."),

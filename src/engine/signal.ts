@@ -4,7 +4,7 @@ import { restore, type Snapshot, snapshot } from '../core/snapshot.js';
 import type { Channel, SignalLabel } from '../detectors/detector.js';
 import { staysOf } from '../detectors/rate.js';
 import type { Stays } from '../detectors/stays.js';
-import { Conditioner } from './conditioning/conditioner.js';
+import { noteBad, noteGood } from './conditioning/bad-readings.js';
 import { HELD_SAMPLE_READINGS, inSameStep } from './conditioning/holding.js';
 import { kindFromName } from './conditioning/kinds.js';
 import { WarmUp } from './conditioning/warm-up.js';
@@ -12,15 +12,17 @@ import type { Context } from './context.js';
 import { Maturity } from './judge/maturity.js';
 import { ESTABLISHED_READINGS, TUNING } from './judge/tuning.js';
 import { noteSwitching } from './judge/use.js';
-import { type Clues, type Meaning, meaningOf } from './meaning/meaning.js';
+import { interpret, isPossible, keepHint, needsExample } from './meaning/interpretation.js';
+import type { Meaning } from './meaning/meaning.js';
 import { detectorsFor, isLearned } from './meaning/roles.js';
 import { migrateSignal } from './migration.js';
 import type { Policy } from './policy.js';
-import { Rhythm } from './rhythm.js';
+import { SignalState } from './signal-state.js';
 import type { SignalView } from './views.js';
 import { Watch } from './watch.js';
 import {
   bytesOfWatches,
+  idleDetectorsOf,
   refit,
   relearned,
   restoreWatches,
@@ -38,74 +40,9 @@ export interface SavedSignal {
 /** `restarted`: it has a value, and turned out to be another kind of signal, so all its learning has begun again. */
 export type Outcome = 'value' | 'restarted' | 'nothing';
 
-type Fields = Record<string, Snapshot>;
-
 const OWN_BYTES = 1900;
 const RATE_HISTORY_MS = 600_000;
-const FEWEST_BAD_READINGS = 5;
-const MOST_BAD_READINGS = 100;
-/** It used to work if it has given this many values, and works again after this many in a row. */
-const WORKED_READINGS = 10;
-const MENDED_READINGS = 3;
-
 const JUNK_BANDS = 100;
-const LARGEST_RAW_VALUE = 200_000;
-const FEWEST_IMPOSSIBLE_READINGS = 3;
-/** A signal that begins with this many impossible values is not what its name says, or not in that unit. */
-const MISNAMED_READINGS = 10;
-
-class SignalState {
-  readonly conditioner = new Conditioner();
-  readonly warmUp = new WarmUp();
-  readonly maturity = new Maturity();
-  /** How long it ordinarily stays out of its device's messages. */
-  readonly rhythm = new Rhythm();
-  hintedUnit = '';
-  hintedQuantity = '';
-  isWanted = false;
-  /** It was found by a release that kept less of what its format says. */
-  awaitsHint = false;
-  /** One of its first values other than 0 and 1, which tells some quantities apart. */
-  example = Number.NaN;
-  /** The device's messages say that it is sent only when it changes. */
-  isSentOnChange = false;
-  /** The latest value that was watched, and how many there have been. */
-  value = Number.NaN;
-  count = 0;
-  /** The same, but a value that was only held counts for less. */
-  experience = 0;
-  /** On the device's clock: when it last had a good value, and when it was last in a message. */
-  lastMs = Number.NaN;
-  reportedMs = 0;
-  /** When the detectors that need even steps last saw it. */
-  evenMs = Number.NaN;
-  afterGap = false;
-  /** Its last report gave nothing to watch, so the next value is two steps on. */
-  hasSkipped = false;
-  badReadings = 0;
-  badRun = 0;
-  goodRun = 0;
-  /** The longest run of bad readings that has ended by itself without an alert, or was dismissed. */
-  ordinaryBadRun = 0;
-  isFailing = false;
-  /** The latest bad reading, if that was a number which its quantity cannot have. */
-  impossible = Number.NaN;
-  reportedAtReading = 0;
-  isMissing = false;
-  /** An average of its last few values, without the latest. */
-  before = 0;
-  /** Of a young signal that is switched: its count of values when it last was. */
-  switchedAtCount = -Infinity;
-}
-
-/** What is known of a field before any of its values. */
-export function cluesOf(device: string, name: string, policy: Policy, hint: SignalHint | undefined): Clues {
-  return {
-    ...{ device, name, unit: policy.unit ?? hint?.unit ?? '', isSwitch: true, example: Number.NaN },
-    ...{ configured: policy.quantity, hinted: hint?.quantity || undefined, leastChange: policy.leastChange },
-    isWanted: policy.isWanted || hint?.isWanted,
-  };
-}
 
 /** One field of a device: its conditioning, and the detectors that watch it alone. */
 export class Signal {
@@ -124,8 +61,7 @@ export class Signal {
     public policy: Policy,
     hint: SignalHint | undefined,
   ) {
-    this.state.hintedUnit = hint?.unit?.slice(0, 32) ?? '';
-    this.#keepHint(hint);
+    keepHint(this.state, hint);
     const named = kindFromName(name, policy.unit ?? this.state.hintedUnit);
     if (hint?.kind) this.#setKind(hint.kind, 'format');
     else if (named) this.#setKind(named, 'name');
@@ -142,8 +78,13 @@ export class Signal {
     return /^[kM]?Wh$/.test(unit) ? unit.slice(0, -1) : unit ? `${unit}/h` : 'per hour';
   }
 
+  /** What it is called in sentences. */
+  get title(): string {
+    return this.state.hintedLabel || this.name;
+  }
+
   get label(): SignalLabel {
-    const { name, unit, meaning } = this;
+    const { title: name, unit, meaning } = this;
     const { isSwitch, lowest, highest, kind } = this.state.conditioner;
     // What has never been negative cannot be, unless it is a temperature.
     const hasFloor = kind === 'counter' || (lowest >= 0 && kind !== 'angle' && meaning.quantity !== 'temperature');
@@ -216,8 +157,7 @@ export class Signal {
   }
 
   takeHint(hint: SignalHint | undefined): void {
-    this.#keepHint(hint);
-    this.#interpret();
+    if (keepHint(this.state, hint)) this.#interpret();
   }
 
   /** Takes a value from a message, at a time on the device's clock. `context.sample` holds the moment. */
@@ -226,18 +166,18 @@ export class Signal {
     const { conditioner } = state;
     state.reportedMs = clockMs;
     const value = conditioner.numberOf(raw, this.name, state.hintedUnit, this.policy);
-    if (Number.isNaN(value) || !this.#isPossible(value)) {
+    if (Number.isNaN(value) || !isPossible(this, value)) {
       // A failure that stays in a cache is counted by the time that it lasts.
       if (isCached && state.badRun > 0 && this.isHeld) return 'nothing';
       state.badReadings++;
       context.counters.badValues++;
       state.hasSkipped = true;
       state.impossible = value;
-      this.#noteBad();
+      noteBad(this.state);
       return 'nothing';
     }
     const isRepeat = isCached && value === conditioner.previous && state.badRun === 0;
-    if (state.badRun > 0 || state.isFailing) this.#noteGood();
+    if (state.badRun > 0 || state.isFailing) noteGood(this.state);
     // A switch is judged by time, so a repeat teaches nothing wrong, and shows a leak sensor to have stayed dry.
     if (isRepeat) return conditioner.kind === 'switch' ? this.#watch(value, clockMs, context) : 'nothing';
     if (typeof raw === 'boolean' && conditioner.count === 0 && conditioner.kindFrom !== 'config') {
@@ -256,31 +196,19 @@ export class Signal {
   /** Time has passed with no message from a signal that reports only changes. */
   hold(clockMs: number, context: Context): Outcome {
     const { conditioner, badRun, isFailing } = this.state;
-    if (badRun > 0) this.#noteBad();
-    else if (isFailing) this.#noteGood();
+    if (badRun > 0) noteBad(this.state);
+    else if (isFailing) noteGood(this.state);
     // Whether a counter stood still or is yet to report is not known.
     if (badRun > 0 || conditioner.count === 0 || conditioner.kind === 'counter') return 'nothing';
     return this.#watch(conditioner.previous, clockMs, context, HELD_SAMPLE_READINGS);
   }
 
-  /** Its present run of bad readings is no news. */
-  tolerateFailure(): void {
-    this.state.ordinaryBadRun = Math.max(this.state.ordinaryBadRun, this.state.badRun);
-  }
-
   relearn(): void {
     // The value stays, so that the signal keeps its place among those that the device's record-keepers see.
-    const { hintedUnit, hintedQuantity, isWanted, example, conditioner, reportedMs, reportedAtReading, value } =
-      this.state;
-    this.state = Object.assign(new SignalState(), {
-      hintedUnit,
-      hintedQuantity,
-      isWanted,
-      example,
-      reportedMs,
-      reportedAtReading,
-      value,
-    });
+    const { hintedUnit, hintedQuantity, hintedLabel, isWanted, example } = this.state;
+    const { conditioner, reportedMs, reportedAtReading, value } = this.state;
+    const hints = { hintedUnit, hintedQuantity, hintedLabel, isWanted, example };
+    this.state = Object.assign(new SignalState(), hints, { reportedMs, reportedAtReading, value });
     if (conditioner.kindFrom !== 'values') this.#setKind(conditioner.kind, conditioner.kindFrom);
     this.watches = relearned(this.watches);
   }
@@ -288,8 +216,15 @@ export class Signal {
   view(): SignalView {
     const { conditioner, count, badReadings, value } = this.state;
     const { usual, meaning } = this;
+    const lackingSteps = this.watches
+      .filter(({ fitting }) => conditioner.isEvents && fitting.needsEvenSteps && !fitting.definition.onByDefault)
+      .map(({ name }) => ({
+        detector: name,
+        reason: 'it needs evenly spaced readings, and this signal reports events',
+      }));
     return {
       name: this.name,
+      ...(this.title !== this.name && { label: this.title }),
       unit: this.unit,
       kind: conditioner.count > 0 && conditioner.isSwitch ? 'switch' : conditioner.kind,
       kindFrom: conditioner.kindFrom,
@@ -305,6 +240,7 @@ export class Signal {
       ...(usual && { usual }),
       resolution: conditioner.resolution,
       detectors: this.watches.filter(({ channels }) => channels.length > 0).map(({ name }) => name),
+      ...idleDetectorsOf(this.watches, [this], lackingSteps),
     };
   }
 
@@ -313,7 +249,7 @@ export class Signal {
   }
 
   restore(saved: SavedSignal, device: string): string[] {
-    restore(this.state, migrateSignal(saved.state as Fields, saved.watches, snapshot(this.state) as Fields));
+    restore(this.state, migrateSignal(saved.state, saved.watches));
     this.#interpret();
     const { maturity, count } = this.state;
     return restoreWatches(
@@ -328,30 +264,9 @@ export class Signal {
     return this.meaning.mayStandStill || usualLow <= TUNING.switchedShare * usualHigh;
   }
 
-  #keepHint(hint: SignalHint | undefined): void {
-    Object.assign(this.state, {
-      hintedQuantity: hint?.quantity?.slice(0, 32) ?? '',
-      isWanted: hint?.isWanted ?? false,
-      awaitsHint: false,
-    });
-  }
-
-  #meaningAs(isSwitch: boolean, example: number): Meaning {
-    const { hintedUnit: unit, hintedQuantity: quantity, isWanted } = this.state;
-    return meaningOf({
-      ...cluesOf(this.device, this.name, this.policy, { unit, quantity, isWanted }),
-      isSwitch,
-      example,
-    });
-  }
-
   /** Works out what the signal means, and with that its detectors. */
   #interpret(): void {
-    const { conditioner, example } = this.state;
-    this.meaning = this.#meaningAs(
-      conditioner.isSwitch && (conditioner.kind === 'switch' || Number.isNaN(example)),
-      example,
-    );
+    this.meaning = interpret(this);
     this.watches = refit(this.watches, detectorsFor(this.meaning, this.policy), this.name, 1);
     const isGauge = ({ absolute, judgement }: Channel): boolean => absolute === 'reading' && judgement !== 'verdict';
     this.#gauge = this.watches.findIndex(({ channels }) => channels.some(isGauge));
@@ -361,27 +276,11 @@ export class Signal {
   /** Gives true if the value shows that what has been watched so far was taken for something else. */
   #takeExample(value: number): boolean {
     const { state } = this;
-    // A first value may be junk, so one that left the quantity without its scale is not the last word.
-    const isOpen =
-      this.meaning.quantity !== undefined &&
-      this.meaning.grossChange === 0 &&
-      state.count < MISNAMED_READINGS &&
-      isLearned(this.meaning);
-    if (state.conditioner.onlyZeroOrOne || !(isOpen || Number.isNaN(state.example))) return false;
+    if (!needsExample(this)) return false;
     const wasLearned = isLearned(this.meaning);
     state.example = value;
     this.#interpret();
     return state.count > 0 && wasLearned !== isLearned(this.meaning);
-  }
-
-  #isPossible(value: number): boolean {
-    const { policy, state } = this;
-    const isFirst = state.conditioner.count === 0;
-    if (policy.missing || (isFirst && (policy.isWanted || state.badRun >= MISNAMED_READINGS))) return true;
-    const { lowestPossible, highestPossible } =
-      isFirst && value !== 0 && value !== 1 ? this.#meaningAs(false, Number.NaN) : this.meaning;
-    // Until it has shown its scale it may be a raw register, such as thousandths of a degree.
-    return (value >= lowestPossible && value <= highestPossible) || (isFirst && Math.abs(value) < LARGEST_RAW_VALUE);
   }
 
   #setKind(kind: SignalKind, from: SignalView['kindFrom']): boolean {
@@ -401,24 +300,6 @@ export class Signal {
       warmUp: new WarmUp(),
     });
     return true;
-  }
-
-  #noteBad(): void {
-    const { state } = this;
-    state.badRun++;
-    state.goodRun = 0;
-    const failures = Math.min(Math.max(FEWEST_BAD_READINGS, 3 * state.ordinaryBadRun), MOST_BAD_READINGS);
-    const tooMany = Number.isNaN(state.impossible) ? failures : FEWEST_IMPOSSIBLE_READINGS;
-    if (state.badRun >= tooMany && state.conditioner.count >= WORKED_READINGS) state.isFailing = true;
-  }
-
-  #noteGood(): void {
-    const { state } = this;
-    if (state.isFailing) state.afterGap = true;
-    else if (state.conditioner.count > 0) this.tolerateFailure();
-    state.badRun = 0;
-    if (++state.goodRun >= (!Number.isNaN(state.impossible) ? TUNING.joinReadings : MENDED_READINGS))
-      state.isFailing = false;
   }
 
   /** The interval for detectors that need even steps, or NaN if this value is not for them. */

@@ -7,6 +7,8 @@ export type DeviceState = 'learning' | 'normal' | 'alerting' | 'silent' | 'muted
 /** Cheap enough to list for every device. */
 export interface DeviceSummary {
   name: string;
+  /** What its broker or payload calls it. */
+  label?: string;
   state: DeviceState;
   readings: number;
   signalCount: number;
@@ -20,8 +22,27 @@ export interface DeviceSummary {
   mutedForMs?: number;
 }
 
+/** A detector that cannot work here, yet or ever. */
+export interface IdleDetector {
+  detector: string;
+  reason: string;
+}
+
+/** An incident that the user has called normal. */
+export interface DismissalView {
+  /** Of the incident. `undismiss` takes it. */
+  id: string;
+  /** When it was dismissed. Empty if a release that did not keep that took the dismissal. */
+  time: string;
+  summary: string;
+  /** What it has taught. */
+  lesson: string;
+}
+
 export interface SignalView {
   name: string;
+  /** What sentences call it, if not by its name. */
+  label?: string;
   /** Of `value` and `usual`: a counter's is per hour. Empty when unknown. */
   unit: string;
   kind: SignalKind;
@@ -44,6 +65,7 @@ export interface SignalView {
   usual?: Band;
   resolution: number;
   detectors: string[];
+  idleDetectors?: IdleDetector[];
 }
 
 export interface DeviceView extends DeviceSummary {
@@ -55,6 +77,7 @@ export interface DeviceView extends DeviceSummary {
   usesOwnClock: boolean;
   /** Those that watch the device as a whole. */
   detectors: string[];
+  idleDetectors?: IdleDetector[];
   /** The signals that they see, in their order. */
   jointSignals: string[];
   signals: SignalView[];
@@ -62,6 +85,8 @@ export interface DeviceView extends DeviceSummary {
   notWatched?: { name: string; quantity: string }[];
   /** The latest event of each open incident. */
   incidents: AlertEvent[];
+  /** The latest 32, the oldest first. */
+  dismissals?: DismissalView[];
 }
 
 export interface Counters {

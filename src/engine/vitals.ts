@@ -1,5 +1,6 @@
 import type { AlertKind } from '../core/alert.js';
 import { formatDuration, roundForPeople } from '../core/text.js';
+import { tolerateFailure } from './conditioning/bad-readings.js';
 import { dismissalOf } from './incidents/account.js';
 import type { Announcer, Stamp } from './incidents/announcer.js';
 import { type Notice, Notices } from './incidents/notices.js';
@@ -18,6 +19,10 @@ export class Vitals {
   dismissed: string[] = [];
   /** On the engine's clock: the last sign of life, or the end of a time in which none could have come. */
   heardMs = 0;
+  label: string | undefined;
+  family: string | undefined;
+  /** The device of its family whose `silent` incident tells of this one's silence too. */
+  silentWith: Vitals | undefined;
   /** Whether the time since then is all of the device's own making. */
   #isGapOwn = false;
   #echoMs = -Infinity;
@@ -30,6 +35,10 @@ export class Vitals {
   }
 
   get isSilent(): boolean {
+    return this.isToldSilent || this.silentWith?.isToldSilent === true;
+  }
+
+  get isToldSilent(): boolean {
     return this.notices.find(SILENT) !== undefined || this.dismissed.includes(SILENT);
   }
 
@@ -52,20 +61,25 @@ export class Vitals {
     if (this.#isGapOwn) this.rhythm.note(gapMs);
     this.heardMs += gapMs;
     this.#isGapOwn = true;
-    if (!this.isSilent) return false;
+    const wasSilent = this.silentWith !== undefined;
+    this.silentWith = undefined;
+    if (!this.isToldSilent) return wasSilent;
     if (this.forget(SILENT)) this.rhythm.tolerate(gapMs);
     const onset = this.notices.find(SILENT)?.event.onset ?? '';
     const lastedMs = at.timeMs - Date.parse(onset);
     const after = lastedMs >= gapMs && lastedMs < 1e11 ? ` after ${formatDuration(lastedMs)}` : '';
-    this.notices.clear(SILENT, 'recovered', { summary: `${this.device} is reporting again${after}` }, at);
+    this.notices.clear(SILENT, 'recovered', { summary: `${this.label ?? this.device} is reporting again${after}` }, at);
     return true;
   }
 
-  raiseSilence(nowMs: number, at: Stamp): void {
+  /** `companions` is the number of its family's other devices that fell silent with it. */
+  raiseSilence(nowMs: number, at: Stamp, companions: number): void {
     const lastedMs = nowMs - this.heardMs;
     const { usualGapMs } = this.rhythm;
     const usually = usualGapMs >= 100 ? `, and usually reports every ${formatDuration(usualGapMs)}` : '';
-    const summary = `${this.device} has sent nothing for ${formatDuration(lastedMs)}${usually}`;
+    const who = this.label ?? (companions > 0 ? this.family : this.device);
+    const topics = companions > 0 ? ` on ${companions + 1} topics` : '';
+    const summary = `${who} has sent nothing${topics} for ${formatDuration(lastedMs)}${usually}`;
     this.raise(SILENT, SILENT, [], summary, at, { timeMs: at.timeMs - lastedMs, sample: at.sample });
   }
 
@@ -94,7 +108,7 @@ export class Vitals {
       return;
     }
     if (this.dismissed.includes(BAD_READING)) {
-      for (const signal of failing) signal.tolerateFailure();
+      for (const { state } of failing) tolerateFailure(state);
       return;
     }
     const signals = failing.slice(0, MOST_NAMED).map(({ name }) => name);
@@ -103,7 +117,10 @@ export class Vitals {
     const cause = Number.isNaN(impossible)
       ? 'failures or error codes'
       : `impossible, such as ${roundForPeople(impossible)}`;
-    const summary = `${signals.join(', ')} cannot be read: the last ${badRun} readings were ${cause}`;
+    const summary = `${failing
+      .slice(0, MOST_NAMED)
+      .map(({ title }) => title)
+      .join(', ')} cannot be read: the last ${badRun} readings were ${cause}`;
     if (notice) {
       this.announcer.update(notice, { signals, summary }, at);
       return;

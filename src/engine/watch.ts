@@ -81,6 +81,17 @@ export class Watch {
     return { version, detector: snapshot(this.detector), judgement: snapshot(this.judge) };
   }
 
+  /** Gives false, and changes nothing, if the state no longer fits. */
+  tryRestore(saved: SavedWatch): boolean {
+    try {
+      this.restore(saved);
+      return true;
+    } catch (error) {
+      if (error instanceof SnapshotMismatch) return false;
+      throw error;
+    }
+  }
+
   /** Throws if the state does not fit, and is then to be thrown away. `usualMs` is the time between readings. */
   restore(saved: SavedWatch, usualMs: number = 0): void {
     const { version, migrate } = this.fitting.definition;

@@ -1,7 +1,8 @@
 import { messageOf } from '../core/errors.js';
-import type { Frame, Sample } from '../detectors/detector.js';
+import type { Frame, Sample, SignalLabel } from '../detectors/detector.js';
 import type { Context } from './context.js';
 import type { Fitting } from './policy.js';
+import type { IdleDetector } from './views.js';
 import { type Mutable, type SavedWatch, Watch } from './watch.js';
 
 /** By detector name, so that a change to one detector costs the others nothing. */
@@ -51,6 +52,22 @@ export function refit(
 /** Starts again all but the record-keepers. */
 export function relearned(watches: readonly Watch[]): Watch[] {
   return watches.map((old) => (old.channels.length === 0 ? old : new Watch(old.fitting, old.signal, old.width)));
+}
+
+/** For a view: those that cannot work, yet or ever, and why. */
+export function idleDetectorsOf(
+  watches: readonly Watch[],
+  signals: readonly { label: SignalLabel }[],
+  known: readonly IdleDetector[],
+): { idleDetectors?: IdleDetector[] } {
+  const others = watches.filter(({ name }) => !known.some(({ detector }) => detector === name));
+  const idleDetectors = others
+    .flatMap(({ name, detector }) => {
+      const reason = detector.idleReason?.(signals.map(({ label }) => label));
+      return reason === undefined ? [] : { detector: name, reason };
+    })
+    .concat(known);
+  return idleDetectors.length > 0 ? { idleDetectors } : {};
 }
 
 export function saveWatches(watches: readonly Watch[]): SavedWatches {

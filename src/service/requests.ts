@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { AlertEvent } from '../core/alert.js';
 import { matchesPattern } from '../core/pattern.js';
+import type { UserSetting } from '../engine/user-settings.js';
 import type { DeviceSummary, DeviceView } from '../engine/views.js';
 import type { Health } from './health.js';
 import type { Service } from './service.js';
@@ -12,6 +13,7 @@ const requestSchema = z.discriminatedUnion('request', [
   z.object({ request: z.literal('status'), devices: z.string().optional() }),
   z.object({ request: z.literal('command'), command: z.unknown() }),
   z.object({ request: z.literal('describe'), device: z.string(), detector: z.string(), signal: z.string().optional() }),
+  z.object({ request: z.literal('lessons'), id: z.string().optional(), device: z.string().optional() }),
   z.object({ request: z.literal('extension'), name: z.string() }),
 ]);
 
@@ -25,6 +27,16 @@ export interface Status {
   readonly devices: (DeviceSummary | DeviceView)[];
   /** The latest hints and refusals. */
   readonly notes: string[];
+  /** The rules and filters that have matched nothing. */
+  readonly unmatched: string[];
+  /** What `set` has set on the devices that fit, ignored ones included. */
+  readonly settings: (UserSetting & { device: string })[];
+}
+
+/** What dismissing an open incident would teach. */
+export interface Lesson {
+  readonly event: AlertEvent;
+  readonly lesson: string;
 }
 
 function statusOf(service: Service, pattern: string): Status {
@@ -38,7 +50,24 @@ function statusOf(service: Service, pattern: string): Status {
       (name, index) => (index < MOST_DETAILED_DEVICES ? engine.inspect(name) : engine.summarise(name)) ?? [],
     ),
     notes: [...service.feeds.notes.values()],
+    unmatched: service.unmatched(),
+    settings: [
+      ...new Set([
+        ...names,
+        ...engine
+          .ignored()
+          .map(({ device }) => device)
+          .filter(fits),
+      ]),
+    ].flatMap((device) => engine.settingsOf(device).map((setting) => ({ device, ...setting }))),
   };
+}
+
+function lessonsOf({ engine }: Service, id: string | undefined, pattern = '*'): Lesson[] {
+  const meant = engine
+    .openIncidents()
+    .filter((event) => (id ?? event.id) === event.id && matchesPattern(pattern, event.device));
+  return meant.slice(0, MOST_DETAILED_DEVICES).map((event) => ({ event, lesson: engine.lessonOf(event.id) ?? '' }));
 }
 
 export async function answerRequest(service: Service, given: unknown): Promise<unknown> {
@@ -46,6 +75,7 @@ export async function answerRequest(service: Service, given: unknown): Promise<u
   if (!data) throw new Error('the service does not understand the request; it may be of another release');
   if (data.request === 'status') return statusOf(service, data.devices ?? '*');
   if (data.request === 'command') return service.commands.submit(data.command, 'the command line');
+  if (data.request === 'lessons') return lessonsOf(service, data.id, data.device);
   if (data.request === 'extension') return service.extensions.describe(data.name) ?? null;
   return service.engine.describe(data.device, data.detector, data.signal) ?? null;
 }

@@ -30,6 +30,7 @@ import { type Closable, Parts } from './parts.js';
 import { type Presence, wantedPresence } from './presence.js';
 import { answerRequest } from './requests.js';
 import { noticingStalls } from './stalls.js';
+import { UnmatchedLog, unmatchedFilters } from './unmatched.js';
 
 /** A service that starts this soon has started with the machine. */
 const BOOT_SECONDS = 600;
@@ -56,6 +57,7 @@ export class Service {
   private readonly modes: ModeTopics;
   private readonly overload: OverloadAlarm;
   private readonly flapping: FlappingAlarm;
+  private readonly unmatchedLog: UnmatchedLog;
   private readonly reloads = { done: 0, refused: 0 };
   private control: Closable | undefined;
 
@@ -142,6 +144,7 @@ export class Service {
     for (const device of engine.deviceNames()) this.modes.set(device, engine.summarise(device)?.mode, now().timeMs);
     this.overload = new OverloadAlarm(engine, now().steadyMs);
     this.flapping = new FlappingAlarm(engine, now().steadyMs);
+    this.unmatchedLog = new UnmatchedLog(() => (engine.counters.devices > 0 ? this.unmatched() : []), log);
   }
 
   tick(): void {
@@ -152,7 +155,13 @@ export class Service {
     this.flapping.tick(this.links.list(), moment);
     for (const presence of this.presence.list()) presence.tick(moment.steadyMs);
     this.extensions.each((extension) => extension.tick?.(moment));
+    this.unmatchedLog.tick(moment.steadyMs);
     this.log.tick();
+  }
+
+  /** The rules and filters that have matched nothing so far. */
+  unmatched(): string[] {
+    return [...this.engine.unmatchedRules(), ...unmatchedFilters(this.config, this.engine.deviceNames())];
   }
 
   health(): Health {
@@ -189,6 +198,7 @@ export class Service {
       return;
     }
     await this.wire();
+    this.unmatchedLog.restart();
     this.reloads.done++;
     this.log.info('reloaded the config');
   }
@@ -262,6 +272,7 @@ export class Service {
         topics: this.config.inputs.flatMap(({ topics }) => (topics as string[] | undefined) ?? []),
         notes: [...this.feeds.notes.values()],
       }),
+      unmatched: () => this.unmatched(),
       command: (request, origin) => this.commands.submit(request, origin),
     };
   }

@@ -64,7 +64,7 @@ export function recoveryOf({ event, ageMs }: Incident, culprit: Signal | undefin
   if (!culprit || culprit.state.count === 0) return { summary: `the device is behaving as usual again${after}` };
   const outcome = event.kind === 'limit' ? 'is back within its limit at' : 'is behaving as usual again, now';
   return {
-    summary: `${culprit.name} ${outcome} ${valueText(culprit)}${after}`,
+    summary: `${culprit.title} ${outcome} ${valueText(culprit)}${after}`,
     observed: Number(culprit.state.value.toPrecision(12)),
   };
 }

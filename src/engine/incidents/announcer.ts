@@ -2,6 +2,7 @@ import type { AlertEvent, ClearReason } from '../../core/alert.js';
 import { shortIsoTime } from '../../core/text.js';
 import { isPrintableTime } from '../clocks.js';
 import type { Counters } from '../views.js';
+import { plainSummary } from './account.js';
 
 /** When something happened, by the clock and in a device's readings. */
 export interface Stamp {
@@ -36,10 +37,22 @@ function isoTime(timeMs: number): string {
 /** In the documented order, and without absent keys, so that an event is the same after any round trip. */
 function eventOf(fields: AlertEvent): AlertEvent {
   const { schema, event, id, gateway, device, kind, severity, signals, time, onset, sample, onsetSample } = fields;
-  const { score, observed, expected, unit, detectors, summary, reason, group, details } = fields;
+  const { score, observed, expected, unit, detectors, summary, reason, acknowledged, group, details } = fields;
   const first = { schema, event, id, gateway, device, kind, severity, signals, time, onset, sample, onsetSample };
   return JSON.parse(
-    JSON.stringify({ ...first, score, observed, expected, unit, detectors, summary, reason, group, details }),
+    JSON.stringify({
+      ...first,
+      score,
+      observed,
+      expected,
+      unit,
+      detectors,
+      summary,
+      reason,
+      acknowledged,
+      group,
+      details,
+    }),
   );
 }
 
@@ -85,7 +98,17 @@ export class Announcer {
   }
 
   update(incident: Announced, account: Partial<Account>, at: Stamp): void {
-    this.#emit(incident, { ...incident.event, ...account, ...this.#later(incident, at), event: 'updated' });
+    const { event } = incident;
+    const acknowledged = (account.severity ?? event.severity) === event.severity ? event.acknowledged : undefined;
+    this.#emit(incident, { ...event, ...account, ...this.#later(incident, at), event: 'updated', acknowledged });
+  }
+
+  /** Does nothing if it is acknowledged already. */
+  acknowledge(incident: Announced, timeMs: number): void {
+    const { event } = incident;
+    if (event.acknowledged) return;
+    const summary = plainSummary(event);
+    this.#emit(incident, { ...event, time: isoTime(timeMs), summary, event: 'updated', acknowledged: true });
   }
 
   clear(incident: Announced, reason: ClearReason, account: Partial<Account>, at: Stamp): void {

@@ -103,5 +103,6 @@ export function examine(
   if (!culprit?.state.maturity.takeNote(culprit.state.count)) return found;
   notes[0].symptom.severity = 'info';
   notes[0].explanation.summary += '; no alert while it is still learning';
+  notes[0].explanation.details = { ...notes[0].explanation.details, learning: true };
   return [notes[0]];
 }

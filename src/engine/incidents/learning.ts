@@ -1,6 +1,7 @@
 import type { Side } from '../judge/limits.js';
 import { TUNING } from '../judge/tuning.js';
 import type { Watch } from '../watch.js';
+import type { UsualLevel } from './dismissals.js';
 import type { Incident } from './joining.js';
 import type { Subject } from './subject.js';
 import { channelOf, isActive, isSameSource, type Source, type Symptom } from './symptom.js';
@@ -58,6 +59,13 @@ export class Learning {
     }
     if (absolute === 'reading') this.device.signalNamed(source.signal ?? '')?.stays?.restart();
     watch.detector.accept?.();
+  }
+
+  /** Nothing beyond this level is usual any more, and evidence that is past it now is to be told again. */
+  retract(usual: UsualLevel): void {
+    const watch = this.#watchOf(usual);
+    watch?.judge.limits.retract(channelOf(watch, usual), usual.side, usual.level);
+    this.habits = this.habits.filter((habit) => !isSameSource(habit, usual));
   }
 
   /** A change that lasts is accepted. It will be undone some day, which is no news either. */

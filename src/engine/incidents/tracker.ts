@@ -58,7 +58,7 @@ export class Tracker {
     const isOpen = this.open.includes(incident);
     for (const symptom of incident.symptoms) {
       const isStillStrange = isOpen && symptom.calmReadings === 0;
-      this.dismissals.add(symptom, isStillStrange, this.subject.readings);
+      this.dismissals.add(incident.event.id, symptom, isStillStrange, this.subject.readings);
       if (isStillStrange) this.learning.accept(symptom, symptom.peak);
     }
     if (isOpen) this.#close(incident, 'dismissed', dismissalOf(incident.event, 'dismissed as normal'));

@@ -183,6 +183,15 @@ export class Limits {
     if (filled > 0) this.#fit(channel, filled);
   }
 
+  /** Cuts every peak down to this level. */
+  retract(channel: number, side: Side, level: number): void {
+    const filled = this.cells[channel * CELLS + FILLED];
+    const own = this.#read(channel)[side > 0 ? 0 : 1];
+    for (let age = 0; age < filled; age++) own[age] = Math.min(own[age], level);
+    this.cells[cellsAt(channel, side) + PEAK] = Math.min(this.cells[cellsAt(channel, side) + PEAK], level);
+    if (filled > 0) this.#fit(channel, filled);
+  }
+
   /** Makes usual what the channel has done of late, on both sides. */
   acceptRecent(channel: number): void {
     const hasBlock = this.cells[channel * CELLS + FILLED] > 0;

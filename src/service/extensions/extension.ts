@@ -19,6 +19,8 @@ export interface ExtensionContext extends OutputContext {
   obeysMqttCommands(): boolean;
   /** The topic filters that are read, and the latest hints and refusals. */
   inputs(): { topics: string[]; notes: string[] };
+  /** A sentence for each rule or filter that has matched nothing so far. */
+  unmatched(): string[];
   /** Checks a command from outside, obeys it, and answers once it is durable. `origin` is for the log. */
   command(request: unknown, origin: string): Promise<CommandResult>;
 }

@@ -1,0 +1,26 @@
+// Devices that are topics of one thing fall silent together, which is told once.
+import type { Device } from './device.js';
+import type { Stamp } from './incidents/announcer.js';
+
+/** Tells of a device's silence, unless that of its family has been told. */
+export function reportSilence(device: Device, nowMs: number, at: Stamp): void {
+  const { vitals, context } = device;
+  const siblings = vitals.family === undefined ? [] : context.familyOf(device);
+  // The slower of two may have last been heard a whole interval earlier.
+  const quiet = siblings.filter((sibling) => {
+    const intervalMs = Math.max(vitals.rhythm.usualGapMs, sibling.vitals.rhythm.usualGapMs);
+    const limitMs = Math.min(device.silenceLimitMs ?? 0, sibling.silenceLimitMs ?? Infinity);
+    return Math.abs(sibling.vitals.heardMs - vitals.heardMs) < Math.max(2 * intervalMs, limitMs / 2);
+  });
+  vitals.silentWith = quiet.find((sibling) => sibling.vitals.isToldSilent)?.vitals;
+  if (!vitals.silentWith) vitals.raiseSilence(nowMs, at, quiet.length);
+}
+
+/** A silence that was told has ended. Its companions have their own time in which to come back. */
+export function releaseCompanions(device: Device, nowMs: number): void {
+  for (const sibling of device.vitals.family === undefined ? [] : device.context.familyOf(device)) {
+    if (sibling.vitals.silentWith !== device.vitals) continue;
+    sibling.vitals.silentWith = undefined;
+    sibling.resume(nowMs);
+  }
+}

@@ -1,0 +1,65 @@
+// The devices' part of the ledger: who has an entry, and how the entries are put back.
+import type { Context } from './context.js';
+import type { Roster } from './roster.js';
+import { type LedgerEntry, ledgerEntryOf, restoreLedgerEntry } from './saved.js';
+import { applyPolicies } from './upkeep.js';
+
+function blankEntry(name: string, mutedForMs: number | null): LedgerEntry {
+  return { name, readings: 0, incidents: [], notices: [], dismissedNotices: [], dismissals: [], mutedForMs };
+}
+
+/** With `only`, it leaves out the other devices, except muted ones, whose time is counted from the ledger's. */
+export function saveEntries(
+  roster: Roster,
+  { policies, announcer }: Context,
+  only?: ReadonlySet<string>,
+): LedgerEntry[] {
+  const { nowMs } = announcer;
+  const entries = new Map<string, LedgerEntry>();
+  for (const device of roster.devices.values()) {
+    const isWanted = !only || only.has(device.name) || device.mutedUntilMs !== undefined;
+    const entry = isWanted && ledgerEntryOf(device, nowMs);
+    if (entry) entries.set(device.name, entry);
+  }
+  for (const { name, mutedUntilMs = nowMs } of roster.newcomers.values())
+    if (mutedUntilMs > nowMs) entries.set(name, blankEntry(name, mutedUntilMs - nowMs));
+  for (const [name, settings] of policies.user.byDevice) {
+    const entry = entries.get(name) ?? (!only || only.has(name) ? blankEntry(name, null) : undefined);
+    if (entry) entries.set(name, { ...entry, settings: structuredClone(settings) });
+  }
+  return [...entries.values()];
+}
+
+/** `savedAtMs` is when the ledger was saved, on the engine's present clock. */
+export function restoreEntries(
+  saved: readonly LedgerEntry[],
+  roster: Roster,
+  context: Context,
+  savedAtMs: number,
+): void {
+  const { counters, policies } = context;
+  const entries = new Map(saved.map((entry) => [entry.name, entry]));
+  for (const name of new Set([...policies.user.byDevice.keys(), ...entries.keys()])) {
+    const settings = entries.get(name)?.settings ?? [];
+    if (JSON.stringify(settings) === JSON.stringify(policies.user.of(name))) continue;
+    policies.user.replace(name, structuredClone(settings));
+    const device = roster.devices.get(name);
+    if (device) applyPolicies(device);
+  }
+  // An incident must be closed some day, so its device is let in even past the budget.
+  counters.budgetBytes = Infinity;
+  for (const { name, readings, mutedForMs } of saved) {
+    const needsDevice = readings > 0 || (mutedForMs !== null && !roster.has(name));
+    if (needsDevice && !roster.devices.has(name)) roster.admit(name, policies.forDevice(name), 0);
+    if (mutedForMs !== null) roster.mute(name, savedAtMs + mutedForMs);
+  }
+  counters.budgetBytes = policies.settings.memory;
+  for (const device of roster.devices.values()) restoreLedgerEntry(device, entries.get(device.name), savedAtMs);
+  for (const name of roster.names()) if (policies.forDevice(name).ignore) roster.forget(name, 'no longer watched');
+  for (const device of roster.devices.values()) {
+    device.tracker.abandon(
+      'no longer watched',
+      (source) => !policies.includes(device.name, source) || device.hasDropped(source),
+    );
+  }
+}
