@@ -8,6 +8,7 @@ import { OUTPUTS } from '../outputs/registry.js';
 import type { Routing } from '../outputs/routing.js';
 import { EXTENSIONS } from '../service/extensions/registry.js';
 import { httpSchema } from './http.js';
+import { pageUrlSchema } from './page-url.js';
 import { shardSchema } from './shard.js';
 
 /** An entry of `inputs` or `outputs`. Its definition knows the rest of its options. */
@@ -32,6 +33,7 @@ const serviceShape = {
     .optional()
     .describe("The folder for what was learned. Default: systemd's state folder, or `~/.local/state/driftgate`."),
   http: httpSchema.prefault('127.0.0.1:8484').describe('Where the page and metrics are served: `HOST:PORT`, or `off`.'),
+  pageUrl: pageUrlSchema,
   mqttCommands: z.boolean().default(true).describe('Whether to obey commands that arrive over MQTT.'),
   healthEvery: durationSchema
     .refine((ms) => ms >= 1000, 'expected at least 1s')

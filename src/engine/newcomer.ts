@@ -3,13 +3,13 @@ import type { Context } from './context.js';
 import type { Device } from './device.js';
 import { cluesOf } from './meaning/interpretation.js';
 import { meaningOf } from './meaning/meaning.js';
-import { isLearned, isWatched } from './meaning/roles.js';
+import { isWatched } from './meaning/roles.js';
 import type { Fitting } from './policy.js';
 import type { DeviceSummary } from './views.js';
 
 /** A device gets its detectors at this reading. Only limits, alarms and batteries can alert before it. */
 export const NEWCOMER_READINGS = 8;
-const OWN_BYTES = 200;
+const OWN_BYTES = 280;
 const ROW_BYTES = 32;
 
 /** What a reading has in common with the one before is left out of its row. Null takes a key back. */
@@ -92,9 +92,10 @@ function mayAlertAtOnce({ definition, channels, isBuiltIn }: Fitting): boolean {
 export function survey(
   { device, values, hints }: Reading,
   { policies }: Context,
-): { signals: number; isUrgent: boolean } {
+): { signals: number; hasAlarm: boolean; hasBattery: boolean } {
   let signals = 0;
-  let isUrgent = policies.forDevice(device).deviceDetectors.some(mayAlertAtOnce);
+  let hasBattery = false;
+  let hasAlarm = policies.forDevice(device).deviceDetectors.some(mayAlertAtOnce);
   for (const [name, value] of Object.entries(values)) {
     const policy = policies.forSignal(device, name);
     if (policy.ignore || !(typeof value === 'boolean' || Number.isFinite(value))) continue;
@@ -102,8 +103,9 @@ export function survey(
     if (!isWatched(meaningOf(clues))) continue;
     signals++;
     const isSwitch = Number(value) === 0 || Number(value) === 1;
-    const meaning = meaningOf({ ...clues, isSwitch, example: isSwitch ? Number.NaN : Number(value) });
-    isUrgent ||= !isLearned(meaning) || policy.signalDetectors.some(mayAlertAtOnce);
+    const { role } = meaningOf({ ...clues, isSwitch, example: isSwitch ? Number.NaN : Number(value) });
+    hasBattery ||= role === 'battery';
+    hasAlarm ||= role === 'alarm' || policy.signalDetectors.some(mayAlertAtOnce);
   }
-  return { signals, isUrgent };
+  return { signals, hasAlarm, hasBattery };
 }

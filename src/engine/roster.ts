@@ -87,7 +87,8 @@ export class Roster {
     if (policy?.ignore) return undefined;
     if (policy) {
       const known = this.newcomers.get(name);
-      const { signals, isUrgent } = survey(reading, context);
+      const { signals, hasAlarm, hasBattery } = survey(reading, context);
+      const isUrgent = hasAlarm || (hasBattery && signals <= MOST_EAGER_SIGNALS);
       const hasRoomToSpare = this.#passersBy.size < MOST_EAGER_DEVICES && signals <= MOST_EAGER_SIGNALS;
       const isDue = known ? known.rows.length + 1 >= NEWCOMER_READINGS : hasRoomToSpare;
       const device = isUrgent || isDue ? this.admit(name, policy, 1) : undefined;
@@ -234,7 +235,8 @@ export class Roster {
       if (!this.reserve(Newcomer.bytesOf(row) + (isNew ? newcomer.bytes : 0), name, false)) return false;
       counters.devices += Number(isNew);
       counters.signals += Math.max(0, signals - newcomer.signalCount);
-      newcomer.rows.push(row);
+      // Unlike `push`, this leaves no spare room in the array.
+      newcomer.rows = newcomer.rows.concat(row);
       Object.assign(newcomer, {
         signalCount: Math.max(signals, newcomer.signalCount),
         heardMs: nowMs,

@@ -18,6 +18,7 @@ export class CommandDesk {
 
   constructor(
     private readonly obey: (command: EngineCommand) => Promise<CommandResult>,
+    private readonly testOutputs: () => Promise<CommandResult>,
     private readonly log: Log,
     private readonly nowMs: () => number,
   ) {}
@@ -50,6 +51,7 @@ export class CommandDesk {
   }
 
   private async decide(request: unknown): Promise<CommandResult> {
+    if (Object(request).command === 'test-alert') return this.testOutputs();
     const { data, error } = commandSchema.safeParse(request, { error: plainMessage });
     if (error) {
       const problems = problemsOf(error.issues).map(

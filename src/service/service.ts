@@ -10,6 +10,7 @@ import { ESTABLISHED_READINGS } from '../engine/judge/tuning.js';
 import type { EngineSettings } from '../engine/settings.js';
 import { fingerprint } from '../links/config-values.js';
 import { gatewayTopic } from '../links/topics.js';
+import type { Output } from '../outputs/output.js';
 import { NodeDisk } from '../store/node-disk.js';
 import { Brokers, type Lease } from './brokers.js';
 import { CommandDesk } from './commands.js';
@@ -30,6 +31,7 @@ import { type Closable, Parts } from './parts.js';
 import { type Presence, wantedPresence } from './presence.js';
 import { answerRequest } from './requests.js';
 import { noticingStalls } from './stalls.js';
+import { OutputTester } from './test-alert.js';
 import { UnmatchedLog, unmatchedFilters } from './unmatched.js';
 
 /** A service that starts this soon has started with the machine. */
@@ -59,6 +61,7 @@ export class Service {
   private readonly flapping: FlappingAlarm;
   private readonly unmatchedLog: UnmatchedLog;
   private readonly reloads = { done: 0, refused: 0 };
+  private outputsByQueue = new Map<string, Output>();
   private control: Closable | undefined;
 
   /** Throws InputError for what the user must put right. A broker, port or disk that fails is no such thing. */
@@ -132,8 +135,10 @@ export class Service {
         },
       },
     });
+    const tester = new OutputTester(config.gateway, clock);
     this.commands = new CommandDesk(
       (command) => core.command(command),
+      () => tester.test(this.outputsByQueue),
       log,
       () => now().steadyMs,
     );
@@ -250,7 +255,8 @@ export class Service {
       ...this.outputs.list().map((output) => [output.name, output] as const),
       ...this.extensions.outputs(),
     ]);
-    this.core.setOutputs(new Map(queuesOf(config).map((name) => [name, opened.get(name) ?? UNOPENED_OUTPUT])));
+    this.outputsByQueue = new Map(queuesOf(config).map((name) => [name, opened.get(name) ?? UNOPENED_OUTPUT]));
+    this.core.setOutputs(this.outputsByQueue);
     await this.brokers.closeUnused();
     const linkNames = this.links.list().map(({ name }) => name);
     this.engine.keepLinks(linkNames, this.clock.now());

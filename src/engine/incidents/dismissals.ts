@@ -43,7 +43,7 @@ const MOST_DISMISSALS = 256;
 const MOST_RECORDS = 32;
 
 /** A verdict has no size to compare: its detector learns the event, or else, like a limit, is to speak again. */
-export function toleratedLevelOf({ traits, side, peak, usual }: Symptom): number {
+function toleratedLevelOf({ traits, side, peak, usual }: Symptom): number {
   const departure = Math.abs(peak - (side * (usual.low + usual.high)) / 2);
   return traits.isVerdict ? 0 : peak + Math.max(TUNING.dismissalShare * departure, (usual.high - usual.low) / 2);
 }
