@@ -1,11 +1,12 @@
 import type { Instant } from '../core/reading.js';
 import type { ReadingSink } from '../core/source.js';
-import type { Publish } from './format.js';
+import type { Feed, Publish } from './format.js';
 import type { DecodingOptions } from './options.js';
 import { Pipeline } from './pipeline.js';
 import { StreamDecoder } from './stream.js';
 
 export { type DecodingOptions, decodingShape } from './options.js';
+export { payloadLimitOf } from './pipeline.js';
 export type { StreamDecoder };
 
 export interface Message extends Instant {
@@ -24,8 +25,9 @@ export function createMessageDecoder(
   options: DecodingOptions,
   sink: ReadingSink,
   requestRebirth?: Publish,
+  feed?: Feed,
 ): MessageDecoder {
-  const pipeline = new Pipeline(options, sink, requestRebirth);
+  const pipeline = new Pipeline(options, sink, requestRebirth, feed);
   return {
     decode(message): void {
       // What gateways publish is never a sensor, or alerts would feed on alerts.

@@ -66,12 +66,21 @@ export type Reader = (envelope: Envelope) => void;
 
 export type Publish = (topic: string, payload: Uint8Array) => void;
 
+/** What a format that follows a sequence of messages has to know of the input. */
+export interface Feed {
+  /** Changes whenever the connection was lost before a message that arrived at this time. */
+  connectionAt(steadyMs: number): number;
+  /** Whether every message that fits the topic filter is read. */
+  hearsAll(filter: string): boolean;
+}
+
 export interface FormatOutput {
   /** Fields that are empty are dropped. */
   emit(envelope: Envelope, device: string, fields: Fields): void;
   hint(message: string): void;
   /** Present only if the user allows the one message that a format may send. */
   readonly requestRebirth?: Publish;
+  readonly feed?: Feed;
 }
 
 /** Cuts a stream into the messages of a format that is not made of text lines. */

@@ -21,6 +21,9 @@ const HOUSEKEEPING = new RegExp(
 );
 const ANGLE = /(?:^|_)(?:wind_?dir(?:ection)?|wind_bearing|heading|azimuth)(?:_deg(?:rees)?)?$/;
 
+const QUANTITY =
+  /temp|humi|press|volt|current|power|energy|weight|distance|moisture|speed|flow|level|depth|feucht|druck|(?:^|_)(?:hum|rh|lux|light|co2|ph|tds|soc|batt?|battery|rain|wind|rpm)(?:\d|_|$)/;
+
 const MEASUREMENT: NameMeaning = { role: 'measurement' };
 const meanings = new BoundedMap<NameMeaning>(2048);
 
@@ -34,11 +37,21 @@ export function meaningOf(name: string): NameMeaning {
   return meaning;
 }
 
-function interpret(name: string): NameMeaning {
-  const words = name
+/** `deviceId` and `Device ID` as `device_id`. */
+export function snakeCase(name: string): string {
+  return name
     .replace(/([a-z\d])([A-Z])/g, '$1_$2')
     .replace(/[ .-]/g, '_')
     .toLowerCase();
+}
+
+/** Whether it plainly names something that is measured. */
+export function namesQuantity(name: string): boolean {
+  return QUANTITY.test(snakeCase(name));
+}
+
+function interpret(name: string): NameMeaning {
+  const words = snakeCase(name);
   if (TIME.test(words)) return { role: 'time' };
   if (MAYBE_TIME.test(words)) return { role: 'maybe-time' };
   if (HOUSEKEEPING.test(words)) return { role: 'housekeeping' };

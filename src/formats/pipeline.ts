@@ -2,10 +2,17 @@ import { LIMITS } from '../core/limits.js';
 import type { Instant, Reading } from '../core/reading.js';
 import type { ReadingSink } from '../core/source.js';
 import { checkName, type Fields, Refused } from './fields.js';
-import { Envelope, type Format, type Publish, type Reader } from './format.js';
+import { Envelope, type Feed, type Format, type Publish, type Reader } from './format.js';
 import { createRouter, fillTemplate, mapSignals, type Route } from './mapping.js';
 import type { DecodingOptions } from './options.js';
 import { FORMATS } from './registry.js';
+
+const DEVICE_LIST_BYTES = 4 * 1024 * 1024;
+
+/** zigbee2mqtt describes all of its devices in one message, at several kilobytes each. */
+export function payloadLimitOf(topic: string): number {
+  return topic.endsWith('/bridge/devices') ? DEVICE_LIST_BYTES : LIMITS.payloadBytes;
+}
 
 /** Takes whole messages from any input through limits, recognition, a format and the mappings, to the sink. */
 export class Pipeline {
@@ -17,6 +24,7 @@ export class Pipeline {
     options: DecodingOptions,
     private readonly sink: ReadingSink,
     requestRebirth?: Publish,
+    feed?: Feed,
   ) {
     this.routeOf = createRouter(options);
     this.#readers = FORMATS.map((format) => ({
@@ -25,6 +33,7 @@ export class Pipeline {
         emit: (envelope, device, fields) => this.#emit(format.name, envelope, device, fields),
         hint: (message) => sink.hint(message),
         requestRebirth,
+        feed,
       }),
     }));
   }
@@ -35,8 +44,8 @@ export class Pipeline {
       const route = this.routeOf(topic);
       // An empty payload deletes a retained message.
       if (route.ignore || bytes.length === 0) return;
-      if (bytes.length > LIMITS.payloadBytes) {
-        throw new Refused('too-large', `${bytes.length} bytes is over the limit of ${LIMITS.payloadBytes}`);
+      if (bytes.length > payloadLimitOf(topic)) {
+        throw new Refused('too-large', `${bytes.length} bytes is over the limit of ${payloadLimitOf(topic)}`);
       }
       const envelope = new Envelope(topic, bytes, instant, route, origin);
       const forced = formatName ?? (route.format === 'auto' ? undefined : route.format);

@@ -5,6 +5,7 @@ import { messageOf } from '../core/errors.js';
 import type { Log } from '../core/log.js';
 import type { Instant, Reading } from '../core/reading.js';
 import type { ReadingSink, Refusal } from '../core/source.js';
+import type { DeviceView } from '../engine/views.js';
 import { INPUTS } from '../inputs/registry.js';
 import type { BrokerOptions } from '../links/broker-options.js';
 import { fingerprint } from '../links/config-values.js';
@@ -12,6 +13,7 @@ import type { Brokers, Lease } from './brokers.js';
 import { Intake } from './intake.js';
 import type { LinkStates } from './link-states.js';
 import { type Closable, Parts, type WantedPart } from './parts.js';
+import { UnmatchedTopics } from './unmatched-topics.js';
 
 const MOST_NOTES = 20;
 const LONGEST_NOTE = 300;
@@ -25,6 +27,8 @@ export interface FeedConsumer {
   shed(device: string): void;
   /** Its next reading is the first after some were shed. */
   resumed?(device: string): void;
+  /** What has been learned, so that formats give the same names as before a restart. */
+  inspect?(device: string): DeviceView | undefined;
 }
 
 export interface FeedsContext {
@@ -47,6 +51,9 @@ export interface FeedCounters {
   waiting: number;
   /** Messages on which the program itself failed. */
   failed: number;
+  /** Messages and lines with a number that was not understood, and those that were taken for housekeeping. */
+  unused: number;
+  housekeeping: number;
   refused: Record<Refusal, number>;
 }
 
@@ -59,7 +66,7 @@ interface OpenInput extends Closable {
 export class Feeds {
   /** The latest hints and refusals, for the status. */
   readonly notes = new Map<string, string>();
-  private readonly counts = { messages: 0, readings: 0, otherShards: 0, failed: 0 };
+  private readonly counts = { messages: 0, readings: 0, otherShards: 0, failed: 0, unused: 0, housekeeping: 0 };
   private readonly refused: Record<Refusal, number> = {
     'too-large': 0,
     'too-deep': 0,
@@ -70,6 +77,7 @@ export class Feeds {
   };
   private readonly inputs: Parts<OpenInput>;
   private readonly intake: Intake;
+  private readonly unmatched = new Set<UnmatchedTopics>();
   private shard: Shard | undefined;
   private latestDevice: string | undefined;
 
@@ -101,6 +109,11 @@ export class Feeds {
 
   counters(): FeedCounters {
     return { ...this.counts, shed: this.shedCount, waiting: this.intake.waiting, refused: { ...this.refused } };
+  }
+
+  /** A sentence for each subscription or mapping that no message has fitted. */
+  unmatchedFilters(): string[] {
+    return [...this.unmatched].flatMap((topics) => topics.sentences());
   }
 
   /** Closes what is in the way of the config's inputs: changed ports, and inputs of brokers other than these. */
@@ -138,6 +151,7 @@ export class Feeds {
     const { links, log, now } = this.context;
     if (port !== undefined) links.add(port);
     const link = port ?? lease.broker(options.broker as BrokerOptions | undefined).name;
+    const unmatched = new UnmatchedTopics(port === undefined ? (options as object) : {});
     const input = await INPUTS[options.type].open(options, {
       sink: this.sinkFor(link, port === undefined),
       log,
@@ -146,12 +160,15 @@ export class Feeds {
       broker: lease.broker,
       admit: (topic, payload, retained, decode) => {
         this.counts.messages++;
+        unmatched.note(topic);
         this.intake.admit(topic, payload, retained, decode);
       },
     });
+    this.unmatched.add(unmatched);
     return {
-      async close(): Promise<void> {
+      close: async () => {
         await input.close();
+        this.unmatched.delete(unmatched);
         if (port !== undefined) links.remove(port);
       },
     };

@@ -4,7 +4,7 @@ const COUNTER_WORDS = /^(total|today|energy|counter|pulses|rain|odometer|kwh|wh|
 const NOT_COUNTER_WORDS = /^(rate|factor|intensity|h|per|period|yesterday|remaining)$/;
 const COUNTER_UNITS = /^[kM]?Wh$/;
 const ANGLE_WORDS = /^(dir|direction|winddir|heading|azimuth|course|yaw)$/;
-const TEMPERATURE = /temp|°[CF]|^t[CF]?$|^cel$/i;
+const TEMPERATURE = /temp|°[CF]|^t[CF]?\d{0,2}$|^cel$/i;
 const OTHER_GAUGE_WORDS =
   /^(a?power|current|volt(age)?s?|hum(idity)?|rh|press(ure)?|batt(ery)?|soc|percent|level|moisture|duty|position|speed|rpm|co|pm|lux|illuminance|brightness)$/;
 
