@@ -18,7 +18,7 @@ export const pageUrlSchema = z
   .describe("The page's address as a phone reaches it. Messages then link to their incident.");
 
 /** The address of an incident on the page, or of the page itself. */
-export function pageLink(pageUrl: string, incidentId?: string): string {
+export function linkOnPage(pageUrl: string, incidentId?: string): string {
   const url = new URL(pageUrl);
   url.hash = incidentId === undefined ? '' : `incident=${encodeURIComponent(incidentId)}`;
   return url.href;

@@ -1,26 +1,26 @@
 import * as z from 'zod';
-import type { AlertEvent, ClearReason, Severity } from '../core/alert.js';
-import { printable } from '../core/text.js';
-import { BoundedMap } from '../formats/bounded-map.js';
 import { Endpoint } from './http/endpoint.js';
 import { checkLogin, endpointShape, urlSchema } from './http/options.js';
 import type { Output, OutputDefinition } from './output.js';
+import { channelOver, type JsonService } from './people/json-channel.js';
+import { withoutEncodedWords } from './people/message.js';
+import { Messenger } from './people/messenger.js';
+import type { Tone } from './people/news.js';
+import { peopleShape } from './people/options.js';
 
 const TOPIC_IN_PATH = /(?<=\/)([\w-]{1,64})\/?$/;
-// At four bytes a character, these keep a request within the 4,096 bytes that ntfy takes.
-const LONGEST_TITLE = 150;
-const LONGEST_SUMMARY = 600;
-/** An older incident's next update is sent whatever it says. */
-const MOST_REMEMBERED = 256;
+/** ntfy takes 4,096 bytes, but a push to a phone holds only 4,000, with ntfy's own fields. */
+const LARGEST_BYTES = 3600;
 
 /** ntfy shows a tag as the emoji of that name. Priority 2 is silent, 3 ordinary and 5 insistent. */
-const STYLES: Readonly<Record<Severity | ClearReason, { heading: string; tag: string; priority: number }>> = {
-  info: { heading: 'Notice', tag: 'information_source', priority: 2 },
-  warning: { heading: 'Warning', tag: 'warning', priority: 3 },
-  critical: { heading: 'Critical', tag: 'rotating_light', priority: 5 },
-  recovered: { heading: 'Recovered', tag: 'white_check_mark', priority: 2 },
-  accepted: { heading: 'Still changed', tag: 'information_source', priority: 2 },
-  dismissed: { heading: 'Dismissed', tag: 'no_bell', priority: 2 },
+const STYLES: Readonly<Record<Tone, { tags: string[]; priority: number }>> = {
+  info: { tags: ['information_source'], priority: 2 },
+  warning: { tags: ['warning'], priority: 3 },
+  critical: { tags: ['rotating_light'], priority: 5 },
+  acknowledged: { tags: ['eyes'], priority: 2 },
+  recovered: { tags: ['white_check_mark'], priority: 2 },
+  accepted: { tags: ['information_source'], priority: 2 },
+  dismissed: { tags: ['no_bell'], priority: 2 },
 };
 
 const options = z
@@ -30,48 +30,29 @@ const options = z
       TOPIC_IN_PATH.test(pathname),
     ).describe('The server and topic: `https://ntfy.sh/TOPIC`.'),
     ...endpointShape,
+    ...peopleShape,
   })
   .superRefine(checkLogin)
-  .describe('Sends each event to phones through ntfy. See [outputs](outputs.md#ntfy).');
-
-function shortened(text: string, length: number): string {
-  const characters = [...printable(text)];
-  return characters.length > length ? `${characters.slice(0, length - 1).join('')}…` : characters.join('');
-}
-
-function notificationOf({ event, reason, severity, device, summary, time, gateway }: AlertEvent): object {
-  const { heading, tag, priority } = STYLES[reason ?? severity];
-  const title = shortened(`${heading}${event === 'updated' ? ', updated' : ''}: ${device}`, LONGEST_TITLE);
-  return {
-    // ntfy makes a header of the title, and would decode =?utf-8?…?= in it.
-    title: title.replaceAll('=?', '= ?'),
-    // After an outage, the time of delivery is not the time of the event.
-    message: `${shortened(summary, LONGEST_SUMMARY)}\n${gateway}, ${time.slice(0, 19).replace('T', ' ')} UTC`,
-    priority,
-    tags: [tag],
-  };
-}
+  .describe('Sends messages to phones through ntfy. See [outputs](outputs.md#ntfy).');
 
 export const ntfyOutput: OutputDefinition<typeof options> = {
   options,
-  async open(given): Promise<Output> {
+  async open(given, context): Promise<Output> {
     // JSON goes to the server's root, and keeps the devices' text out of our headers.
     const url = new URL(given.url.reveal());
     const topic = TOPIC_IN_PATH.exec(url.pathname)?.[1];
     url.pathname = url.pathname.replace(TOPIC_IN_PATH, '');
-    const endpoint = new Endpoint(url, given);
-    const toldByIncident = new BoundedMap<string>(MOST_REMEMBERED);
-    return {
-      async send(event): Promise<void> {
-        // A notice is raised and accepted in one step, which is worth one notification.
-        if (event.severity === 'info' && event.reason === 'accepted') return;
-        // An update that only adds a group or a signal would ring with the same words.
-        const told = `${event.severity} ${event.summary}`;
-        if (event.event === 'updated' && toldByIncident.get(event.id) === told) return;
-        await endpoint.post(JSON.stringify({ topic, ...notificationOf(event) }));
-        toldByIncident.set(event.id, told);
-      },
-      close: () => endpoint.close(),
+    const service: JsonService<object> = {
+      bodyOf: ({ tone, title, lines, link }) => ({
+        topic,
+        // ntfy makes a header of it.
+        title: withoutEncodedWords(title),
+        message: lines.join('\n'),
+        ...STYLES[tone],
+        click: link,
+      }),
+      fits: (body) => Buffer.byteLength(JSON.stringify(body)) <= LARGEST_BYTES,
     };
+    return new Messenger(channelOver(new Endpoint(url, given), service), context);
   },
 };

@@ -1,8 +1,12 @@
 import { alertmanagerOutput } from './alertmanager.js';
+import { discordOutput } from './discord.js';
+import { emailOutput } from './email.js';
 import { mqttOutput } from './mqtt.js';
 import { ntfyOutput } from './ntfy.js';
 import type { OutputDefinition } from './output.js';
+import { slackOutput } from './slack.js';
 import { stdoutOutput } from './stdout.js';
+import { telegramOutput } from './telegram.js';
 import { webhookOutput } from './webhook.js';
 
 /** By the `type` in the config. */
@@ -11,5 +15,9 @@ export const OUTPUTS: Readonly<Record<string, OutputDefinition>> = {
   stdout: stdoutOutput,
   webhook: webhookOutput,
   ntfy: ntfyOutput,
+  slack: slackOutput,
+  discord: discordOutput,
+  telegram: telegramOutput,
+  email: emailOutput,
   alertmanager: alertmanagerOutput,
 };

@@ -33,7 +33,7 @@ async function homeAssistant(url) {
         const isAvailable = availability?.every(({ topic }) => latest().get(topic) === 'online');
         return availability && (isAvailable ? latest().get(state_topic) : 'unavailable') === state;
       }, `${device} to be ${state}`),
-    press: (device) => peer.publish(entity(device, 'Dismiss').command_topic, entity(device, 'Dismiss').payload_press),
+    press: (device, name) => peer.publish(entity(device, name).command_topic, entity(device, name).payload_press),
   };
 }
 
@@ -50,18 +50,18 @@ async function site(keys = {}) {
 }
 
 describe.skipIf(lacks('mosquitto'))('Home Assistant discovery', () => {
-  it('shows a problem with its explanation, dismisses it by the button, and removes a forgotten device', async () => {
+  it('shows a problem with its explanation, acknowledges and dismisses it by the buttons, and removes a forgotten device', async () => {
     const { home, service, report } = await site({ healthEvery: '1s' });
     const pump = 'plant/pump "é" {{ 7 }}';
     await report('passer-by', { temp: 20 });
     await report(pump, { temp: 20, battery: 90 }, 50);
     await home.sees(pump, 'OFF');
     await home.sees('driftgate gw', 'OFF');
-    await until(() => home.entity(pump, 'Dismiss'));
+    await until(() => home.entity(pump, 'Acknowledge'));
     expect(home.devices()).toBe(`driftgate gw,${pump}`);
     const [gatewayId] = home.entity('driftgate gw', 'Problem').device.identifiers;
     expect(home.entity(pump, 'Problem')).toMatchObject({ device_class: 'problem', device: { via_device: gatewayId } });
-    expect(new Set(home.entities().map(({ unique_id }) => unique_id)).size).toBe(11);
+    expect(new Set(home.entities().map(({ unique_id }) => unique_id)).size).toBe(13);
 
     await report(pump, { temp: 60, battery: 90 });
     await home.sees(pump, 'ON');
@@ -80,7 +80,13 @@ describe.skipIf(lacks('mosquitto'))('Home Assistant discovery', () => {
     const diagnostics = home.entities().filter(({ entity_category }) => entity_category === 'diagnostic');
     expect(diagnostics.map(({ name }) => typeof diagnosis(name))).toEqual(Array(7).fill('number'));
 
-    await home.press(pump);
+    expect(JSON.stringify(diagnostics)).not.toContain('suggested_unit');
+
+    expect(home.attributes(pump).acknowledged).toBe(false);
+    await home.press(pump, 'Acknowledge');
+    await until(() => home.attributes(pump).acknowledged);
+    await home.sees(pump, 'ON');
+    await home.press(pump, 'Dismiss');
     await home.sees(pump, 'OFF');
     expect(home.attributes(pump)).toMatchObject({ open_incidents: 0, reason: 'dismissed' });
 
@@ -96,7 +102,7 @@ describe.skipIf(lacks('mosquitto'))('Home Assistant discovery', () => {
     const { broker, home, service, report } = await site();
     for (const device of ['a', 'b']) await report(device, { temp: 60 });
     for (const device of ['a', 'b']) await home.sees(device, 'ON');
-    await until(() => ['a', 'b'].every((device) => home.entity(device, 'Dismiss')));
+    await until(() => ['a', 'b'].every((device) => home.entity(device, 'Acknowledge')));
     await service.status(({ health }) => health.extensions.homeAssistant.waiting === 0);
     const before = home.entities();
     home.heard.length = 0;

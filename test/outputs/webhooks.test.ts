@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -6,10 +5,11 @@ import { stringify } from 'yaml';
 import { ROOT } from '../../scripts/build/bundle.js';
 import { loadConfig } from '../../src/config/load.js';
 import { EventRefused } from '../../src/outputs/output.js';
+import { OUTPUTS } from '../../src/outputs/registry.js';
 import { client, mosquitto, startService } from '../support/live.js';
 import { freePort, until } from '../support/peers.js';
 import { lacks, temporaryFolder } from '../support/tools.js';
-import { eventWith, ODD_NAME, openOutput, receiver } from './support.js';
+import { eventWith, ODD_NAME, openOutput, receiver, selfSigned } from './support.js';
 
 function load(text, options = {}) {
   const file = join(temporaryFolder(), 'config.yaml');
@@ -80,11 +80,7 @@ describe('a webhook', () => {
   });
 
   it.skipIf(lacks('openssl'))('trusts a private authority only when told to', async () => {
-    const folder = temporaryFolder();
-    const [key, ca] = [join(folder, 'key.pem'), join(folder, 'ca.pem')];
-    const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=hook -addext';
-    const names = ['subjectAltName=IP:127.0.0.1', '-keyout', key, '-out', ca];
-    execFileSync('openssl', [...request.split(' '), ...names], { stdio: 'ignore' });
+    const { key, ca } = selfSigned(temporaryFolder());
     const { url, requests } = await receiver({ key: readFileSync(key), cert: readFileSync(ca) });
     await expect((await openOutput({ type: 'webhook', url })).send(eventWith())).rejects.toThrow('check `ca`');
     await (await openOutput({ type: 'webhook', url, ca })).send(eventWith());
@@ -148,6 +144,14 @@ describe('the config', () => {
     [{ type: 'webhook', url, timeout: '5m' }, /between 100ms and 1m/],
     [{ type: 'ntfy', url: 'http://127.0.0.1/' }, /with a topic/],
     [{ type: 'ntfy', url: `${url}.hush` }, /with a topic/],
+    [{ type: 'ntfy', url, digest: 'hourly' }, /daily/],
+    [{ type: 'slack', url, digest: { at: '8 am' } }, /time of day/],
+    [{ type: 'telegram', url, chatId: 1 }, /needs the bot's `token`/],
+    [{ type: 'telegram', url, token: '1:hush' }, /needs a `chatId`/],
+    [{ type: 'telegram', url: 'hush', token: 'hush/..', chatId: 1 }, /expected a token/],
+    [{ type: 'email', url, from: 'a@b', to: 'c@d' }, /such as smtp:/],
+    [{ type: 'email', url: 'smtp://127.0.0.1', from: 'a@b', to: 'c@d, e@f' }, /one address/],
+    [{ type: 'email', url: 'smtp://127.0.0.1', from: 'a@b', to: 'c@d', password: 'hush' }, /needs a `username`/],
     [{ type: 'alertmanager', url, labels: { device: 'x' } }, /sets itself/],
     [{ type: 'alertmanager', url, expireAfter: '2m' }, /three times/],
   ])('refuses %j without quoting a secret', (output, message) => {
@@ -159,7 +163,7 @@ describe('the config', () => {
   it('takes every example of docs/outputs.md', () => {
     const examples = [...readFileSync(join(ROOT, 'docs/outputs.md'), 'utf8').matchAll(/```yaml\n([^`]*)```/g)];
     const types = examples.flatMap(([, text]) => load(text).outputs.map(({ type }) => type));
-    expect(new Set(types)).toEqual(new Set(['mqtt', 'stdout', 'ntfy', 'alertmanager', 'webhook']));
+    expect(new Set(types)).toEqual(new Set(Object.keys(OUTPUTS)));
   });
 });
 

@@ -13,7 +13,13 @@ export const DEVICE_ID = /^\w{0,48}_[\da-f]{12}$/;
 
 const COUNTER = { state_class: 'total_increasing' };
 const GAUGE = { state_class: 'measurement' };
-const BYTES = { ...GAUGE, device_class: 'data_size', unit_of_measurement: 'B', suggested_unit_of_measurement: 'MiB' };
+const BYTES = { ...GAUGE, device_class: 'data_size', unit_of_measurement: 'B' };
+
+/** Dismiss teaches the fault as normal, so it is kept among the device's settings, away from the main controls. */
+const BUTTONS = [
+  { command: 'dismiss', idEnd: '', name: 'Dismiss', icon: 'mdi:school', entity_category: 'config' },
+  { command: 'acknowledge', idEnd: '_acknowledge', name: 'Acknowledge', icon: 'mdi:bell-check' },
+] as const;
 
 /** By id. Each is a field of the health topic. */
 const DIAGNOSTICS: Readonly<Record<string, { name: string; field: string }>> = {
@@ -38,7 +44,8 @@ function textOf(data: object): string {
 
 function explanationOf(event: AlertEvent): object {
   const { id, summary, severity, kind, signals, onset, observed, expected, unit, reason } = event;
-  return { summary, severity, kind, signals, onset, observed, expected, unit, reason, incident: id };
+  const acknowledged = event.acknowledged ?? false;
+  return { summary, severity, kind, signals, onset, observed, expected, unit, reason, acknowledged, incident: id };
 }
 
 /** The topics and payloads of one gateway's entities. */
@@ -57,7 +64,9 @@ export class Entities {
 
   /** The attributes come first, so that an automation which the state triggers can quote them. */
   state(id: string, device: string, open: readonly AlertEvent[], ended?: AlertEvent): Message[] {
-    const rankOf = ({ severity }: AlertEvent): number => SEVERITIES.indexOf(severity);
+    // Of two that are equally grave, the one that nobody has acknowledged.
+    const rankOf = ({ severity, acknowledged }: AlertEvent): number =>
+      2 * SEVERITIES.indexOf(severity) + (acknowledged ? 0 : 1);
     const [shown = ended] = open.toReversed().sort((one, other) => rankOf(other) - rankOf(one));
     const attributes = { device, open_incidents: open.length, ...(shown && explanationOf(shown)) };
     return [
@@ -66,7 +75,7 @@ export class Entities {
     ];
   }
 
-  configs(id: string, name: string, hasButton: boolean): Message[] {
+  configs(id: string, name: string, hasButtons: boolean): Message[] {
     const maker = { manufacturer: 'driftgate' };
     const device =
       id === GATEWAY
@@ -89,11 +98,13 @@ export class Entities {
       state_topic: `${this.stem}/${id}/state`,
       json_attributes_topic: `${this.stem}/${id}/attributes`,
     });
-    const button = config('button', id, {
-      name: 'Dismiss',
-      icon: 'mdi:bell-check',
-      command_topic: gatewayTopic(this.gateway, 'command'),
-      payload_press: JSON.stringify({ command: 'dismiss', device: name }),
+    const buttons = BUTTONS.map(({ command, idEnd, ...fields }): Message => {
+      const [topic, payload] = config('button', `${id}${idEnd}`, {
+        ...fields,
+        command_topic: gatewayTopic(this.gateway, 'command'),
+        payload_press: JSON.stringify({ command, device: name }),
+      });
+      return [topic, hasButtons ? payload : ''];
     });
     const diagnostics = Object.entries(id === GATEWAY ? DIAGNOSTICS : {}).map(([objectId, { field, ...fields }]) =>
       config('sensor', objectId, {
@@ -103,12 +114,13 @@ export class Entities {
         value_template: `{{ value_json.${field} }}`,
       }),
     );
-    return [problem, hasButton ? button : [button[0], ''], ...diagnostics];
+    return [problem, ...buttons, ...diagnostics];
   }
 
   /** The attributes go last: while they are retained, a removal that was cut short is found and done again. */
   removal(id: string): Message[] {
-    const configs = [this.configTopic('binary_sensor', id), this.configTopic('button', id)];
+    const buttons = BUTTONS.map(({ idEnd }) => this.configTopic('button', `${id}${idEnd}`));
+    const configs = [this.configTopic('binary_sensor', id), ...buttons];
     return [...configs, `${this.stem}/${id}/state`, `${this.stem}/${id}/attributes`].map((topic) => [topic, '']);
   }
 
