@@ -57,7 +57,7 @@ export class Core {
   clientId: string;
   private readonly log: Log;
   private readonly clock: Clock;
-  private readonly folder: StateFolder;
+  readonly folder: StateFolder;
   private readonly outbox: Outbox;
   private readonly journal: Journal<JournalRecord>;
   private readonly checkpoints: Checkpoints;
