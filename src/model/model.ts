@@ -9,6 +9,7 @@ import {
   settleConventions,
 } from './contract.js';
 import { Bins, GAUSSIAN, type OutputForm, Verdict } from './distribution.js';
+import { withExternalWeights } from './external-weights.js';
 import { GENERAL_MODEL_BASE64 } from './general-model.js';
 import { readModelFile } from './model-file.js';
 import { FLOAT32, readMetadata } from './onnx-file.js';
@@ -155,7 +156,7 @@ export function openModel(path: string | undefined, configured: StatedConvention
     return new Model(
       path === undefined
         ? Buffer.from(GENERAL_MODEL_BASE64, 'base64')
-        : readModelFile(path, 'an ONNX model', MOST_FILE_BYTES),
+        : withExternalWeights(readModelFile(path, 'an ONNX model', MOST_FILE_BYTES), path, MOST_FILE_BYTES),
       configured,
     );
   } catch (error) {
