@@ -29,6 +29,7 @@ function contents(binary: string, licences: string): Record<string, string> {
     'etc/driftgate/config.yaml': join(ROOT, 'device/config.yaml'),
     'lib/systemd/system/driftgate.service': join(ROOT, 'device/driftgate.service'),
     'lib/udev/rules.d/70-driftgate.rules': join(ROOT, 'device/70-driftgate.rules'),
+    [`${DOC}/README.md`]: join(ROOT, 'README.md'),
     [`${DOC}/copyright`]: join(ROOT, 'LICENSE'),
     [`${DOC}/${LICENCES_FILE}`]: licences,
     ...Object.fromEntries([...copies('docs', `${DOC}/docs`), ...copies('config', `${DOC}/config`)]),

@@ -1,9 +1,11 @@
-// Builds what is published, in build/release: the npm tarball, and a single binary and a .deb for each CPU.
+// Builds what is published, in build/release: the npm tarball, and for each CPU a single binary, a .deb and a
+// Home Assistant add-on.
 // Usage: npm run release [-- x64|arm64]
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { buildAddOn } from './add-on.js';
 import { buildBinary, nodeLicence } from './binary.js';
 import { ROOT } from './bundle.js';
 import { buildDebianPackage } from './debian.js';
@@ -27,6 +29,7 @@ try {
     const binary = join(release, `driftgate-linux-${arch}`);
     await buildBinary(arch, binary, scratch);
     buildDebianPackage(arch, binary, licences, scratch);
+    buildAddOn(arch, binary, licences, scratch);
   }
 } finally {
   rmSync(scratch, { recursive: true, force: true });
