@@ -1,6 +1,6 @@
 import { PbfReader, PbfWriter } from 'pbf';
 import { LIMITS } from '../../core/limits.js';
-import { checkFieldCount, checkName, Refused } from '../fields.js';
+import { checkName, Refused } from '../fields.js';
 import { shortestFloat32 } from '../scalars.js';
 
 /** A metric as it is on the wire. Integers are not yet cut to the width of their type, which may be in the birth. */
@@ -14,16 +14,22 @@ export interface Metric {
   isMissing?: boolean;
   unit?: string;
   value?: number | boolean;
+  /** It came in the field for integers of up to 32 bits. */
+  isShortInteger?: boolean;
   /** Of a template instance. */
   members?: Metric[];
 }
 
 export interface Payload {
   timeMs?: number;
+  /** Counts a node's messages, from 0 to 255 and round again. */
+  seq?: number;
   metrics: Metric[];
 }
 
 const GOOD_QUALITY = 192;
+/** A birth declares all that a node has, so it may be far longer than other formats' messages. */
+export const MOST_METRICS = 16_384;
 
 /** Reads the fields of Sparkplug B's protocol buffer that can hold readings. */
 class PayloadReader {
@@ -39,13 +45,14 @@ class PayloadReader {
     this.#eachField(this.#pbf.length, (field) => {
       if (field === 1) payload.timeMs = this.#pbf.readVarint();
       else if (field === 2) payload.metrics.push(this.#metric(0));
+      else if (field === 3) payload.seq = this.#pbf.readVarint();
     });
     return payload;
   }
 
   #metric(depth: number): Metric {
     if (depth >= LIMITS.nestingDepth) throw new Refused('too-deep', `nested more than ${LIMITS.nestingDepth} deep`);
-    checkFieldCount(++this.#itemCount);
+    if (++this.#itemCount > MOST_METRICS) throw new Refused('too-many-fields', `more than ${MOST_METRICS} metrics`);
     const pbf = this.#pbf;
     const metric: Metric = {};
     this.#eachField(this.#end(), (field) => {
@@ -61,6 +68,7 @@ class PayloadReader {
       else if (field === 13) metric.value = pbf.readDouble();
       else if (field === 14) metric.value = pbf.readBoolean();
       else if (field === 18) metric.members = this.#template(depth);
+      if (field === 10) metric.isShortInteger = true;
     });
     checkName(metric.name ?? '');
     return metric;
