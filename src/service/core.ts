@@ -7,7 +7,7 @@ import type { EngineSettings } from '../engine/settings.js';
 import type { Output } from '../outputs/output.js';
 import { Checkpoints } from '../store/checkpoints.js';
 import type { Disk } from '../store/disk.js';
-import type { QueueLimits } from '../store/event-queue.js';
+import type { Queued, QueueLimits } from '../store/event-queue.js';
 import { Journal } from '../store/journal.js';
 import { Outbox } from '../store/outbox.js';
 import { PartFile } from '../store/part-file.js';
@@ -16,8 +16,9 @@ import { CheckpointWriter } from './core/checkpoint-writer.js';
 import { type Clock, systemClock } from './core/clock.js';
 import { Courier } from './core/courier.js';
 import { type JournalRecord, JournalWriter } from './core/journal-writer.js';
+import { ParkedDevices } from './core/parked-devices.js';
 import { recover } from './core/recover.js';
-import { Schedule } from './core/schedule.js';
+import { type Learner, Schedule } from './core/schedule.js';
 import { Troubles } from './core/troubles.js';
 
 const LAST_SENDS_MS = 2000;
@@ -62,6 +63,7 @@ export class Core {
   private readonly journal: Journal<JournalRecord>;
   private readonly checkpoints: Checkpoints;
   private readonly schedule: Schedule;
+  private readonly parked: ParkedDevices;
   private readonly journalWriter: JournalWriter;
   private readonly checkpointWriter: CheckpointWriter;
   private readonly troubles: Troubles;
@@ -103,7 +105,18 @@ export class Core {
         options.engine?.onDevice?.(device, change);
       },
     });
-    const schedule = new Schedule(engine, clock.now().steadyMs);
+    const parked = new ParkedDevices({
+      engine,
+      checkpoints,
+      clock,
+      log,
+      restored: (device) => schedule.restored(device),
+    });
+    const learner: Learner = {
+      deviceNames: () => engine.deviceNames().filter((device) => !parked.has(device)),
+      progress: (device) => engine.progress(device),
+    };
+    const schedule: Schedule = new Schedule(learner, clock.now().steadyMs);
     this.engine = engine;
     this.clientId = `driftgate${random(7).toString('hex')}`;
     this.log = log;
@@ -113,11 +126,20 @@ export class Core {
     this.journal = journal;
     this.checkpoints = checkpoints;
     this.schedule = schedule;
+    this.parked = parked;
     this.troubles = new Troubles(engine, folder, log);
     const [clientId, released] = [() => this.clientId, () => this.wakeCouriers()];
-    this.journalWriter = new JournalWriter({ engine, outbox, journal, folder, clock, clientId, released });
+    this.journalWriter = new JournalWriter({ engine, outbox, journal, checkpoints, folder, clock, clientId, released });
     const flushJournal = (): Promise<void> => this.journalWriter.flush();
-    this.checkpointWriter = new CheckpointWriter({ engine, schedule, checkpoints, folder, clock, flushJournal });
+    this.checkpointWriter = new CheckpointWriter({
+      engine,
+      schedule,
+      parked,
+      checkpoints,
+      folder,
+      clock,
+      flushJournal,
+    });
   }
 
   /** A name keeps its queue; a new name starts from now; a name that is gone loses its queue. */
@@ -141,6 +163,8 @@ export class Core {
     this.engine.tick(now);
     this.troubles.checkDisk(this.diskError, now);
     this.troubles.checkOutbox(this.outbox, now);
+    this.troubles.checkLosses(now);
+    this.parked.tick(now);
     this.journalWriter.tick(now.steadyMs);
     this.checkpointWriter.tick(now.steadyMs);
     this.wakeCouriers();
@@ -149,9 +173,12 @@ export class Core {
   /** Answers once the command's effect is durable. */
   async command(command: EngineCommand): Promise<CommandResult> {
     if (!this.isRunning) return { ok: false, message: 'the service is stopping' };
-    const { ok, message } = this.engine.command(command, this.clock.now());
-    if (!ok) return { ok, message };
     const changesLearning = command.command === 'relearn' || command.command === 'forget';
+    let { ok, message } = this.engine.command(command, this.clock.now());
+    if (changesLearning && this.parked.release(command.device) && !ok) {
+      [ok, message] = [true, `what was kept on disk of ${command.device} is forgotten`];
+    }
+    if (!ok) return { ok, message };
     if (changesLearning) this.schedule.hurry(command.device);
     await this.journalWriter.flush();
     if (changesLearning) await this.checkpointWriter.flush();
@@ -161,7 +188,10 @@ export class Core {
 
   /** Resolves once these devices' learning is durable, with the disk's error if it is not. */
   async save(devices: readonly string[]): Promise<string | undefined> {
-    for (const device of devices) this.schedule.hurry(device);
+    for (const device of devices) {
+      this.parked.release(device);
+      this.schedule.hurry(device);
+    }
     await this.journalWriter.flush();
     await this.checkpointWriter.flush();
     return this.diskError;
@@ -201,13 +231,15 @@ export class Core {
   }
 
   private async start(outputNames: string[]): Promise<void> {
-    const { engine, folder, journal, checkpoints, outbox, schedule, clock, log } = this;
-    const recovery = await recover({ engine, folder, journal, checkpoints, outbox, schedule, clock, log }, outputNames);
+    const { engine, folder, journal, checkpoints, outbox, schedule, parked, clock, log } = this;
+    const context = { engine, folder, journal, checkpoints, outbox, schedule, parked, clock, log };
+    const recovery = await recover(context, outputNames);
     this.clientId = recovery.clientId ?? this.clientId;
     this.setOutputNames(outputNames);
     this.damagedFileCount = folder.damaged.size;
     if (folder.damaged.size > 0) schedule.hurry();
-    this.troubles.reportDamage(recovery, clock.now());
+    this.troubles.reportDamage(recovery, outputNames, clock.now());
+    parked.report(clock.now());
     await this.journalWriter.flush();
     this.isRunning = true;
     if (this.diskError !== undefined) this.troubles.checkDisk(this.diskError, clock.now());
@@ -236,7 +268,10 @@ export class Core {
       if (this.isRunning) this.journalWriter.noteAcknowledged();
     };
     for (const name of names) {
-      if (!this.couriers.has(name)) this.couriers.set(name, new Courier(name, { outbox, clock, log, caughtUp }));
+      const gaveUp = (event: Queued, cause: string): void =>
+        this.troubles.eventRefused(name, event, cause, clock.now());
+      if (!this.couriers.has(name))
+        this.couriers.set(name, new Courier(name, { outbox, clock, log, caughtUp, gaveUp }));
     }
     for (const [name, queue] of outbox.setOutputs(names)) {
       this.couriers.get(name)?.setOutput(undefined);

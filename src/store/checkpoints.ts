@@ -1,4 +1,4 @@
-import { checkHeader, decodeFrame, encodeFrame, type Format, headerOf } from './frames.js';
+import { checkHeader, decodeFrame, encodeFrame, type Format, headerOf, MOST_FRAME_BYTES } from './frames.js';
 import type { StateFolder, Write } from './state-folder.js';
 
 export const CHECKPOINT_FORMAT: Format = { format: 'driftgate checkpoint', version: 1 };
@@ -28,6 +28,14 @@ export interface Restored {
   lost: string[];
 }
 
+/** What has been saved, for the journal to keep: a checkpoint that is gone cannot say what it held. */
+export interface Inventory {
+  /** The number of the latest checkpoint. */
+  readonly file: number;
+  /** The checkpoint that has each device's latest copy. */
+  readonly devices: ReadonlyMap<string, number>;
+}
+
 function fileName(file: number): string {
   return `checkpoint-${String(file).padStart(8, '0')}`;
 }
@@ -48,6 +56,15 @@ export class Checkpoints {
 
   constructor(private readonly folder: StateFolder) {}
 
+  /** Changes whenever `inventory` does, after the start. */
+  get latestFile(): number {
+    return this.indexFile;
+  }
+
+  get inventory(): Inventory {
+    return { file: this.indexFile, devices: new Map([...this.index].map(([device, [[file]]]) => [device, file])) };
+  }
+
   /** Reads the newest sound index. Throws `InputError` if a newer release wrote any of the files. */
   async open(names: string[]): Promise<void> {
     for (const file of fileNumbers(names)) {
@@ -61,11 +78,20 @@ export class Checkpoints {
     }
   }
 
-  /** Offers each device's parts in turn. `accept` gives false if it cannot use them, and is then offered older ones. */
-  async restore(accept: (device: string, parts: unknown[]) => boolean): Promise<Restored> {
+  /**
+   * Offers each device's parts in turn. `accept` gives false if it cannot use them, and is then offered older ones.
+   * What is `expected` and not there is reported too.
+   */
+  async restore(accept: (device: string, parts: unknown[]) => boolean, expected?: Inventory): Promise<Restored> {
     const restored: Restored = { fellBack: [], lost: [] };
+    const missed = expected && expected.file > this.indexFile ? expected : undefined;
+    if (missed) {
+      this.folder.damaged.add(fileName(missed.file));
+      this.lastFile = Math.max(this.lastFile, missed.file);
+      restored.lost = [...missed.devices.keys()].filter((device) => !this.index.has(device));
+    }
     for (const [device, copies] of this.index) {
-      const latest = copies[0];
+      const latestFile = Math.max(copies[0][0], missed?.devices.get(device) ?? 0);
       while (copies.length > 0) {
         const parts = await this.readCopy(copies[0]);
         if (parts && accept(device, parts)) break;
@@ -75,9 +101,18 @@ export class Checkpoints {
       if (copies.length === 0) {
         this.index.delete(device);
         restored.lost.push(device);
-      } else if (copies[0] !== latest) restored.fellBack.push(device);
+      } else if (copies[0][0] !== latestFile) restored.fellBack.push(device);
     }
     return restored;
+  }
+
+  /** The parts of a device's latest sound copy. */
+  async read(device: string): Promise<unknown[] | undefined> {
+    for (const copy of this.index.get(device) ?? []) {
+      const parts = await this.readCopy(copy);
+      if (parts) return parts;
+    }
+    return undefined;
   }
 
   /** Saves these devices, one at a time, and keeps the others as they were. One call at a time. */
@@ -139,6 +174,7 @@ export class Checkpoints {
     const trailer = await this.folder.read(name, -TRAILER_BYTES);
     if (trailer.length < TRAILER_BYTES) return undefined;
     const bytes = trailer.readUInt32LE();
+    if (bytes > MOST_FRAME_BYTES) return undefined;
     const frame = decodeFrame(await this.folder.read(name, -TRAILER_BYTES - bytes, bytes), 0);
     return typeof frame?.value === 'string' ? JSON.parse(frame.value) : undefined;
   }

@@ -15,6 +15,8 @@ export interface Disk {
    * `InputError` if another process has it.
    */
   claim(): Promise<boolean>;
+  /** Whether the folder that is at the location now is the one that has been claimed. */
+  isClaimed(): Promise<boolean>;
   release(): Promise<void>;
   list(): Promise<string[]>;
   size(name: string): Promise<number>;

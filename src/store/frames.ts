@@ -8,6 +8,8 @@ import { VERSION } from '../core/version.js';
 
 const MARKER = Buffer.from('DGF\xff', 'latin1');
 const PREFIX_BYTES = MARKER.length + 4;
+/** Far above any frame that is written, so a length past it is damage. */
+export const MOST_FRAME_BYTES = 64 * 1024 * 1024;
 
 const cbor = new Encoder({ useRecords: false, mapsAsObjects: true, variableMapSize: true, tagUint8Array: true });
 
@@ -24,35 +26,29 @@ export function encodeFrame(value: unknown): Buffer {
   return frame;
 }
 
-/** Undefined unless a whole, sound frame begins at `start`. */
-export function decodeFrame(bytes: Buffer, start: number): Frame | undefined {
+/** The length that a frame which begins at `start` gives for itself, if one does. */
+export function frameBytesAt(bytes: Buffer, start: number): number | undefined {
   if (start + PREFIX_BYTES > bytes.length || !MARKER.equals(bytes.subarray(start, start + MARKER.length))) {
     return undefined;
   }
-  const end = start + PREFIX_BYTES + bytes.readUInt32LE(start + MARKER.length);
+  return PREFIX_BYTES + bytes.readUInt32LE(start + MARKER.length);
+}
+
+/** The first offset after 0 at which a frame may begin, even one whose marker these bytes cut off. */
+export function nextMarker(bytes: Buffer): number {
+  const found = bytes.indexOf(MARKER, 1);
+  return found > 0 ? found : Math.max(1, bytes.length - MARKER.length);
+}
+
+/** Undefined unless a whole, sound frame begins at `start`. */
+export function decodeFrame(bytes: Buffer, start: number): Frame | undefined {
+  const end = start + (frameBytesAt(bytes, start) ?? Number.POSITIVE_INFINITY);
   if (end > bytes.length) return undefined;
   try {
     return { value: cbor.decode(gunzipSync(bytes.subarray(start + PREFIX_BYTES, end))), end };
   } catch {
     return undefined;
   }
-}
-
-/** All the sound frames, and whether anything else lies before or between them. */
-export function scanFrames(bytes: Buffer): { values: unknown[]; hasGap: boolean } {
-  const values: unknown[] = [];
-  let hasGap = false;
-  let soundUntil = 0;
-  for (let start = 0; start >= 0 && start < bytes.length; ) {
-    const frame = decodeFrame(bytes, start);
-    if (frame) {
-      values.push(frame.value);
-      hasGap ||= start > soundUntil;
-      soundUntil = frame.end;
-    }
-    start = frame ? frame.end : bytes.indexOf(MARKER, start + 1);
-  }
-  return { values, hasGap };
 }
 
 export interface Format {

@@ -1,4 +1,5 @@
-import { checkHeader, encodeFrame, type Format, headerOf, scanFrames } from './frames.js';
+import { readFrames } from './frame-reader.js';
+import { checkHeader, encodeFrame, type Format, headerOf } from './frames.js';
 import type { StateFolder } from './state-folder.js';
 
 export const JOURNAL_FORMAT: Format = { format: 'driftgate journal', version: 1 };
@@ -41,6 +42,8 @@ export class Journal<Entry> {
   async open(names: string[]): Promise<Entry[]> {
     const copies: Copy<Entry>[] = [];
     for (const name of COPIES) if (names.includes(name)) copies.push(await this.readCopy(name));
+    // A checkpoint is never written before the journal.
+    if (copies.length === 0 && names.length > 0) this.condemn();
     const all = copies.flatMap(({ records }) => records).sort(([a], [b]) => a - b);
     const [lastNumber, base] = all.at(-1) ?? [-1, 0];
     this.nextNumber = lastNumber + 1;
@@ -55,7 +58,7 @@ export class Journal<Entry> {
       .map(([, , entry]) => entry);
   }
 
-  /** The records are sound but unusable, so the files are to be kept like damaged ones. */
+  /** The records are missing or unusable, so any files are to be kept like damaged ones. */
   condemn(): void {
     for (const name of COPIES) this.folder.damaged.add(name);
   }
@@ -96,11 +99,16 @@ export class Journal<Entry> {
   }
 
   private async readCopy(name: string): Promise<Copy<Entry>> {
-    const { values, hasGap } = scanFrames(await this.folder.read(name));
-    const hasHeader = checkHeader(values[0], JOURNAL_FORMAT, this.folder.pathOf(name));
-    const records = values.filter(Array.isArray) as Numbered<Entry>[];
+    let first: unknown;
+    const byNumber = new Map<number, Numbered<Entry>>();
+    const hasGap = await readFrames(this.folder, name, (value) => {
+      first ??= value;
+      if (Array.isArray(value)) byNumber.set(value[0], value as Numbered<Entry>);
+    });
+    const hasHeader = checkHeader(first, JOURNAL_FORMAT, this.folder.pathOf(name));
+    const records = [...byNumber.values()];
     // Rubbish after the last record is no damage: it is a write that was cut off, and so was never relied on.
-    const isDamaged = !hasHeader || hasGap || records.length < (values[0] as Header).baseRecords;
+    const isDamaged = !hasHeader || hasGap || records.length < (first as Header).baseRecords;
     return { name, records, isDamaged };
   }
 }

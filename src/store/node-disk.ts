@@ -10,6 +10,10 @@ import { lockFolder, type Unlock } from './folder-lock.js';
 const LOCK_ATTEMPTS = 5;
 const LOCK_RETRY_MS = 200;
 
+function identityOf({ dev, ino }: { dev: bigint; ino: bigint }): string {
+  return `${dev}-${ino}`;
+}
+
 /** A folder of the real file system. */
 export class NodeDisk implements Disk {
   readonly location: string;
@@ -24,7 +28,7 @@ export class NodeDisk implements Disk {
     await createFolder(this.location, 0o700);
     const status = await stat(this.location, { bigint: true });
     if (!status.isDirectory()) throw new InputError(`the state folder ${this.location} is not a folder`);
-    const identity = `${status.dev}-${status.ino}`;
+    const identity = identityOf(status);
     if (this.lock?.identity === identity) return false;
     await this.release();
     for (let attempt = 1; attempt <= LOCK_ATTEMPTS; attempt++) {
@@ -38,6 +42,11 @@ export class NodeDisk implements Disk {
     throw new InputError(
       `the state folder ${this.location} is in use by another driftgate; stop that one, or choose another with --state`,
     );
+  }
+
+  async isClaimed(): Promise<boolean> {
+    const status = await stat(this.location, { bigint: true }).catch(() => undefined);
+    return status !== undefined && this.lock?.identity === identityOf(status);
   }
 
   async release(): Promise<void> {

@@ -1,6 +1,7 @@
 import { messageOf } from '../core/errors.js';
 import type { Log } from '../core/log.js';
-import { checkHeader, encodeFrame, headerOf, scanFrames } from './frames.js';
+import { readFrames } from './frame-reader.js';
+import { checkHeader, encodeFrame, headerOf } from './frames.js';
 import type { StateFolder } from './state-folder.js';
 
 /** The state of one optional part of the service, replaced whole. A bad disk is logged, and stops nothing. */
@@ -19,10 +20,12 @@ export class PartFile {
   /** Undefined if there is nothing sound. Throws `InputError` if a newer release wrote it. */
   async load<Saved>(version: number): Promise<Saved | undefined> {
     const path = this.folder.pathOf(this.name);
-    const bytes = await this.folder.read(this.name).catch(() => Buffer.alloc(0));
-    const [header, value] = scanFrames(bytes).values;
+    const values: unknown[] = [];
+    await readFrames(this.folder, this.name, (value) => values.length < 2 && values.push(value)).catch(() => {});
+    const [header, value] = values;
     if (checkHeader(header, { format: this.name, version }, path) && value !== undefined) return value as Saved;
-    if (bytes.length > 0) this.log.warn(`${path} is damaged; what it held starts afresh`);
+    const firstByte = await this.folder.read(this.name, 0, 1).catch(() => Buffer.alloc(0));
+    if (firstByte.length > 0) this.log.warn(`${path} is damaged; what it held starts afresh`);
     return undefined;
   }
 

@@ -10,7 +10,7 @@ import {
   shelfRequestSchema,
   summarySchema,
 } from '../../src/fleet/messages.js';
-import { decodeFrame, encodeFrame, scanFrames } from '../../src/store/frames.js';
+import { decodeFrame, encodeFrame } from '../../src/store/frames.js';
 import { EVERY_MS, mergerRig, PUMPS, simulatedSite } from './simulated.js';
 
 const sitesOf = (count, options = {}) =>
@@ -200,7 +200,7 @@ test('a saved merger goes on as if it had not stopped', () => {
 test('the first formats can still be read', () => {
   const summary = decodeMessage(fixture('summary-1.json'), summarySchema);
   expect(summary).toMatchObject({ from: 'site0', groups: [PUMPS] });
-  const saved = (name) => scanFrames(fixture(name)).values[1];
+  const saved = (name) => decodeFrame(fixture(name), decodeFrame(fixture(name), 0).end).value;
   expect(mergerRig({ everyMs: 3000 }, saved('part-merger-1')).merger.groups.size).toBe(1);
   const [{ id, own }] = saved('part-fleet-1');
   const search = { near: { low: own[0].values, high: own[0].values }, scales: [1, 1], k: 1 };

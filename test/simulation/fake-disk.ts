@@ -47,6 +47,11 @@ export class FakeDisk {
     this.syncedEntries.set(name, inode);
   }
 
+  delete(name: string) {
+    this.entries.delete(name);
+    this.syncedEntries.delete(name);
+  }
+
   flipByte(name: string, offset: number) {
     const bytes = Buffer.from(this.bytesOf(name));
     bytes[offset] ^= 0x55;
@@ -96,6 +101,7 @@ export class FakeDisk {
         this.lockHolder = holder;
         return true;
       }),
+      isClaimed: step('none', () => this.lockHolder === holder),
       release: step('none', () => {
         if (this.lockHolder === holder) this.lockHolder = undefined;
       }),

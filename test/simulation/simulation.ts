@@ -84,7 +84,9 @@ class Simulation {
     await this.calmDown();
     const open = this.core.engine.openIncidents();
     const dropped = this.auditor.checkDeliveries(open);
-    const stuck = open.find(({ kind }) => ['gateway', 'limit', 'silent', 'bad-reading'].includes(kind));
+    const stuck = open.find(
+      ({ kind, details }) => !details?.lost && ['gateway', 'limit', 'silent', 'bad-reading'].includes(kind),
+    );
     assert(!stuck, `an incident outlived its cause: ${JSON.stringify(stuck)}`);
     const { events, repeats, chanceAlerts } = this.auditor;
     const days = Math.round((this.steps * this.stepMs) / DAY_MS);

@@ -1,7 +1,11 @@
+import { randomBytes } from 'node:crypto';
 import { isNativeAccelerationEnabled } from 'cbor-x/index-no-eval';
 import { expect, test } from 'vitest';
 import { InputError } from '../../src/core/errors.js';
-import { checkHeader, decodeFrame, encodeFrame, headerOf, scanFrames } from '../../src/store/frames.js';
+import { readFrames } from '../../src/store/frame-reader.js';
+import { checkHeader, decodeFrame, encodeFrame, headerOf } from '../../src/store/frames.js';
+import { StateFolder } from '../../src/store/state-folder.js';
+import { FakeDisk } from '../simulation/fake-disk.js';
 
 const format = { format: 'example', version: 2 };
 
@@ -27,10 +31,43 @@ test('no flipped bit or cut gives another value', () => {
   }
 });
 
-test('finds the frames after a damaged one', () => {
-  const [a, b, c] = ['a', 'b', 'c'].map(encodeFrame);
-  expect(scanFrames(Buffer.concat([a, b.subarray(0, 12), c]))).toEqual({ values: ['a', 'c'], hasGap: true });
-  expect(scanFrames(Buffer.concat([a, b, c.subarray(0, 12)]))).toEqual({ values: ['a', 'b'], hasGap: false });
+async function scan(...pieces) {
+  const disk = new FakeDisk();
+  disk.put('file', Buffer.concat(pieces));
+  const mounted = disk.mount();
+  const found = { values: [], mostRead: 0 };
+  const read = (name, start, length) => {
+    found.mostRead = Math.max(found.mostRead, length);
+    return mounted.read(name, start, length);
+  };
+  const hasGap = await readFrames(new StateFolder({ ...mounted, read }), 'file', (value) => found.values.push(value));
+  return { ...found, hasGap };
+}
+
+const [a, b, c] = ['a', 'b', 'c'].map(encodeFrame);
+const MIB = 1024 ** 2;
+
+test('finds the frames after a damaged one', async () => {
+  expect(await scan(a, b.subarray(0, 12), c)).toMatchObject({ values: ['a', 'c'], hasGap: true });
+  expect(await scan(a, b, c.subarray(0, 12))).toMatchObject({ values: ['a', 'b'], hasGap: false });
+});
+
+test('finds a frame wherever it lies across two reads, and one that is larger than a read', async () => {
+  for (let short = 0; short <= b.length; short++) {
+    expect((await scan(Buffer.alloc(MIB - short), b, c)).values).toEqual(['b', 'c']);
+  }
+  const large = randomBytes(2 * MIB).toString('hex');
+  const { values, hasGap } = await scan(a, encodeFrame(large), c);
+  expect([values.length, values[1] === large, hasGap]).toEqual([3, true, false]);
+});
+
+test('a file that has been padded is damaged, and is not read whole', async () => {
+  const hugeLength = Buffer.concat([a.subarray(0, 4), Buffer.of(0xff, 0xff, 0xff, 0x7f)]);
+  expect(await scan(a, b, hugeLength, Buffer.alloc(40 * MIB))).toEqual({
+    values: ['a', 'b'],
+    hasGap: true,
+    mostRead: MIB,
+  });
 });
 
 test('accepts its own and older headers, and refuses a newer format or release', () => {

@@ -3,12 +3,14 @@ import type { Checkpoints } from '../../store/checkpoints.js';
 import type { StateFolder } from '../../store/state-folder.js';
 import type { Clock } from './clock.js';
 import { splitDevice } from './device-parts.js';
+import type { ParkedDevices } from './parked-devices.js';
 import type { Plan, Schedule } from './schedule.js';
 import { WriteHealth } from './write-health.js';
 
 export interface CheckpointContext {
   readonly engine: Engine;
   readonly schedule: Schedule;
+  readonly parked: ParkedDevices;
   readonly checkpoints: Checkpoints;
   readonly folder: StateFolder;
   readonly clock: Clock;
@@ -41,7 +43,7 @@ export class CheckpointWriter {
   }
 
   private async write(plan: Plan): Promise<void> {
-    const { engine, schedule, checkpoints, folder, clock, flushJournal } = this.context;
+    const { engine, schedule, parked, checkpoints, folder, clock, flushJournal } = this.context;
     const bytesBefore = folder.bytesWritten;
     try {
       await checkpoints.save(plan.devices, {
@@ -51,7 +53,7 @@ export class CheckpointWriter {
           schedule.taken(device, progress);
           return splitDevice(engine.saveDevice(device));
         },
-        wants: (device) => schedule.isSaved(device),
+        wants: (device) => schedule.isSaved(device) || parked.has(device),
         beforeCommit: flushJournal,
       });
       schedule.finished(plan, folder.bytesWritten - bytesBefore);

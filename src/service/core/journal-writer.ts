@@ -1,4 +1,5 @@
 import type { Engine, SavedLedger } from '../../engine/engine.js';
+import type { Checkpoints, Inventory } from '../../store/checkpoints.js';
 import type { Journal } from '../../store/journal.js';
 import type { Outbox, OutboxRecord } from '../../store/outbox.js';
 import type { StateFolder } from '../../store/state-folder.js';
@@ -18,6 +19,8 @@ export interface JournalRecord extends OutboxRecord {
   ledger?: SavedLedger;
   /** If given, the ledger tells only of these devices and of those that are muted. The others are as they were. */
   ledgerDevices?: string[];
+  /** After a checkpoint: its number, and the devices whose latest copy has moved. File 0 means that none is kept. */
+  checkpoint?: [file: number, moved: [device: string, file: number][]];
 }
 
 /** The ledger that the records add up to. */
@@ -33,10 +36,25 @@ export function ledgerOf(records: readonly JournalRecord[]): SavedLedger | undef
   return latest && { ...latest, devices: [...entries.values()] };
 }
 
+/** What the records say has been saved. */
+export function inventoryOf(records: readonly JournalRecord[]): Inventory {
+  const inventory = { file: 0, devices: new Map<string, number>() };
+  for (const { checkpoint } of records) {
+    if (!checkpoint) continue;
+    inventory.file = checkpoint[0];
+    for (const [device, file] of checkpoint[1]) {
+      if (file > 0) inventory.devices.set(device, file);
+      else inventory.devices.delete(device);
+    }
+  }
+  return inventory;
+}
+
 export interface JournalContext {
   readonly engine: Engine;
   readonly outbox: Outbox;
   readonly journal: Journal<JournalRecord>;
+  readonly checkpoints: Checkpoints;
   readonly folder: StateFolder;
   readonly clock: Clock;
   clientId(): string;
@@ -52,6 +70,7 @@ export interface JournalContext {
 export class JournalWriter {
   readonly health = new WriteHealth();
   private savedRevision: number | undefined;
+  private savedInventory: Inventory | undefined;
   /** Since the ledger was saved. */
   private eventCount = 0;
   private readonly devicesOfEvents = new Set<string>();
@@ -104,7 +123,13 @@ export class JournalWriter {
 
   private get hasChanges(): boolean {
     const { outbox, engine } = this.context;
-    return this.isRewriteWanted || outbox.hasChanges || engine.ledgerRevision !== this.savedRevision;
+    return (
+      this.isRewriteWanted || this.hasNewCheckpoint || outbox.hasChanges || engine.ledgerRevision !== this.savedRevision
+    );
+  }
+
+  private get hasNewCheckpoint(): boolean {
+    return this.context.checkpoints.latestFile !== this.savedInventory?.file;
   }
 
   private async start(): Promise<void> {
@@ -127,6 +152,7 @@ export class JournalWriter {
       const parts = isRewrite ? outbox.takeAll() : [outbox.takeChanges()];
       const records: JournalRecord[] = parts.map((part) => ({ ...part, clientId: clientId() }));
       if (isRewrite || engine.ledgerRevision !== this.savedRevision) this.addLedger(records[0], isRewrite);
+      if (isRewrite || this.hasNewCheckpoint) this.addInventory(records[0], isRewrite);
       this.isRewriteWanted = false;
       await (isRewrite ? journal.rewrite(records) : journal.append(records[0]));
       outbox.written();
@@ -149,6 +175,15 @@ export class JournalWriter {
     this.savedRevision = engine.ledgerRevision;
     this.eventCount = 0;
     this.devicesOfEvents.clear();
+  }
+
+  private addInventory(record: JournalRecord, isRewrite: boolean): void {
+    const { inventory } = this.context.checkpoints;
+    const before = (!isRewrite && this.savedInventory?.devices) || new Map<string, number>();
+    const moved = [...inventory.devices].filter(([device, file]) => before.get(device) !== file);
+    for (const device of before.keys()) if (!inventory.devices.has(device)) moved.push([device, 0]);
+    record.checkpoint = [inventory.file, moved];
+    this.savedInventory = inventory;
   }
 
   private release(end: number): void {

@@ -7,7 +7,8 @@ import type { Outbox } from '../../store/outbox.js';
 import type { StateFolder } from '../../store/state-folder.js';
 import type { Clock } from './clock.js';
 import { joinDevice } from './device-parts.js';
-import { type JournalRecord, ledgerOf } from './journal-writer.js';
+import { inventoryOf, type JournalRecord, ledgerOf } from './journal-writer.js';
+import type { ParkedDevices } from './parked-devices.js';
 import type { Schedule } from './schedule.js';
 
 export interface RecoveryContext {
@@ -17,12 +18,15 @@ export interface RecoveryContext {
   readonly checkpoints: Checkpoints;
   readonly outbox: Outbox;
   readonly schedule: Schedule;
+  readonly parked: ParkedDevices;
   readonly clock: Clock;
   readonly log: Log;
 }
 
 export interface Recovery extends Restored {
   clientId?: string;
+  /** Neither copy of the journal could be used. */
+  isLedgerLost: boolean;
 }
 
 /** Fills the engine and the outbox from the folder. A folder that cannot be read in full is never written to. */
@@ -36,13 +40,17 @@ export async function recover(context: RecoveryContext, outputNames: string[]): 
     for (const record of records) outbox.replay(record);
     outbox.addOutputs(outputNames);
     await checkpoints.open(names);
-    restored = await checkpoints.restore((device, parts) => restoreDevice(context, device, parts));
+    restored = await checkpoints.restore(
+      (device, parts) => restoreDevice(context, device, parts),
+      inventoryOf(records),
+    );
     await folder.adopt();
   } catch (error) {
     if (error instanceof InputError) throw error;
     log.warn(`cannot read the state in ${folder.disk.location}: ${messageOf(error)}`);
     outbox.addOutputs(outputNames);
   }
+  let isLedgerLost = records.length === 0 && [...folder.damaged].some((name) => name.startsWith('journal'));
   try {
     const ledger = ledgerOf(records);
     if (ledger) engine.restoreLedger(ledger, clock.now());
@@ -50,13 +58,20 @@ export async function recover(context: RecoveryContext, outputNames: string[]): 
     if (error instanceof InputError) throw error;
     log.warn(`cannot restore the open incidents: ${messageOf(error)}`);
     journal.condemn();
+    isLedgerLost = true;
   }
-  return { ...restored, clientId: records.at(-1)?.clientId };
+  return { ...restored, isLedgerLost, clientId: records.at(-1)?.clientId };
 }
 
-function restoreDevice({ engine, schedule, clock, log }: RecoveryContext, device: string, parts: unknown[]): boolean {
+function restoreDevice(
+  { engine, schedule, parked, clock, log }: RecoveryContext,
+  device: string,
+  parts: unknown[],
+): boolean {
   try {
-    for (const warning of engine.restoreDevice(joinDevice(parts), clock.now())) log.warnSometimes('restore', warning);
+    const saved = joinDevice(parts);
+    if (parked.parkIfTooLarge(saved)) return true;
+    for (const warning of engine.restoreDevice(saved, clock.now())) log.warnSometimes('restore', warning);
     schedule.restored(device);
     return true;
   } catch (error) {

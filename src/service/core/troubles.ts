@@ -1,15 +1,20 @@
+import type { AlertEvent } from '../../core/alert.js';
 import type { Log } from '../../core/log.js';
 import type { Instant } from '../../core/reading.js';
 import { listSome } from '../../core/text.js';
 import type { Engine } from '../../engine/engine.js';
-import type { Restored } from '../../store/checkpoints.js';
-import type { Loss } from '../../store/event-queue.js';
+import type { Loss, Queued } from '../../store/event-queue.js';
 import type { Outbox } from '../../store/outbox.js';
 import type { StateFolder } from '../../store/state-folder.js';
+import type { Recovery } from './recover.js';
 
 /** A disk must work for this long before it is said to, since saying so is itself a write that may fail. */
 const DISK_SETTLES_MS = 10_000;
 const MOST_NAMES = 5;
+const MOST_LISTED = 100;
+/** A loss has no recovery. Its alert stays open for this long, unless it is dismissed. */
+const LOSS_SHOWN_MS = 86_400_000;
+const STATE_LOST = 'state-lost';
 
 function describeLoss(output: string, { events, firstTime, lastTime }: Loss): string {
   return `${events} events for output ${output}, dated ${firstTime} to ${lastTime}, were dropped`;
@@ -18,6 +23,8 @@ function describeLoss(output: string, { events, firstTime, lastTime }: Loss): st
 /** Tells the user, by log and by `gateway` alert, what is wrong with the state folder or the outbox. */
 export class Troubles {
   private diskFailedAtMs: number | undefined;
+  /** When each alert about a loss is to end. */
+  private readonly lossesShown = new Map<string, number>();
 
   constructor(
     private readonly engine: Engine,
@@ -25,17 +32,48 @@ export class Troubles {
     private readonly log: Log,
   ) {}
 
-  reportDamage({ fellBack, lost }: Restored, now: Instant): void {
+  reportDamage({ fellBack, lost, isLedgerLost }: Recovery, outputs: readonly string[], now: Instant): void {
+    // Any of these may have been open when the service stopped.
+    for (const key of [STATE_LOST, ...outputs.map((output) => `refused:${output}`)]) this.showLoss(key, now);
     const files = [...this.folder.damaged];
     if (files.length === 0) return;
-    const summary = [
-      `damaged state in ${this.folder.disk.location}: ${listSome(files, MOST_NAMES)}`,
-      'what is sound in it or in the previous copy is used, the rest starts afresh, and the files are kept as damaged-*',
-      ...(fellBack.length > 0 ? [`back to the previous checkpoint: ${listSome(fellBack, MOST_NAMES)}`] : []),
+    const losses = [
       ...(lost.length > 0 ? [`learning afresh: ${listSome(lost, MOST_NAMES)}`] : []),
+      ...(fellBack.length > 0 ? [`back to the previous checkpoint: ${listSome(fellBack, MOST_NAMES)}`] : []),
+      ...(isLedgerLost ? ['open incidents, dismissals, mutes and waiting alerts are lost'] : []),
+    ];
+    const summary = [
+      `damaged or missing state in ${this.folder.disk.location}: ${listSome(files, MOST_NAMES)}`,
+      ...(losses.length > 0 ? losses : ['the other copies are used']),
+      'what is left of the files is kept as damaged-*',
     ].join('; ');
     this.log.warn(summary);
-    this.engine.raiseGateway('state-damaged', { severity: 'warning', summary, details: { files } }, now);
+    const details = { files, lost: lost.slice(0, MOST_LISTED), fellBack: fellBack.slice(0, MOST_LISTED) };
+    if (losses.length > 0) this.engine.clearGateway(STATE_LOST, 'more state has been lost since', now, 'accepted');
+    const key = losses.length > 0 ? STATE_LOST : 'state-damaged';
+    this.engine.raiseGateway(key, { severity: 'warning', summary, details }, now);
+  }
+
+  eventRefused(output: string, { json }: Queued, cause: string, now: Instant): void {
+    const { id, event, device, details }: AlertEvent = JSON.parse(json);
+    // That would be told to the same output, and refused again.
+    if (details?.output === output) return;
+    const summary = `output ${output} will not take an alert for ${device}, which has been left out: ${cause}`;
+    this.showLoss(`refused:${output}`, now);
+    this.engine.raiseGateway(
+      `refused:${output}`,
+      { severity: 'warning', summary, details: { output, id, event } },
+      now,
+    );
+  }
+
+  checkLosses(now: Instant): void {
+    for (const [key, untilMs] of this.lossesShown) {
+      if (now.steadyMs < untilMs) continue;
+      this.lossesShown.delete(key);
+      const what = key === STATE_LOST ? 'the state that was lost' : 'what the output refused';
+      this.engine.clearGateway(key, `${what} stays lost, but nothing more has been for a day`, now, 'accepted');
+    }
   }
 
   checkDisk(error: string | undefined, now: Instant): void {
@@ -76,5 +114,10 @@ export class Troubles {
     const summary = `output ${output} is no longer in the config`;
     if (waiting > 0) this.log.warn(`${summary}, so the ${waiting} events that waited for it are dropped`);
     this.engine.clearGateway(`outbox:${output}`, summary, now);
+    this.engine.clearGateway(`refused:${output}`, summary, now, 'accepted');
+  }
+
+  private showLoss(key: string, now: Instant): void {
+    this.lossesShown.set(key, now.steadyMs + LOSS_SHOWN_MS);
   }
 }

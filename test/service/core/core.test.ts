@@ -47,14 +47,17 @@ describe('alerts', () => {
     const rig = await trainedRig();
     let refusals = 0;
     const send = (event, json) =>
-      event.event === 'raised' ? Promise.reject(new EventRefused(`no ${++refusals}`)) : rig.output.send(event, json);
+      event.event === 'raised' && event.kind === 'limit'
+        ? Promise.reject(new EventRefused(`no ${++refusals}`))
+        : rig.output.send(event, json);
     rig.core.setOutputs(new Map([['out', { ...rig.output, send }]]));
     await rig.run(5, rig.freezerAt(WARM));
     await rig.run(235, rig.freezerAt(COLD));
     expect(rig.story).toEqual([]);
     await rig.run(10, rig.freezerAt(COLD));
-    expect(rig.story).toEqual(['cleared limit']);
-    expect(rig.core.stats.outbox.outputs.out).toMatchObject({ waiting: 0, sent: 1, dropped: 1, failures: 10 });
+    expect(rig.story).toEqual(['cleared limit', 'raised gateway']);
+    expect(rig.events[1].summary).toBe('output out will not take an alert for freezer, which has been left out: no 10');
+    expect(rig.core.stats.outbox.outputs.out).toMatchObject({ waiting: 0, sent: 2, dropped: 1, failures: 10 });
     expect(rig.warnings.at(-1)).toMatch(/output out will not get the raised event of \S+: no 10/);
   });
 
@@ -207,7 +210,7 @@ describe('damaged state', () => {
     await (await rig.start()).run(3);
     await (await rig.start()).run(3);
     expect(rig.readingsOf('freezer')).toBe(previous);
-    expect(rig.story).toEqual(['raised gateway', 'cleared gateway']);
+    expect(rig.story).toEqual(['raised gateway']);
     expect(rig.events[0].summary).toMatch(new RegExp(`${newest}.*previous checkpoint: freezer`));
     expect(rig.disk.names).toContain(`damaged-1-${newest}`);
   });
@@ -217,7 +220,7 @@ describe('damaged state', () => {
     const { names } = rig.disk;
     for (const name of names) rig.disk.put(name, Buffer.from(text));
     await (await rig.start()).run(3, rig.freezerAt(WARM));
-    expect(rig.story.toSorted()).toEqual(['cleared gateway', 'raised gateway', 'raised limit']);
+    expect(rig.story.toSorted()).toEqual(['raised gateway', 'raised limit']);
     expect(rig.disk.names.filter((name) => name.startsWith('damaged'))).toHaveLength(names.length);
   });
 });
