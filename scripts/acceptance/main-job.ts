@@ -12,7 +12,7 @@ import { bundleCli, ROOT } from '../build/bundle.js';
 
 const LABELS = ['anomaly', 'changepoint'];
 
-function skabRows(path: string): object[] {
+export function skabRows(path: string): object[] {
   const [header, ...lines] = readFileSync(path, 'utf8')
     .trim()
     .split(/\r?\n/)
@@ -27,7 +27,7 @@ function skabRows(path: string): object[] {
 }
 
 /** Every field of each event but those that name the run or the route. */
-function eventsIn(text: string): object[] {
+export function eventsIn(text: string): object[] {
   const lines = text.split('\n').filter((line) => line.startsWith('{'));
   return lines.map((line) => JSON.parse(line)).map(({ id, gateway, device, group, ...rest }) => rest);
 }

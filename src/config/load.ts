@@ -101,12 +101,13 @@ export function loadConfig(path: string | undefined, { connects = false, overrid
     if (!result.success || problems.length > 0) refuse(problems, path ?? 'the options', file, overrides);
     const { gateway, shard, mqtt, inputs, outputs } = result.data;
     const viaBroker = mqtt ? [{ type: 'mqtt' }] : [];
+    const defaultOutputs = [...(mqtt?.readOnly ? [] : viaBroker), { type: 'stdout' }];
     return {
       ...result.data,
       // Shards on one host must not share a status topic.
       gateway: gateway ?? (shard ? `${hostname()}-${shard.index}` : hostname()),
       inputs: inputs ?? viaBroker.map((entry) => inputSchema.parse(entry)),
-      outputs: outputs ?? [...viaBroker, { type: 'stdout' }].map((entry) => outputSchema.parse(entry)),
+      outputs: outputs ?? defaultOutputs.map((entry) => outputSchema.parse(entry)),
       engineSettings: Object.fromEntries(
         Object.entries(data).filter(([key]) => key in settingsShape),
       ) as EngineSettings,

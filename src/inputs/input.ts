@@ -23,7 +23,7 @@ export interface Arrival extends Instant {
 /** What only an input that reads from a broker needs. */
 export interface BrokerAccess {
   /** The shared connection, whose ups and downs are reported for the input. */
-  broker(options: BrokerOptions | undefined): MqttLink;
+  broker(options: BrokerOptions | undefined, purpose: 'reading'): MqttLink;
   /** Has the message decoded now, or later, or under overload never. */
   admit(topic: string, payload: Buffer, retained: boolean, decode: (arrival: Arrival) => void): void;
 }

@@ -1,11 +1,13 @@
 import { LIMITS } from '../core/limits.js';
 
 export interface PacketHandlers {
-  /** A QoS 0 message. The payload is a view that is valid only during the call. */
-  message(topic: string, payload: Buffer, retained: boolean): void;
+  /** The payload is a view that is valid only during the call. A QoS 1 message has a `packetId` to acknowledge. */
+  message(topic: string, payload: Buffer, retained: boolean, packetId: number | undefined): void;
   /** Any other packet, whole. */
   packet(bytes: Buffer): void;
-  /** A message past the size limit, whose payload is being skipped. A QoS 1 one has a `packetId` to acknowledge. */
+  /** Asked only of a message that is past the general limit. */
+  payloadLimitOf?(topic: string): number;
+  /** A message past the size limit, whose payload is being skipped. */
   oversized(topic: string, bytes: number, packetId: number | undefined): void;
 }
 
@@ -80,26 +82,34 @@ export class PacketSplitter {
       this.wantedBytes = topicEnd + 2 - start;
       if (topicEnd + 2 > bytes.length) return undefined;
       const packetId = qos > 0 ? bytes.readUInt16BE(topicEnd) : undefined;
-      this.handlers.oversized(bytes.toString('utf8', length.end + 2, topicEnd), length.value, packetId);
-    } else if (end > bytes.length) {
+      const topic = bytes.toString('utf8', length.end + 2, topicEnd);
+      if (end - topicEnd > (this.handlers.payloadLimitOf?.(topic) ?? 0)) {
+        this.handlers.oversized(topic, length.value, packetId);
+        return end;
+      }
+    }
+    if (end > bytes.length) {
       this.wantedBytes = end - start;
       return undefined;
-    } else if (isPublish && qos === 0) {
-      this.readMessage(bytes, length.end, end, (bytes[start] & 1) === 1);
+    }
+    if (isPublish && qos <= 1) {
+      this.readMessage(bytes, length.end, end, (bytes[start] & 1) === 1, qos);
     } else {
       this.handlers.packet(Buffer.from(bytes.subarray(start, end)));
     }
     return end;
   }
 
-  private readMessage(bytes: Buffer, start: number, end: number, retained: boolean): void {
+  private readMessage(bytes: Buffer, start: number, end: number, retained: boolean, qos: number): void {
     const topicEnd = start + 2 + (bytes[start] << 8) + bytes[start + 1];
-    let payloadStart = topicEnd;
+    let payloadStart = topicEnd + 2 * qos;
     if (this.hasProperties) {
-      const properties = readVariableInteger(bytes, topicEnd);
+      const properties = readVariableInteger(bytes, payloadStart);
       payloadStart = properties ? properties.end + properties.value : Number.NaN;
     }
     if (!(payloadStart <= end)) throw new Error('the broker sent a malformed message');
-    this.handlers.message(bytes.toString('utf8', start + 2, topicEnd), bytes.subarray(payloadStart, end), retained);
+    const topic = bytes.toString('utf8', start + 2, topicEnd);
+    const packetId = qos > 0 ? bytes.readUInt16BE(topicEnd) : undefined;
+    this.handlers.message(topic, bytes.subarray(payloadStart, end), retained, packetId);
   }
 }

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { hashOfText } from '../core/text.js';
 
 /** Nothing under this is read as a sensor. */
 export const OWN_PREFIX = 'driftgate/';
@@ -7,6 +8,8 @@ export const OWN_PREFIX = 'driftgate/';
 const UNSAFE_IN_TOPIC = /[+#%\p{Cc}\p{Cs}\p{Noncharacter_Code_Point}]/gu;
 // Mosquitto disconnects a client that uses more than 200 levels.
 const MOST_LEVELS = 32;
+const FEWEST_LEVELS = 8;
+const FEWEST_BYTES = 256;
 
 /** A name as one level of a topic. What a broker would misread or refuse is percent-encoded. */
 export function topicLevel(name: string): string {
@@ -22,6 +25,19 @@ export function gatewayTopic(gateway: string, branch: string, device?: string): 
   const levels = device.split('/');
   if (levels.length > MOST_LEVELS) levels.push(levels.splice(MOST_LEVELS - 1).join('/'));
   return `${stem}/${levels.map(topicLevel).join('/')}`;
+}
+
+/** The topic within the strictest limits in common use, those of AWS IoT Core. Its start is kept. */
+export function shortTopic(topic: string): string {
+  const levels = topic.split('/');
+  const shallow = [...levels.splice(0, FEWEST_LEVELS - 1), ...(levels.length > 0 ? [levels.join('%2F')] : [])].join(
+    '/',
+  );
+  if (Buffer.byteLength(shallow) <= FEWEST_BYTES) return shallow;
+  const ending = `~${hashOfText(topic) >>> 0}`;
+  const start = Buffer.from(shallow).toString('utf8', 0, FEWEST_BYTES - ending.length);
+  // Neither a character nor an escape is left in halves.
+  return start.replace(/(?:%.?|\ufffd)$/, '') + ending;
 }
 
 function isValidFilter(filter: string): boolean {

@@ -1,8 +1,10 @@
 /** The command line's way to a running service: one JSON line each way, over a Unix socket in the state folder. */
-import { chmodSync, closeSync, openSync, rmSync } from 'node:fs';
+import { chmodSync, closeSync, existsSync, openSync, rmSync } from 'node:fs';
 import { connect, createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { messageOf } from '../core/errors.js';
+import type { Log } from '../core/log.js';
+import type { Disk } from '../store/disk.js';
 import { LARGEST_REQUEST_BYTES, parseRequest } from './commands.js';
 import type { Closable } from './parts.js';
 
@@ -11,6 +13,7 @@ const SOCKET_NAME = 'control.sock';
 const LONGEST_ADDRESS_BYTES = 100;
 const MOST_CLIENTS = 16;
 const TIMEOUT_MS = 30_000;
+const CHECK_EVERY_MS = 2000;
 
 interface Address {
   readonly path: string;
@@ -66,6 +69,52 @@ export async function listenForControl(
       address.release();
     },
   };
+}
+
+/** Keeps the socket there: a disk may be read-only at the start, and a folder may be mounted late or replaced. */
+export class ControlSocket {
+  private server: Closable | undefined;
+  private opening: Promise<void> | undefined;
+  private checkAtMs = 0;
+  private hasFailed = false;
+  private isClosed = false;
+
+  constructor(
+    private readonly disk: Disk,
+    private readonly answer: (request: unknown) => Promise<unknown>,
+    private readonly log: Log,
+  ) {}
+
+  /** Never rejects. */
+  async tick(steadyMs: number): Promise<void> {
+    if (steadyMs < this.checkAtMs || this.opening || this.isClosed) return;
+    this.checkAtMs = steadyMs + CHECK_EVERY_MS;
+    if (this.server && existsSync(join(this.disk.location, SOCKET_NAME))) return;
+    this.opening = this.open();
+    await this.opening;
+    this.opening = undefined;
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await this.opening;
+    await this.server?.close();
+  }
+
+  private async open(): Promise<void> {
+    const commands = '`driftgate status` and the other commands';
+    try {
+      await this.server?.close();
+      this.server = undefined;
+      if (!(await this.disk.isClaimed())) throw new Error(`${this.disk.location} cannot be used`);
+      this.server = await listenForControl(this.disk.location, this.answer);
+      if (this.hasFailed) this.log.info(`${commands} can reach this service again`);
+      this.hasFailed = false;
+    } catch (error) {
+      if (!this.hasFailed) this.log.warn(`${commands} cannot reach this service for now: ${messageOf(error)}`);
+      this.hasFailed = true;
+    }
+  }
 }
 
 /** Rejects with the system's error if nothing answers there, or with the service's own complaint. */

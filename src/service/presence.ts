@@ -34,6 +34,7 @@ export function wantedPresence(config: Config, context: PresenceContext): Wanted
     });
     return {
       tick(steadyMs): void {
+        if (mqtt.readOnly) return;
         modes.flush(link);
         if (!link.isConnected || steadyMs < healthDueMs) return;
         // Less half a tick, or the tick that is due would miss it as often as not.

@@ -14,7 +14,7 @@ import type { Output } from '../outputs/output.js';
 import { NodeDisk } from '../store/node-disk.js';
 import { Brokers, type Lease } from './brokers.js';
 import { CommandDesk } from './commands.js';
-import { listenForControl } from './control-socket.js';
+import { ControlSocket } from './control-socket.js';
 import { type Clock, systemClock } from './core/clock.js';
 import { Core } from './core.js';
 import type { ExtensionContext } from './extensions/extension.js';
@@ -27,7 +27,7 @@ import type { ServiceLog } from './log.js';
 import { ModeTopics } from './modes.js';
 import { type NamedOutput, outputNamesOf, UNOPENED_OUTPUT, wantedOutputs } from './outputs.js';
 import { OverloadAlarm } from './overload.js';
-import { type Closable, Parts } from './parts.js';
+import { Parts } from './parts.js';
 import { type Presence, wantedPresence } from './presence.js';
 import { answerRequest } from './requests.js';
 import { noticingStalls } from './stalls.js';
@@ -62,7 +62,7 @@ export class Service {
   private readonly unmatchedLog: UnmatchedLog;
   private readonly reloads = { done: 0, refused: 0 };
   private outputsByQueue = new Map<string, Output>();
-  private control: Closable | undefined;
+  private readonly control: ControlSocket;
 
   /** Throws InputError for what the user must put right. A broker, port or disk that fails is no such thing. */
   static async start(config: Config, log: ServiceLog): Promise<Service> {
@@ -99,7 +99,7 @@ export class Service {
       `driftgate ${VERSION} is gateway ${config.gateway}, with ${counted(core.engine.deviceNames().length, 'device')} known in ${folder}`,
     );
     await service.wire();
-    await service.openControl(folder);
+    await service.control.tick(clock.now().steadyMs);
     return service;
   }
 
@@ -117,9 +117,11 @@ export class Service {
     this.brokers = new Brokers({
       clientId,
       statusTopic: gatewayTopic(config.gateway, 'status'),
+      sessionFile: core.fileOf('sessions'),
       links: this.links,
-      warn: (message) => log.warnSometimes('broker', message),
+      warn: (message, kind) => log.warnSometimes(`broker ${kind}`, message),
     });
+    this.control = new ControlSocket(core.folder.disk, (request) => answerRequest(this, request), log);
     this.feeds = new Feeds({
       brokers: this.brokers,
       links: this.links,
@@ -161,6 +163,7 @@ export class Service {
     for (const presence of this.presence.list()) presence.tick(moment.steadyMs);
     this.extensions.each((extension) => extension.tick?.(moment));
     this.unmatchedLog.tick(moment.steadyMs);
+    void this.control.tick(moment.steadyMs);
     this.log.tick();
   }
 
@@ -210,7 +213,8 @@ export class Service {
 
   /** Judges what has arrived, saves what was learned, and says goodbye. */
   async stop(): Promise<void> {
-    await this.control?.close();
+    this.brokers.stopReading();
+    await this.control.close();
     await this.presence.closeExcept([]);
     await this.feeds.close();
     await this.extensions.closeExcept([], ({ extension }) => !extension.output);
@@ -258,6 +262,7 @@ export class Service {
     this.outputsByQueue = new Map(queuesOf(config).map((name) => [name, opened.get(name) ?? UNOPENED_OUTPUT]));
     this.core.setOutputs(this.outputsByQueue);
     await this.brokers.closeUnused();
+    await this.brokers.start();
     const linkNames = this.links.list().map(({ name }) => name);
     this.engine.keepLinks(linkNames, this.clock.now());
   }
@@ -281,14 +286,6 @@ export class Service {
       unmatched: () => this.unmatched(),
       command: (request, origin) => this.commands.submit(request, origin),
     };
-  }
-
-  private async openControl(folder: string): Promise<void> {
-    try {
-      this.control = await listenForControl(folder, (request) => answerRequest(this, request));
-    } catch (error) {
-      this.log.warn(`\`driftgate status\` and the other commands cannot reach this service: ${messageOf(error)}`);
-    }
   }
 
   /** A new config may rename a mode, or stop the tracking of modes. */

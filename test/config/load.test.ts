@@ -168,7 +168,7 @@ describe('flags', () => {
     [{}, 'there is nothing to read'],
     [{ serial: ['/dev/a'], baud: 'fast' }, '--baud: expected a number'],
     [{ mqtt: 'a', topic: ['a#'] }, '--topic: expected a topic filter'],
-    [{ mqtt: 'ws://a' }, '--mqtt: expected mqtt://'],
+    [{ mqtt: 'http://a' }, '--mqtt: expected mqtt://'],
   ])('are named in the complaint about %j', (flags, complaint) => {
     expect(() => configFromFlags(flags)).toThrow(complaint);
   });

@@ -23,7 +23,7 @@ describe('the packet splitter', () => {
         const got = [];
         const splitter = new PacketSplitter(
           {
-            message: (topic, payload, retained) => got.push([topic, payload.length, retained]),
+            message: (topic, payload, retained, packetId) => got.push([topic, payload.length, retained, packetId]),
             packet: (bytes) => got.push(bytes.length),
             oversized: (topic, _bytes, packetId) => got.push([topic, 'oversized', packetId]),
           },
@@ -35,9 +35,9 @@ describe('the packet splitter', () => {
           splitter.write(stream.subarray(start, start + size));
           start += size;
         }
-        const expected = messages.map(({ topic, bytes, retain, qos }, index) => {
+        const expected = messages.map(({ topic, bytes, retain, qos }) => {
           if (bytes > 300_000) return [topic, 'oversized', qos ? 7 : undefined];
-          return qos ? packets[index].length : [topic, bytes, retain];
+          return [topic, bytes, retain, qos ? 7 : undefined];
         });
         expect(got).toEqual(expected);
       }),
