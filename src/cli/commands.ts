@@ -32,4 +32,6 @@ export const COMMANDS: Readonly<Record<string, { summary: string; load(): Promis
   unmute: { summary: 'Tell it to end a mute.', load: control('unmute') },
   relearn: { summary: 'Tell it to learn a device afresh.', load: control('relearn') },
   forget: { summary: 'Tell it that a device is gone for good.', load: control('forget') },
+  container: { summary: 'Run with settings from the environment.', load: lasting(() => import('./container.js')) },
+  'add-on': { summary: 'Run as a Home Assistant add-on.', load: lasting(() => import('./add-on.js')) },
 };

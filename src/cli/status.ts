@@ -32,6 +32,8 @@ function gatewayRows({ links, input, engine, outbox, disk, process }: Health): s
     'retained or repeated': engine.staleReadings,
     'without room in memory': engine.refusedReadings + engine.refusedValues,
     'of other shards': input.otherShards,
+    'holding numbers that were not understood': input.unused,
+    'of housekeeping': input.housekeeping,
     failed: input.failed,
     ...input.refused,
   }).flatMap(([reason, count]) => (count > 0 ? [`${count} ${reason}`] : []));
@@ -99,18 +101,16 @@ function deviceLines(device: DeviceSummary | DeviceView, nowMs: number): string[
     '',
     `not watched: taken for ${quantity === 'setting' ? 'a setting' : quantity}`,
   ]);
+  const remarks = [
+    ...idleRows(device).map((row) => row.slice(-1)),
+    ...(device.caveats ?? []).map(({ detector, caveat }) => [`${detector}: ${caveat}`]),
+    ...(device.dismissals ?? []).map(({ id, lesson }) => [`dismissed ${id}: ${lesson}`]),
+  ];
   return [
     heading,
     `    ${guesses.filter(Boolean).join(', ')}`,
     ...columns([...device.signals.flatMap((signal) => [signalRow(signal), ...idleRows(signal)]), ...unwatched], '    '),
-    ...columns(
-      idleRows(device).map((row) => row.slice(-1)),
-      '    ',
-    ),
-    ...columns(
-      (device.dismissals ?? []).map(({ id, lesson }) => [`dismissed ${id}: ${lesson}`]),
-      '    ',
-    ),
+    ...columns(remarks, '    '),
   ];
 }
 

@@ -35,6 +35,8 @@ export interface Reading {
   delivery?: 'stale' | 'cached' | 'on-change';
   /** It may have waited at the broker, so its arrival may say nothing of when it was measured. */
   mayBeDelayed?: true;
+  /** A device that this reading shows to have been a misreading, such as a topic that several senders share. It is forgotten. */
+  replaces?: string;
   /** What people call the device, for sentences. */
   label?: string;
   /** Shared by devices that are parts of one thing, such as the topics of an inverter. Their silence is told once. */

@@ -22,12 +22,12 @@ export class SnapshotMismatch extends Error {
 
 /** A deep copy of an object's state, as plain data. */
 export function snapshot(state: object): Snapshot {
-  return copy(state, state.constructor.name);
+  return copy(state, 'state');
 }
 
 /** Puts a snapshot back into an object built with the same sizes. On a mismatch it throws and changes nothing. */
 export function restore(target: object, saved: Snapshot): void {
-  checkShape(target, saved, target.constructor.name);
+  checkShape(target, saved, 'state');
   fill(target, saved);
 }
 

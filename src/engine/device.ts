@@ -19,6 +19,7 @@ import type { QuantityName } from './meaning/quantities.js';
 import { isWatched } from './meaning/roles.js';
 import type { Policy } from './policy.js';
 import { type Outcome, Signal } from './signal.js';
+import { applyPolicies } from './upkeep.js';
 import { Vitals } from './vitals.js';
 import type { Watch } from './watch.js';
 
@@ -110,7 +111,8 @@ export class Device implements Subject {
 
   /** After how long without a message it is silent, if it is watched for that. */
   get silenceLimitMs(): number | undefined {
-    if (!this.isEstablished || !this.policy.watchesHealth) return undefined;
+    const isNoSensor = this.signals.size === 0 && this.ignored.size > 0;
+    if (!this.isEstablished || !this.policy.watchesHealth || isNoSensor) return undefined;
     return this.vitals.rhythm.limitMs(this.policy.minSilenceMs, this.#hasHeldSignals);
   }
 
@@ -168,12 +170,12 @@ export class Device implements Subject {
     if (this.mutedUntilMs !== undefined) return 0;
 
     this.#begin();
-    let [isRearranged, hasFailing] = [false, false];
+    let [isRearranged, hasFailing, isReinterpreted] = [false, false, false];
     for (const name in values) {
       const signal = this.signals.get(name) ?? this.#discover(name, values[name], hints?.[name]);
       if (!signal) continue;
       if (signal.state.awaitsHint || (hints && this.readings % HINT_EVERY_READINGS === 0))
-        signal.takeHint(hints?.[name]);
+        isReinterpreted = signal.takeHint(hints?.[name]) || isReinterpreted;
       this.#absences.hear(signal, clock.nowMs, this.readings);
       if (delivery) signal.state.isSentOnChange = true;
       const outcome = signal.take(values[name], clock.nowMs, delivery === 'cached', context);
@@ -181,6 +183,7 @@ export class Device implements Subject {
       if (signal.state.isFailing) hasFailing = true;
       if (signal.isHeld) this.#hasHeldSignals = true;
     }
+    if (isReinterpreted) applyPolicies(this);
     if (isRearranged) this.#arrange();
     // Another signal's chatter must not keep a quiet one from being sampled.
     if (this.#hasHeldSignals && !inSameStep(clock.nowMs, startMs)) {

@@ -113,6 +113,8 @@ export class Engine {
     const raisedBefore = counters.raised;
     this.#score.latest = 0;
     const nowMs = this.#advanceFor(reading);
+    if (reading.replaces !== undefined)
+      this.#roster.forget(reading.replaces, 'it is now read as other devices, or is no sensor');
     if (reading.delivery === 'stale') counters.staleReadings++;
     const device =
       reading.delivery === 'stale'

@@ -6,11 +6,11 @@ import type { Stamp } from './incidents/announcer.js';
 export function reportSilence(device: Device, nowMs: number, at: Stamp): void {
   const { vitals, context } = device;
   const siblings = vitals.family === undefined ? [] : context.familyOf(device);
-  // The slower of two may have last been heard a whole interval earlier.
+  // The slower of two may have last been heard a whole interval earlier, but not the faster.
   const quiet = siblings.filter((sibling) => {
-    const intervalMs = Math.max(vitals.rhythm.usualGapMs, sibling.vitals.rhythm.usualGapMs);
+    const [earlier, later] = [vitals, sibling.vitals].sort((a, b) => a.heardMs - b.heardMs);
     const limitMs = Math.min(device.silenceLimitMs ?? 0, sibling.silenceLimitMs ?? Infinity);
-    return Math.abs(sibling.vitals.heardMs - vitals.heardMs) < Math.max(2 * intervalMs, limitMs / 2);
+    return later.heardMs - earlier.heardMs < Math.max(2 * earlier.rhythm.usualGapMs, limitMs / 2);
   });
   vitals.silentWith = quiet.find((sibling) => sibling.vitals.isToldSilent)?.vitals;
   if (!vitals.silentWith) vitals.raiseSilence(nowMs, at, quiet.length);

@@ -31,6 +31,10 @@ export function summaryOf(device: Device, nowMs: number): DeviceSummary {
 
 export function viewOf(device: Device, nowMs: number): DeviceView {
   const { link, silenceLimitMs, clock, joint } = device;
+  const caveats = joint.watches.flatMap(({ name, width, fitting: { definition, options } }) => {
+    const caveat = definition.scope === 'device' && definition.caveat?.(options, width);
+    return caveat ? { detector: name, caveat } : [];
+  });
   const lackingSignals = device.policy.deviceDetectors.flatMap(({ definition }) => {
     const fewest = definition.scope === 'device' && !definition.onByDefault ? definition.minSignals : 0;
     const reason = `it needs ${fewest} signals, and the device has ${device.signals.size}`;
@@ -44,6 +48,7 @@ export function viewOf(device: Device, nowMs: number): DeviceView {
     usesOwnClock: !Number.isNaN(clock.ownMs),
     detectors: joint.watches.filter(({ channels }) => channels.length > 0).map(({ name }) => name),
     ...idleDetectorsOf(joint.watches, joint.signals, lackingSignals),
+    ...(caveats.length > 0 && { caveats }),
     jointSignals: joint.signals.map(({ name }) => name),
     signals: [...device.signals.values()].map((signal) => signal.view()),
     notWatched: [...device.ignored].flatMap(([name, quantity]) => (quantity ? { name, quantity } : [])),

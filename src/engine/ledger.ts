@@ -1,5 +1,6 @@
 // The devices' part of the ledger: who has an entry, and how the entries are put back.
 import type { Context } from './context.js';
+import { isWatched } from './meaning/roles.js';
 import type { Roster } from './roster.js';
 import { type LedgerEntry, ledgerEntryOf, restoreLedgerEntry } from './saved.js';
 import { applyPolicies } from './upkeep.js';
@@ -57,6 +58,8 @@ export function restoreEntries(
   for (const device of roster.devices.values()) restoreLedgerEntry(device, entries.get(device.name), savedAtMs);
   for (const name of roster.names()) if (policies.forDevice(name).ignore) roster.forget(name, 'no longer watched');
   for (const device of roster.devices.values()) {
+    // A newer release may know a field for a setting.
+    if (![...device.signals.values()].every(({ meaning }) => isWatched(meaning))) applyPolicies(device);
     device.tracker.abandon(
       'no longer watched',
       (source) => !policies.includes(device.name, source) || device.hasDropped(source),

@@ -35,9 +35,16 @@ export class Newcomer {
     return ROW_BYTES + row.length;
   }
 
+  /** Gives the bytes that this frees. */
+  dropRows(): number {
+    const { bytes } = this;
+    this.rows = [];
+    return bytes - this.bytes;
+  }
+
   /** The row that would keep this reading. */
   rowOf(reading: Reading, nowMs: number): string {
-    const { device: _, steadyMs: __, ...kept } = reading;
+    const { device: _, steadyMs: __, replaces: ___, ...kept } = reading;
     const earlier: Partial<Reading> = this.#readings().at(-1)?.reading ?? {};
     const row: Record<string, unknown> = { waitedMs: this.rows.length > 0 ? nowMs - this.heardMs : 0 };
     for (const key of Object.keys({ ...earlier, ...kept }) as (keyof typeof kept)[]) {

@@ -90,7 +90,8 @@ export class Roster {
       const { signals, hasAlarm, hasBattery } = survey(reading, context);
       const isUrgent = hasAlarm || (hasBattery && signals <= MOST_EAGER_SIGNALS);
       const hasRoomToSpare = this.#passersBy.size < MOST_EAGER_DEVICES && signals <= MOST_EAGER_SIGNALS;
-      const isDue = known ? known.rows.length + 1 >= NEWCOMER_READINGS : hasRoomToSpare;
+      const hasSignals = signals + (known?.signalCount ?? 0) > 0;
+      const isDue = known ? hasSignals && known.rows.length + 1 >= NEWCOMER_READINGS : hasRoomToSpare;
       const device = isUrgent || isDue ? this.admit(name, policy, 1) : undefined;
       if (device || (!isUrgent && !isDue && this.#keep(reading, signals, nowMs))) return device;
     }
@@ -230,6 +231,8 @@ export class Roster {
     const name = reading.device;
     const newcomer = this.newcomers.get(name) ?? new Newcomer(name);
     if ((newcomer.mutedUntilMs ?? nowMs) <= nowMs) {
+      // Of a device with nothing to watch, the latest reading is enough to show why.
+      if (newcomer.signalCount === 0) counters.usedBytes -= newcomer.dropRows();
       const row = newcomer.rowOf(reading, nowMs);
       const isNew = !this.newcomers.has(name);
       if (!this.reserve(Newcomer.bytesOf(row) + (isNew ? newcomer.bytes : 0), name, false)) return false;

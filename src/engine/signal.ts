@@ -62,7 +62,7 @@ export class Signal {
     hint: SignalHint | undefined,
   ) {
     keepHint(this.state, hint);
-    const named = kindFromName(name, policy.unit ?? this.state.hintedUnit);
+    const named = kindFromName(this.title, policy.unit ?? this.state.hintedUnit);
     if (hint?.kind) this.#setKind(hint.kind, 'format');
     else if (named) this.#setKind(named, 'name');
     this.apply(policy);
@@ -156,8 +156,11 @@ export class Signal {
     return isRestarted;
   }
 
-  takeHint(hint: SignalHint | undefined): void {
+  /** Gives true if that changes what it means. */
+  takeHint(hint: SignalHint | undefined): boolean {
+    const { quantity } = this.meaning;
     if (keepHint(this.state, hint)) this.#interpret();
+    return quantity !== this.meaning.quantity;
   }
 
   /** Takes a value from a message, at a time on the device's clock. `context.sample` holds the moment. */
@@ -165,7 +168,7 @@ export class Signal {
     const { state } = this;
     const { conditioner } = state;
     state.reportedMs = clockMs;
-    const value = conditioner.numberOf(raw, this.name, state.hintedUnit, this.policy);
+    const value = conditioner.numberOf(raw, this.title, state.hintedUnit, this.policy);
     if (Number.isNaN(value) || !isPossible(this, value)) {
       // A failure that stays in a cache is counted by the time that it lasts.
       if (isCached && state.badRun > 0 && this.isHeld) return 'nothing';
@@ -185,7 +188,7 @@ export class Signal {
     }
     conditioner.observe(value, clockMs);
     const isReinterpreted = this.#takeExample(value);
-    const betterKind = conditioner.betterKind(this.name, state.hintedUnit);
+    const betterKind = conditioner.betterKind(this.title, state.hintedUnit);
     // A flat signal that starts to climb under an alert is failing, not counting.
     const isKindInDoubt = betterKind && !(betterKind === 'counter' && this.watches.some(({ holding }) => holding));
     const restarted = isKindInDoubt && this.#setKind(betterKind, 'values');

@@ -78,6 +78,8 @@ export interface DeviceView extends DeviceSummary {
   /** Those that watch the device as a whole. */
   detectors: string[];
   idleDetectors?: IdleDetector[];
+  /** Where a detector cannot do all that its options ask for, with this many signals. */
+  caveats?: { detector: string; caveat: string }[];
   /** The signals that they see, in their order. */
   jointSignals: string[];
   signals: SignalView[];

@@ -62,13 +62,13 @@ describe('a snapshot', () => {
   });
 
   test.each([
-    ['another length', { cells: new Float64Array(3) }, 'State.cells'],
-    ['another type of array', { cells: new Float32Array(2) }, 'State.cells'],
-    ['a list for a typed array', { cells: [7, 7] }, 'State.cells'],
-    ['a missing field', { cells: undefined }, 'State.cells'],
-    ['text for a number', { level: '3' }, 'State.level'],
-    ['a shorter list', { counters: [{ count: 1 }] }, 'State.counters'],
-    ['a fault deep down', { counters: [{ count: 1 }, {}] }, 'State.counters.1.count'],
+    ['another length', { cells: new Float64Array(3) }, 'state.cells'],
+    ['another type of array', { cells: new Float32Array(2) }, 'state.cells'],
+    ['a list for a typed array', { cells: [7, 7] }, 'state.cells'],
+    ['a missing field', { cells: undefined }, 'state.cells'],
+    ['text for a number', { level: '3' }, 'state.level'],
+    ['a shorter list', { counters: [{ count: 1 }] }, 'state.counters'],
+    ['a fault deep down', { counters: [{ count: 1 }, {}] }, 'state.counters.1.count'],
   ])('with %s is refused by name, and changes nothing', (_, change, place) => {
     const target = new State();
     expect(() => restore(target, { ...LEARNED, ...change })).toThrow(

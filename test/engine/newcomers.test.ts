@@ -58,3 +58,11 @@ test('two messages of 2,048 fields do not crowd out a battery', () => {
   rig.feed(200, (noise, index) => ({ voltage: (index < 190 ? 13.2 : 11) + 0.02 * noise }));
   expect(rig.alerts.map(({ device }) => device)).toEqual(['d']);
 });
+
+test('a device with nothing to watch stays cheap however often it sends, and is never silent', () => {
+  for (const rig of [crowded(), new Rig()]) {
+    expect(rig.feed(100, (_, index) => ({ set_point: index })).wait(600 * MINUTE_MS).alerts).toEqual([]);
+    expect(rig.engine.inspect('d')).toMatchObject({ signals: [], notWatched: [{ name: 'set_point' }] });
+    expect(rig.engine.summarise('d').bytes).toBeLessThan(rig.engine.counters.devices > 1 ? 700 : 4000);
+  }
+});
