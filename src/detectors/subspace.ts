@@ -1,5 +1,6 @@
 import { largestIndices } from '../algorithms/sparse-pca/shrinkage.js';
 import type { Band, Details } from '../core/alert.js';
+import { type Snapshot, snapshot } from '../core/snapshot.js';
 import type {
   DeviceDetector,
   DeviceDetectorDefinition,
@@ -8,13 +9,19 @@ import type {
   Frame,
   SignalLabel,
 } from './detector.js';
-import { averageOf, BAND_DEVIATIONS, findCulprits, MOST_CULPRITS } from './subspace/culprits.js';
+import { averageOf, BAND_DEVIATIONS, findCulprits, MOST_CULPRITS, REPAIR_SWEEPS } from './subspace/culprits.js';
 import { SMOOTHING } from './subspace/gauges.js';
+import { GroupedModel } from './subspace/grouped-model.js';
 import { trackerFor } from './subspace/learners.js';
 import { BIAS, DRIFT, HOTELLING, Monitor, RECENT_ROUNDS, SPE } from './subspace/monitor.js';
 import { type SubspaceOptions, subspaceOptions } from './subspace/options.js';
 import { DRIFT_SMOOTHING } from './subspace/reference.js';
 import { bandText, possibleBand, quantityText, scaleOf } from './wording.js';
+
+/** What `describe` lists of the pairs that go together. */
+const MOST_PAIRS = 12;
+const MOST_PAIRED_SIGNALS = 64;
+const LEAST_PAIR_CORRELATION = 0.5;
 
 function around(label: SignalLabel, centre: number, deviation: number): Band {
   return possibleBand(label, { low: centre - BAND_DEVIATIONS * deviation, high: centre + BAND_DEVIATIONS * deviation });
@@ -58,8 +65,41 @@ class SubspaceDetector implements DeviceDetector {
 
   describe(signals: readonly SignalLabel[]): Details {
     const { monitor } = this;
-    const related = signals.filter((_, signal) => monitor.isRelated(signal)).map(({ name }) => name);
-    return { tracker: this.#tracker, factors: monitor.model.rank, related };
+    const related = [...signals.keys()].filter((signal) => monitor.isRelated(signal));
+    const paired = related.slice(0, MOST_PAIRED_SIGNALS);
+    const pairs = paired
+      .flatMap((first, at) =>
+        paired.slice(at + 1).map((second) => ({
+          signals: [signals[first].name, signals[second].name],
+          usualCorrelation: monitor.model.correlation(first, second),
+        })),
+      )
+      .filter(({ usualCorrelation }) => Math.abs(usualCorrelation) >= LEAST_PAIR_CORRELATION)
+      .sort((a, b) => Math.abs(b.usualCorrelation) - Math.abs(a.usualCorrelation))
+      .slice(0, MOST_PAIRS);
+    const names = related.map((signal) => signals[signal].name);
+    return { tracker: this.#tracker, factors: monitor.model.rank, related: names, pairs };
+  }
+
+  idleReason(): string | undefined {
+    return this.monitor.idleReason;
+  }
+
+  /** The band that the other signals imply for the first of `unknown`, whose own values are not used. For the page. */
+  implied(values: Float64Array, unknown: readonly number[]): Band | undefined {
+    const { monitor } = this;
+    const { model } = monitor;
+    const [signal] = unknown;
+    if (!(model.scale[signal] > 0)) return undefined;
+    const z = new Float64Array(values.length);
+    const isUnknown = new Uint8Array(values.length);
+    model.standardise(values, z);
+    for (const each of unknown) [z[each], isUnknown[each]] = [0, 1];
+    model.fill(z, isUnknown, REPAIR_SWEEPS);
+    const unit = monitor.residualUnit(signal);
+    const reach = BAND_DEVIATIONS * unit * monitor.residuals.deviation(signal, (this.#resolutions[signal] ?? 0) / unit);
+    const centre = model.centre[signal] + model.scale[signal] * z[signal];
+    return { low: centre - reach, high: centre + reach };
   }
 
   explain(channel: number, signals: readonly SignalLabel[]): Explanation {
@@ -155,6 +195,16 @@ class SubspaceDetector implements DeviceDetector {
   }
 }
 
+/** In version 1, a tracker that follows only the largest components had no groups. Those are now learned beside it. */
+function withGroups(saved: Snapshot): Snapshot {
+  const { monitor } = saved as { monitor: { model: { centre: Float64Array; variances: Float64Array } } };
+  const { model } = monitor;
+  if (model.variances.length === model.centre.length) return saved;
+  const grouped = snapshot(new GroupedModel(model.centre.length, model.variances.length)) as object;
+  const { isFitted } = monitor as { isFitted?: boolean };
+  return { monitor: { ...monitor, model: { ...grouped, ...model, isSettled: Boolean(isFitted) } } };
+}
+
 const shareOfLimit = { judgement: 'high', isStandardised: true, floor: 1 } as const;
 
 export const subspace: DeviceDetectorDefinition<SubspaceOptions> = {
@@ -162,7 +212,8 @@ export const subspace: DeviceDetectorDefinition<SubspaceOptions> = {
   summary: 'Signals that stop agreeing with each other, and which of them are to blame.',
   scope: 'device',
   minSignals: 2,
-  version: 1,
+  version: 2,
+  migrate: withGroups,
   onByDefault: true,
   isPackable: true,
   channels: [
@@ -176,9 +227,11 @@ export const subspace: DeviceDetectorDefinition<SubspaceOptions> = {
   options: subspaceOptions,
   caveat(options, width): string | undefined {
     const [asked, used] = [options.tracker, trackerFor(options, width)];
-    return asked === 'auto' || asked === used
-      ? undefined
-      : `${width} signals are too many for the tracker ${asked}, so it uses ${used}`;
+    if (asked !== 'auto' && asked !== used)
+      return `${width} signals are too many for the tracker ${asked}, so it uses ${used}`;
+    return options.rank >= width
+      ? `${width} signals have at most ${width - 1} factors, not ${options.rank}`
+      : undefined;
   },
   create: (options, { width, seed }) => new SubspaceDetector(options, width, seed),
 };

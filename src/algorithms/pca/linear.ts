@@ -1,5 +1,5 @@
 // A basis is a Float64Array that holds its vectors end to end, and a square matrix one that holds its rows.
-import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
+import { EigenvalueDecomposition, inverse, Matrix } from 'ml-matrix';
 import type { Random } from '../common/random.js';
 
 /** A vector that keeps less than this share of its length has collapsed into the earlier ones. */
@@ -110,6 +110,11 @@ export function symmetricEigen(matrix: Float64Array, size: number): Eigen {
     for (let row = 0; row < size; row++) vectors[place * size + row] = eigenvectorMatrix.get(row, size - 1 - place);
   }
   return { values, vectors };
+}
+
+export function inverseOf(matrix: Float64Array): Float64Array {
+  const size = Math.sqrt(matrix.length);
+  return Float64Array.from(inverse(Matrix.from1DArray(size, size, matrix)).to1DArray());
 }
 
 /** The symmetric matrix with these eigenvectors and eigenvalues. */

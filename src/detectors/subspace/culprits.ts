@@ -8,7 +8,7 @@ export const MOST_CULPRITS = 3;
 export const BAND_DEVIATIONS = 3;
 /** A further signal is named if its residuals still have this mean square, where 1 is usual. */
 const STRANGE_ENERGY = 6;
-const REPAIR_SWEEPS = 12;
+export const REPAIR_SWEEPS = 12;
 
 export interface Culprit {
   readonly signal: number;

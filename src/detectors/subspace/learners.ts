@@ -6,7 +6,7 @@ import { StreamingSparseEca } from '../../algorithms/pca/streaming-sparse-eca.js
 import { StreamingSparsePca } from '../../algorithms/pca/streaming-sparse-pca.js';
 import type { SubspaceTracker } from '../../algorithms/pca/subspace-tracker.js';
 import { WeightedCovariance } from '../../algorithms/pca/weighted-covariance.js';
-import type { Model } from './model.js';
+import { LEAST_NOISE, type Model, ridge } from './model.js';
 import type { SubspaceOptions } from './options.js';
 
 /** Gathers what a model is fitted from. */
@@ -17,23 +17,17 @@ export interface Learner {
   learn(values: Float64Array, weight: number, phase: number): void;
   /** Gives the variance of what the components leave out, or NaN if it has too little to go on. */
   fit(model: Model, weight: number, phase: number): number;
+  /** The readings that it has and needs for a fit at this phase, if that is how it can fall short. */
+  supply?(phase: number): { has: number; needs: number };
 }
 
 /** Beyond these widths, a matrix of all pairs costs too much: unasked, and at all. */
 const WIDEST_BY_DEFAULT = 64;
 const WIDEST_MATRIX = 128;
 const STREAMED_COMPONENTS = 8;
-/** No signal is taken to follow the others more closely than this share of its variance. */
-const LEAST_NOISE = 1e-4;
-const YOUTH_RIDGE = 0.1;
 const SCORE_MEMORY = 500;
 export const PHASE_BINS = 24;
 const PHASE_BANDWIDTH = 1.5 / PHASE_BINS;
-
-/** Few readings of many signals show relations that are not there. */
-function ridge(width: number, weight: number): number {
-  return LEAST_NOISE + YOUTH_RIDGE * (width / weight) ** 2;
-}
 
 function fitMatrix(model: Model, mean: Float64Array, covariance: Float64Array, weight: number): number {
   const width = mean.length;
@@ -78,11 +72,15 @@ class PhaseLearner implements Learner {
     this.moments.update(values, phase);
   }
 
+  /** Of the bin ahead, which has been filled only if a whole cycle has passed. */
+  supply(phase: number): { has: number; needs: number } {
+    return { has: this.moments.weightOf(Math.floor(phase * PHASE_BINS + 1) % PHASE_BINS), needs: this.components + 2 };
+  }
+
   fit(model: Model, _weight: number, phase: number): number {
-    const { moments, components } = this;
-    // The bin ahead has been filled only if a whole cycle has passed.
-    const weight = moments.weightOf(Math.floor(phase * PHASE_BINS + 1) % PHASE_BINS);
-    if (weight < components + 2) return Number.NaN;
+    const { moments } = this;
+    const { has: weight, needs } = this.supply(phase);
+    if (weight < needs) return Number.NaN;
     const covariance = moments.covarianceAt(phase, PHASE_BANDWIDTH);
     return fitMatrix(model, moments.meanAt(phase, PHASE_BANDWIDTH), covariance, 2 * weight);
   }

@@ -1,7 +1,15 @@
 import { addScaled, chanceVariance, dot } from '../../algorithms/pca/linear.js';
 import { workspace } from './workspace.js';
 
-const FILL_SWEEPS = 4;
+export const FILL_SWEEPS = 4;
+/** No signal is taken to follow the others more closely than this share of its variance. */
+export const LEAST_NOISE = 1e-4;
+const YOUTH_RIDGE = 0.1;
+
+/** Few readings of many signals show relations that are not there. */
+export function ridge(width: number, weight: number): number {
+  return LEAST_NOISE + YOUTH_RIDGE * (width / weight) ** 2;
+}
 
 /**
  * What is normal for a device, between two refits: each signal's centre and scale, and the principal components of the
@@ -29,6 +37,19 @@ export class Model {
     this.diagonal = new Float64Array(width);
   }
 
+  /** Whether it can be fitted for the first time. */
+  get isReady(): boolean {
+    return true;
+  }
+
+  /** The rounds learned since the way in which a signal is implied last changed, and with it the size of its residuals. */
+  age(_signal: number): number {
+    return Number.POSITIVE_INFINITY;
+  }
+
+  /** For a model that gathers more than its learner gives it. */
+  learn(_values: Float64Array, _weight: number, _effort: number): void {}
+
   /** To be called when the vectors and variances have been set. A `rank` of 0 is found from the variances. */
   settle(noise: number, samples: number, rank: number): void {
     const { vectors, variances, diagonal, scale } = this;
@@ -48,6 +69,17 @@ export class Model {
   /** The share of a signal's variance that the others leave open. */
   unexplained(signal: number): number {
     return this.noise / this.diagonal[signal];
+  }
+
+  /** Of two different signals. */
+  correlation(first: number, second: number): number {
+    const { vectors, variances, noise } = this;
+    const width = this.scale.length;
+    const sum = variances.reduce(
+      (total, variance, at) => total + (variance - noise) * vectors[at * width + first] * vectors[at * width + second],
+      0,
+    );
+    return Math.max(-1, Math.min(1, sum));
   }
 
   standardise(values: Float64Array, z: Float64Array): void {

@@ -1,5 +1,7 @@
+import { formatDuration } from '../../core/text.js';
 import type { Evidence, Frame } from '../detector.js';
 import { Gauges, SMOOTHING } from './gauges.js';
+import { GroupedModel } from './grouped-model.js';
 import { createLearner, type Learner, PHASE_BINS } from './learners.js';
 import { Model } from './model.js';
 import type { SubspaceOptions } from './options.js';
@@ -72,7 +74,8 @@ export class Monitor {
   ) {
     this.rounds = new Rounds(width);
     this.learner = createLearner(options, width, seed);
-    this.model = new Model(width, this.learner.components);
+    const { components } = this.learner;
+    this.model = components < width ? new GroupedModel(width, components) : new Model(width, components);
     this.levels = new Gauges(width);
     this.residuals = new Gauges(width);
     this.reference = new Reference(width);
@@ -89,9 +92,21 @@ export class Monitor {
     });
   }
 
+  /** Why it offers no evidence, beyond the first rounds that every device takes. */
+  get idleReason(): string | undefined {
+    const supply = this.learner.supply?.(this.fitPhase);
+    if (supply && supply.has < supply.needs) {
+      const part = `each ${formatDuration(this.options.cycle / PHASE_BINS)} of its cycle of ${formatDuration(this.options.cycle)}`;
+      return `the dynamic tracker needs ${supply.needs} readings from ${part}, and has ${supply.has} from the next`;
+    }
+    const isStill = this.isFitted && this.model.scale.every((scale) => scale === 0);
+    return isStill ? 'needs signals that vary' : undefined;
+  }
+
   isRelated(signal: number): boolean {
     const { model, residuals, levels } = this;
     if (!(model.scale[signal] > 0 && model.unexplained(signal) < RELATED_RESIDUAL_SHARE)) return false;
+    if (model.age(signal) < AVERAGES_FROM_ROUND) return false;
     // A young model flatters itself, so its errors on new readings must agree.
     return (
       residuals.variance(signal) * this.residualUnit(signal) ** 2 < RELATED_RESIDUAL_SHARE * levels.variance(signal)
@@ -107,7 +122,8 @@ export class Monitor {
   update(frame: Frame, evidence: Evidence): void {
     const { rounds, options } = this;
     if (!rounds.add(frame)) return;
-    const cycles = options.tracker === 'dynamic' ? frame.localTimeMs / options.cycle : 0;
+    // Half a millisecond keeps a reading that falls on the edge of a bin, as hourly ones do, from rounding to either side.
+    const cycles = options.tracker === 'dynamic' ? (frame.localTimeMs + 0.5) / options.cycle : 0;
     const phase = cycles - Math.floor(cycles);
     if (this.isRefitDue(phase, frame.effort)) this.refit(phase);
     if (this.isFitted) this.score(frame, evidence);
@@ -115,6 +131,7 @@ export class Monitor {
     if (this.isFitted) this.restrain(frame.resolutions);
     this.weight = Math.min(this.weight + 1, options.memory);
     this.learner.learn(rounds.values, this.weight, phase);
+    this.model.learn(rounds.values, this.weight, frame.effort);
     this.sinceFit++;
   }
 
@@ -129,7 +146,7 @@ export class Monitor {
 
   private isRefitDue(phase: number, effort: number): boolean {
     if (Math.abs(phase - this.fitPhase) * PHASE_BINS * REFITS_PER_BIN >= 1) return true;
-    if (!this.isFitted) return this.sinceFit >= this.#firstFitWeight;
+    if (!this.isFitted) return this.sinceFit >= this.#firstFitWeight && this.model.isReady;
     return this.sinceFit * effort >= Math.max(8, this.weight / 16);
   }
 
@@ -178,7 +195,7 @@ export class Monitor {
       const leverage = Math.max(0, reach - this.reachOf(signal, z[signal]));
       const unit = this.residualUnit(signal);
       const step = resolution / unit;
-      const residual = residuals.update(signal, work[signal] / unit, step, weight);
+      const residual = residuals.update(signal, work[signal] / unit, step, Math.min(weight, model.age(signal) + 1));
       z[signal] = levels.update(signal, values[signal] - model.centre[signal], resolution, weight);
       shift = Math.max(shift, levels.lean(signal, resolution) ** 2 / levels.unrest(signal, resolution));
       if (!this.isRelated(signal)) continue;

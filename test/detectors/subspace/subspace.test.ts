@@ -81,6 +81,56 @@ test.each(['sparse-deflated', 'eca'])(
   },
 );
 
+/** Pairs of signals that follow each other closely, far more of them than a tracker has components, and as many of noise. */
+function pairs(seed, count) {
+  const random = new Random(seed);
+  return (loose = -1, isRunning = true) => {
+    const values = {};
+    for (let pair = 0; pair < count; pair++) {
+      const shared = isRunning ? random.normal() : 0;
+      values[`noise${pair}`] = random.normal();
+      values[`a${pair}`] = 1e5 + shared + 0.05 * random.normal();
+      values[`b${pair}`] = shared + 0.05 * random.normal() + (pair === loose ? 0.5 : 0);
+    }
+    return values;
+  };
+}
+
+test.each(['auto', 'sparse', 'sparse-deflated', 'eca'])(
+  'the tracker %s sees a close pair part among 90 signals',
+  (tracker) => {
+    const [next, { feed }] = [pairs(1, 30), withOptions({ tracker })];
+    expect(feed(700, () => next())).toEqual([]);
+    expect(feed(30, () => next(17))[0]).toMatchObject({
+      kind: 'relation',
+      summary: expect.stringMatching(/^[ab]17 disagrees/),
+    });
+  },
+);
+
+test('a wide device learns a relation that shows only later', () => {
+  const [next, { feed }] = [pairs(2, 4), rig({ acceptAfter: '2m', detectors: { subspace: { tracker: 'history' } } })];
+  feed(400, () => next(-1, false));
+  feed(3000, () => next());
+  expect(feed(2000, () => next())).toEqual([]);
+  expect(feed(30, () => next(2))[0]).toMatchObject({
+    kind: 'relation',
+    summary: expect.stringMatching(/^[ab]2 disagrees/),
+  });
+});
+
+test.each(['exact', 'history'])('with %s it describes the pairs that go together, and what they imply', (tracker) => {
+  const [next, { feed, engine }] = [pairs(3, 2), withOptions({ tracker })];
+  feed(1000, () => next());
+  const described = engine.describe('machine', 'subspace').pairs;
+  expect(described.map(({ signals }) => signals.join()).sort()).toEqual(['a0,b0', 'a1,b1']);
+  expect(described[0].usualCorrelation).toBeCloseTo(0.9975, 2);
+  const { low, high } = engine
+    .detectorOf('machine', 'subspace')
+    .implied(Float64Array.of(0, 1e5 + 1, 99, 0, 1e5, 0), [2]);
+  expect([(low + high) / 2, high - low]).toEqual([expect.closeTo(1, 1), expect.closeTo(6 * 0.05 * Math.SQRT2, 1)]);
+});
+
 test('the dynamic tracker knows a relation that turns over with the cycle', () => {
   const random = new Random(4);
   const alerts = (tracker) => {
