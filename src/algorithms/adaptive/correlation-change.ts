@@ -52,6 +52,16 @@ export class CorrelationChange {
     return correlationOf(this.reference.xx, this.reference.xy, this.reference.yy);
   }
 
+  /** The effective number of samples behind `correlation`. */
+  get weight(): number {
+    return this.recent.weight;
+  }
+
+  /** The number of samples behind `referenceCorrelation`. */
+  get referenceCount(): number {
+    return this.reference.count;
+  }
+
   /** One of the two moves by less than its resolution, so that there is no correlation to test. */
   get isStuck(): boolean {
     return this.stuck;

@@ -5,13 +5,14 @@ export interface ForgettingOptions {
   readonly stepSize?: number;
   /** Lets a steady spell build up credit above 1: quieter on steady data, a little slower after a change. */
   readonly relaxed?: boolean;
+  /** The shortest memory, in samples. Default 2.5. */
+  readonly minWeight?: number;
   /** The longest memory, in samples. Default 10,000. */
   readonly maxWeight?: number;
 }
 
 /** Samples before an estimate of spread is trusted. */
 export const BURN_IN = 25;
-const MIN_FACTOR = 0.6;
 
 /** A forgetting factor that tunes itself by gradient descent. Every "slope" is a derivative with respect to it. */
 export abstract class AdaptiveForgetting {
@@ -21,15 +22,17 @@ export abstract class AdaptiveForgetting {
   protected weightSlope = 0;
   readonly #stepSize: number;
   readonly #ceiling: number;
+  readonly #minFactor: number;
   readonly #maxFactor: number;
 
-  constructor({ stepSize = 0.001, relaxed = false, maxWeight = 1e4 }: ForgettingOptions) {
+  constructor({ stepSize = 0.001, relaxed = false, minWeight = 2.5, maxWeight = 1e4 }: ForgettingOptions) {
     this.#stepSize = stepSize;
     this.#ceiling = relaxed ? 2 : 1;
+    this.#minFactor = 1 - 1 / minWeight;
     this.#maxFactor = 1 - 1 / maxWeight;
   }
 
-  /** From 0.6, just after a change, to 1. */
+  /** From 0.6 by default, just after a change, to 1. */
   get forgettingFactor(): number {
     return Math.min(this.unclampedFactor, this.#maxFactor);
   }
@@ -43,7 +46,7 @@ export abstract class AdaptiveForgetting {
   protected adapt(costSlope: number): number {
     if (Number.isFinite(costSlope)) {
       const stepped = this.unclampedFactor - this.#stepSize * costSlope;
-      this.unclampedFactor = Math.max(MIN_FACTOR, Math.min(this.#ceiling, stepped));
+      this.unclampedFactor = Math.max(this.#minFactor, Math.min(this.#ceiling, stepped));
     }
     const factor = this.forgettingFactor;
     this.weightSlope = factor * this.weightSlope + this.totalWeight;
