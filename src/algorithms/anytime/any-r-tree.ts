@@ -17,6 +17,8 @@ export interface AnyRTreeOptions extends SummariserOptions {
 /** Until there are this many points, the boxes are too small to say what is noise. */
 const WARM_UP_POINTS = 200;
 const POINTS_BETWEEN_FADES = 64;
+/** Leaves are merged in another node if that adds this many times less scatter. */
+const DEAR_MERGE = 8;
 
 /**
  * AnyRTree: an R-tree of micro-clusters whose insertion can stop at any level. What is stopped waits in that entry's
@@ -148,8 +150,17 @@ export class AnyRTree implements Summariser {
       return;
     }
     const overflows = tree.addLeaf(node, row) > MAX_FAN_OUT;
-    if (tree.leafCount > this.options.capacity || (overflows && !hasTime)) tree.mergeClosestLeaves(node);
-    else if (overflows) tree.split(node);
+    const isFull = tree.leafCount > this.options.capacity;
+    if (!isFull && !overflows) return;
+    // Merging only within the node would bury a state that comes late among those that are there, so one other is tried.
+    const other = tree.firstNode + (this.points % tree.nodeCount);
+    const isSpared = (!isFull && hasTime) || tree.leastMergeCost(node) > DEAR_MERGE * tree.leastMergeCost(other);
+    if (!isSpared || (overflows && !tree.canSplit(node))) {
+      tree.mergeClosestLeaves(node);
+      return;
+    }
+    if (isFull) tree.mergeClosestLeaves(other);
+    if (overflows) tree.split(node);
   }
 
   private isNoise(entry: number, row: number): boolean {

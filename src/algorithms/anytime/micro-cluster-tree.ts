@@ -4,6 +4,9 @@ import { NONE, SlotPool } from '../spatial/slot-pool.js';
 export const MAX_FAN_OUT = 4;
 const CHILD_SLOTS = MAX_FAN_OUT + 1;
 
+/** The ranks of the pair that `leastMergeCost` found last. */
+const closest = { kept: 0, absorbed: 1 };
+
 /**
  * The shape of an AnyRTree. An entry is a leaf (below `firstNode`) or a node, and its number is also the row that sums
  * up what is below it. A node has a bounding box and two more rows: its buffer and its noise.
@@ -25,7 +28,7 @@ export class MicroClusterTree {
   private readonly parents: Int32Array;
 
   constructor(dimensions: number, leafCapacity: number) {
-    // Every node but the root has two children or more, so there are no more nodes than leaves.
+    // There is room for as many nodes as leaves.
     this.firstNode = leafCapacity + 1;
     this.traveller = this.firstNode + 3 * leafCapacity;
     this.hitchhiker = this.traveller + 1;
@@ -107,27 +110,42 @@ export class MicroClusterTree {
     return this.fanOut(node);
   }
 
-  /** Closest by the scatter that merging adds, so that heavy states stay apart. */
-  mergeClosestLeaves(node: number): void {
+  /** The scatter that merging a node's closest leaves would add. Infinity unless it holds two or more leaves. */
+  leastMergeCost(node: number): number {
     const { rows } = this;
-    let kept = 0;
-    let absorbed = 1;
     let least = Number.POSITIVE_INFINITY;
-    for (let second = 1; second < this.fanOut(node); second++) {
+    closest.kept = 0;
+    closest.absorbed = 1;
+    for (let second = 1; second < this.fanOut(node) && this.holdsLeaves(node); second++) {
       for (let first = 0; first < second; first++) {
         const cost = rows.mergeCost(this.child(node, first), rows, this.child(node, second));
         if (cost >= least) continue;
-        kept = first;
-        absorbed = second;
+        closest.kept = first;
+        closest.absorbed = second;
         least = cost;
       }
     }
+    return least;
+  }
+
+  /** Closest by the scatter that merging adds, so that heavy states stay apart. */
+  mergeClosestLeaves(node: number): void {
+    const { rows } = this;
+    this.leastMergeCost(node);
+    const { kept, absorbed } = closest;
     const slot = node - this.firstNode;
     const leaf = this.child(node, absorbed);
     rows.merge(this.child(node, kept), rows, leaf);
     rows.clear(leaf);
     this.leaves.release(leaf);
     this.children[slot * CHILD_SLOTS + absorbed] = this.child(node, --this.fanOuts[slot]);
+  }
+
+  /** Whether there are nodes to spare for a split that goes all the way up. */
+  canSplit(node: number): boolean {
+    let needed = 2;
+    for (let at = node; at !== this.root; at = this.parents[at - this.firstNode]) needed++;
+    return this.nodeCount + needed <= this.fanOuts.length;
   }
 
   /** Cuts an overfull node at the widest gap that leaves two children on each side, and its parent in turn. */

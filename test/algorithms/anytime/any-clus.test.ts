@@ -49,16 +49,19 @@ describe('AnyRTree', () => {
     }
   });
 
-  test.each([1, 2, 3])('stays pure for less work when stopped at each level with a chance of 0.3, seed %i', (seed) => {
-    const stream = successiveStates(seed);
-    const [hurried, calm] = [new AnyRTree({ dimensions: 3, seed }), new AnyRTree({ dimensions: 3 })];
-    for (const point of stream.points) calm.update(point);
-    const tracker = trackLabels(stream);
-    hurried.effort = 0.4;
-    for (const point of stream.points) hurried.update(point);
-    expect(tracker.purity(hurried.contents().leaves)).toBeGreaterThanOrEqual(0.85);
-    expect(hurried.nodesVisited).toBeLessThan(0.7 * calm.nodesVisited);
-  });
+  test.each([1, 11, 26, 30])(
+    'stays pure for less work when stopped at each level with a chance of 0.3, seed %i',
+    (seed) => {
+      const stream = successiveStates(seed);
+      const [hurried, calm] = [new AnyRTree({ dimensions: 3, seed }), new AnyRTree({ dimensions: 3 })];
+      for (const point of stream.points) calm.update(point);
+      const tracker = trackLabels(stream);
+      hurried.effort = 0.4;
+      for (const point of stream.points) hurried.update(point);
+      expect(tracker.purity(hurried.contents().leaves)).toBeGreaterThanOrEqual(0.92);
+      expect(hurried.nodesVisited).toBeLessThan(0.7 * calm.nodesVisited);
+    },
+  );
 });
 
 describe('AnyClus', () => {
