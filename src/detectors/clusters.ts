@@ -1,12 +1,22 @@
 import * as z from 'zod';
+import type { Snapshot } from '../core/snapshot.js';
 import { METHOD_OPTIONS } from './clusters/methods.js';
-import { type ClustersOptions, ModeDetector, VERDICT_READINGS } from './clusters/mode-detector.js';
+import { type ClustersOptions, MAX_WIDTH, ModeDetector, VERDICT_READINGS } from './clusters/mode-detector.js';
 import type { DeviceDetectorDefinition } from './detector.js';
+
+/** Version 1 knew no gaps within a mode, and had no row of crossings at the end of its table of motion. */
+function withGaps(saved: Snapshot): Snapshot {
+  const { motion, units } = saved as { motion: { table: Float64Array }; units: Float64Array };
+  const table = new Float64Array(motion.table.length + units.length);
+  table.set(motion.table);
+  return { ...(saved as object), isInGap: false, motion: { ...motion, table } };
+}
 
 export const clusters: DeviceDetectorDefinition<ClustersOptions> = {
   name: 'clusters',
   summary: "Learns a device's operating modes, and reports a state never seen before.",
-  version: 1,
+  version: 2,
+  migrate: withGaps,
   scope: 'device',
   minSignals: 2,
   onByDefault: true,
@@ -28,5 +38,6 @@ export const clusters: DeviceDetectorDefinition<ClustersOptions> = {
       .describe('Names for modes, by id, such as `{1: idle, 2: running}`.'),
     notices: z.boolean().default(false).describe('Whether modes that merge, split or vanish are `info` events.'),
   }),
+  caveat: (_, width) => (width > MAX_WIDTH ? `it maps the first ${MAX_WIDTH} of ${width} signals` : undefined),
   create: (options, { width, seed }) => new ModeDetector(options, width, seed),
 };

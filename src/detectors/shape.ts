@@ -10,7 +10,7 @@ import {
   spectrumOf,
 } from '../algorithms/regimes/spcm.js';
 import type { Details } from '../core/alert.js';
-import { roundForPeople } from '../core/text.js';
+import { counted, roundForPeople } from '../core/text.js';
 import type {
   DeviceDetector,
   DeviceDetectorDefinition,
@@ -96,8 +96,7 @@ class ShapeDetector implements DeviceDetector {
     if (this.arrived === (1 << columns.length) - 1) {
       this.arrived = 0;
       this.window.update(scratch);
-      if (this.window.weight >= (this.#options.window ?? SAMPLES_PER_CHANNEL * columns.length))
-        this.#closeWindow(frame);
+      if (this.window.weight >= this.#windowReadings) this.#closeWindow(frame);
     }
     if (this.library.count >= FEWEST_WINDOWS) evidence[0] = this.difference;
   }
@@ -114,6 +113,15 @@ class ShapeDetector implements DeviceDetector {
     if (narrower.scratch.length === this.scratch.length) Object.assign(this, narrower);
   }
 
+  idleReason(signals: readonly SignalLabel[]): string | undefined {
+    const missing = this.#missingAmong(signals);
+    if (missing.length > 0) return `needs ${missing.join(' and ')}, which the device has not sent`;
+    // The last two windows are not yet in the library.
+    const windows = FEWEST_WINDOWS + 2 - this.library.count - this.unlearned;
+    const readings = Math.max(1, windows * this.#windowReadings - this.window.weight);
+    return this.library.count < FEWEST_WINDOWS ? `needs ${counted(readings, 'more reading')} of every axis` : undefined;
+  }
+
   describe(signals: readonly SignalLabel[]): Details {
     const { library } = this;
     const members = Array.from({ length: library.count }, (_, member) => library.regime(member));
@@ -124,8 +132,7 @@ class ShapeDetector implements DeviceDetector {
       windows: members.filter((regime) => regime === id).length,
       axes: axisRatios(library.spectrum(members.lastIndexOf(id))),
     }));
-    const columns = this.#columnsAmong(signals.map(({ name }) => name));
-    const missing = this.#options.signals?.filter((_, axis) => columns[axis] < 0) ?? [];
+    const missing = this.#missingAmong(signals);
     return { regimes, missing, ...(library.count > 0 && { regime: library.regime(library.nearest(this.latest)) }) };
   }
 
@@ -141,6 +148,14 @@ class ShapeDetector implements DeviceDetector {
       blame,
       details: { similarity: spcmSimilarity(latest, nearest), axes, nearestAxes, sizeRatio, meanShift },
     };
+  }
+
+  get #windowReadings(): number {
+    return this.#options.window ?? SAMPLES_PER_CHANNEL * this.scratch.length;
+  }
+
+  #missingAmong(signals: readonly SignalLabel[]): string[] {
+    return this.#options.signals?.filter((wanted) => !signals.some(({ name }) => name === wanted)) ?? [];
   }
 
   #columnsAmong(names: readonly string[] = []): number[] {
@@ -182,5 +197,9 @@ export const shape: DeviceDetectorDefinition<ShapeOptions> = {
   onByDefault: false,
   channels: [{ name: 'difference', kind: 'pattern', judgement: 'high', floor: LEAST_DIFFERENCE, lagReadings: 300 }],
   options: shapeOptions,
+  caveat: ({ signals }, width) =>
+    !signals && width > MOST_AXES
+      ? `it watches the first ${MOST_AXES} of ${width} signals; name the axes in signals`
+      : undefined,
   create: (options, { width, seed }) => new ShapeDetector(options, width, seed),
 };

@@ -1,14 +1,15 @@
 import { fadeAll } from '../../algorithms/clustering/forgetting.js';
 import type { Details } from '../../core/alert.js';
 import type { DeviceDetector, Evidence, Explanation, Frame, Mode, SignalLabel } from '../detector.js';
+import { isInGap } from './gaps.js';
 import { type NamerName, SUMMARISERS, type SummariserName } from './methods.js';
 import { MAX_MODES, ModeTable, NO_MODE } from './mode-table.js';
-import { BLOCK_READINGS, Motion } from './motion.js';
+import { BLOCK_READINGS, Motion, type Phase } from './motion.js';
 import { type ModeChange, reconcile } from './reconcile.js';
-import { APART, MOVED } from './separation.js';
+import { APART, MIN_SUPPORT, MOVED } from './separation.js';
 import { StateMap } from './state-map.js';
-import { isSurprising } from './surprise.js';
-import { describeModes, explainChange, explainNewMode, type ModeNames } from './wording.js';
+import { isExploring, isSurprising } from './surprise.js';
+import { describeModes, explainChange, explainGap, explainNewMode, type ModeNames } from './wording.js';
 
 export interface ClustersOptions {
   readonly summariser: SummariserName;
@@ -22,7 +23,7 @@ export interface ClustersOptions {
 const NEW_MODE_CHANNEL = 0;
 const NOTICE_CHANNEL = 1;
 /** A wider device is mapped by its first signals. */
-const MAX_WIDTH = 64;
+export const MAX_WIDTH = 64;
 /** Readings in a row inside another mode that make it the current one, and readings that make the stay a visit. */
 const SWITCH_READINGS = 4;
 const VISIT_READINGS = 24;
@@ -42,6 +43,11 @@ const FAR_PER_SIGNAL = APART;
 /** Among many signals, modes that are nearer than this may be noise, and excuse nothing. */
 const CLEAR_PER_SIGNAL = MOVED;
 
+/** A wandering signal has shown where it goes when it has crossed its mode this often. */
+const KNOWN_CROSSINGS = 12;
+/** In a gap, the map is asked once in this many readings whether the device has wandered back. */
+const GAP_CHECK_READINGS = 64;
+
 /** Follows a device from mode to mode, and says when it comes to rest where it has never been. */
 export class ModeDetector implements DeviceDetector {
   inOrdinaryTransition = false;
@@ -58,6 +64,8 @@ export class ModeDetector implements DeviceDetector {
   private isAtFixedPoint = false;
   /** The first mode of the open alert. It lasts until the device is back in an older one. */
   private alertId = 0;
+  /** It has jumped to a place within its mode's range where the map has nothing. Nothing is learned there. */
+  private isInGap = false;
   private sinceRefit = 0;
   private refitCredit = 0;
   private readonly change: { -readonly [Key in keyof ModeChange]: ModeChange[Key] } = {
@@ -106,21 +114,40 @@ export class ModeDetector implements DeviceDetector {
       if (phase !== 'filling') this.measureUnits();
       if (this.currentId > 0) this.follow(values);
       if (phase === 'arrived' || phase === 'strayed') this.comeToRest(phase === 'arrived');
-      if (phase !== 'filling' && phase !== 'moving') this.learnBlock(effort);
+      if (phase !== 'filling' && phase !== 'moving') this.rest(phase, effort);
     }
     if (this.inOrdinaryTransition && !this.hasDistantMode(CLEAR_PER_SIGNAL)) this.inOrdinaryTransition = false;
-    evidence[NEW_MODE_CHANNEL] = this.alertId > 0 ? 1 : 0;
+    evidence[NEW_MODE_CHANNEL] = this.alertId > 0 || this.isInGap ? 1 : 0;
     if (this.options.notices) evidence[NOTICE_CHANNEL] = this.change.id > 0 ? 1 : 0;
   }
 
   explain(channel: number, signals: readonly SignalLabel[]): Explanation {
     const { modes, units, options } = this;
     if (channel === NOTICE_CHANNEL) return explainChange(this.change, options.names);
-    return explainNewMode({ modes, units, signals, names: options.names }, this.currentId, this.alertId);
+    const subject = { modes, units, signals, names: options.names };
+    if (!this.isInGap) return explainNewMode(subject, this.currentId, this.alertId);
+    return explainGap(
+      { ...subject, units: this.gapUnits() },
+      this.currentId,
+      this.position(),
+      this.map.microClusters(),
+    );
   }
 
   accept(): void {
     this.alertId = 0;
+    this.isInGap = false;
+  }
+
+  idleReason(): string | undefined {
+    if (this.currentId === 0)
+      return this.motion.neverRests ? 'needs the device to rest for about 30 readings' : undefined;
+    if (this.alertId === 0 && isExploring(this.modes))
+      return 'new modes still turn up too often for another to be news';
+    const { summariser } = this.options;
+    return SUMMARISERS[summariser].takesSample && this.mayHaveGaps && !this.isModeMapped
+      ? `${summariser} holds too few readings to tell a gap within mode ${this.currentId}; raise capacity`
+      : undefined;
   }
 
   describe(signals: readonly SignalLabel[]): Details {
@@ -186,6 +213,7 @@ export class ModeDetector implements DeviceDetector {
     }
     if (id < this.alertId) this.alertId = 0;
     this.currentId = id;
+    this.isInGap = false;
     this.stayReadings = this.awayReadings = this.candidateReadings = 0;
     this.settlingReadings = isOrdinary ? SETTLING_READINGS : 0;
     this.inOrdinaryTransition = isOrdinary;
@@ -194,7 +222,7 @@ export class ModeDetector implements DeviceDetector {
   /** Decides whether the place where the device has stopped is a known mode or a new one. */
   private comeToRest(isAfterJump: boolean): void {
     const { modes, motion } = this;
-    const position = this.units.map((_, axis) => motion.position(axis));
+    const position = this.position();
     const units = this.units.map((unit, axis) => {
       // A signal that wanders by itself, such as the weather, is no part of a change that it did not join in.
       const isBystander = isAfterJump && unit > WANDERING_UNITS * motion.unit(axis) && motion.jump(axis) < MOVED;
@@ -208,6 +236,7 @@ export class ModeDetector implements DeviceDetector {
       (modes.separation(nearest, position, units) < APART || this.map.covers(position, units))
     ) {
       this.enter(nearest);
+      if (isAfterJump && this.alertId === 0 && !this.isInGap) this.isInGap = this.liesInGap();
       return;
     }
     const isNews = isAfterJump && isSurprising(modes, position, units);
@@ -223,12 +252,59 @@ export class ModeDetector implements DeviceDetector {
     this.rescaleMap();
   }
 
+  private position(): Float64Array {
+    return this.units.map((_, axis) => this.motion.position(axis));
+  }
+
+  /** Those of noise alone. A signal that wanders and has not shown its range says nothing. */
+  private gapUnits(): Float64Array {
+    const { motion } = this;
+    const row = this.modes.rowOf(this.currentId);
+    return this.units.map((_, axis) =>
+      this.wanders(row, axis) && motion.crossings(axis) < KNOWN_CROSSINGS
+        ? Number.POSITIVE_INFINITY
+        : Math.max(motion.unit(axis), motion.positionUnit(axis)),
+    );
+  }
+
+  /** A mode is only a centre and spreads. Where two signals wander, the map knows whether it is a curve or a line. */
+  private get mayHaveGaps(): boolean {
+    const row = this.modes.rowOf(this.currentId);
+    return this.gapUnits().filter((unit, axis) => Number.isFinite(unit) && this.wanders(row, axis)).length >= 2;
+  }
+
+  private get isModeMapped(): boolean {
+    return this.map.spans(this.modes.shapes, this.modes.rowOf(this.currentId), this.gapUnits());
+  }
+
+  private liesInGap(): boolean {
+    return this.mayHaveGaps && this.isModeMapped && isInGap(this.map.microClusters(), this.position(), this.gapUnits());
+  }
+
+  private rest(phase: Phase, effort: number): void {
+    const isCheckDue = phase !== 'steady' || this.stayReadings % GAP_CHECK_READINGS < BLOCK_READINGS;
+    if (this.isInGap && isCheckDue && !this.liesInGap()) {
+      this.isInGap = false;
+      // As with a new mode, a place that the device has come back from is known from then on.
+      for (let copy = 0; copy < 2 * MIN_SUPPORT; copy++)
+        this.map.learn(
+          this.units.map((_, axis) => this.motion.origin(axis)),
+          effort,
+        );
+    }
+    if (!this.isInGap) this.learnBlock(effort);
+  }
+
   private learnBlock(effort: number): void {
-    const { modes, scratch: point } = this;
+    const { modes, motion, scratch: point } = this;
     const current = modes.rowOf(this.currentId);
+    for (let axis = 0; axis < point.length; axis++) {
+      if (this.wanders(current, axis))
+        motion.noteSide(axis, modes.shapes.mean(current, axis), Math.sqrt(modes.shapes.variance(current, axis)) / 2);
+    }
     if (this.refitCredit === 0) this.rescaleMap();
     for (let index = 0; index < BLOCK_READINGS; index++) {
-      if (!this.motion.reading(index, point)) continue;
+      if (!motion.reading(index, point)) continue;
       // Readings that are about to make another mode the current one are not this one's.
       if (this.candidateReadings === 0) modes.learn(current, point);
       this.map.learn(point, effort);
@@ -249,12 +325,14 @@ export class ModeDetector implements DeviceDetector {
     return modes.farthestFamiliar(centre, units) >= separationPerSignal * units.length;
   }
 
-  /** The signals that vary within a mode by more than their noise. */
+  /** Whether a signal varies within a mode by more than its noise. */
+  private wanders(row: number, axis: number): boolean {
+    return this.modes.shapes.variance(row, axis) > (WANDERING_UNITS * this.motion.unit(axis)) ** 2;
+  }
+
   private countWanderers(row: number): number {
     let count = 0;
-    for (let axis = 0; axis < this.units.length; axis++) {
-      if (this.modes.shapes.variance(row, axis) > (WANDERING_UNITS * this.motion.unit(axis)) ** 2) count++;
-    }
+    for (let axis = 0; axis < this.units.length; axis++) if (this.wanders(row, axis)) count++;
     return count;
   }
 
@@ -277,7 +355,7 @@ export class ModeDetector implements DeviceDetector {
     const whole = modes.shapes.pooled(labels);
     const spread = (axis: number): number => (whole.count > 0 ? Math.sqrt(whole.variance(0, axis)) : 0);
     this.map.rescale(
-      this.units.map((_, axis) => motion.position(axis)),
+      this.position(),
       this.units.map((_, axis) => Math.max(motion.unit(axis), spread(axis) / MAX_SPAN)),
     );
   }

@@ -23,7 +23,9 @@ const BLOCK_REPORTS = 5;
 const STAY_REPORTS = 6;
 const MEDIANS = 7;
 const READINGS = MEDIANS + KEPT_BLOCKS;
-const ROWS = READINGS + BLOCK_READINGS;
+/** How often it has gone from one side of its mode to the other, with the sign of the side that it was last on. */
+const CROSSINGS = READINGS + BLOCK_READINGS;
+const ROWS = CROSSINGS + 1;
 
 /** `arrived`: at rest after a short journey. `strayed`: at rest for the first time, or after long unrest. */
 export type Phase = 'filling' | 'moving' | 'steady' | 'arrived' | 'strayed';
@@ -52,6 +54,11 @@ export class Motion {
     return this.blocks > WARM_UP_BLOCKS;
   }
 
+  /** It has been on the move for longer than any change of state takes. */
+  get neverRests(): boolean {
+    return this.travelBlocks > 2 * MAX_TRAVEL_BLOCKS;
+  }
+
   unit(axis: number): number {
     return Math.max(this.at(NOISE, axis), UNITS_PER_STEP * this.at(RESOLUTION, axis));
   }
@@ -74,6 +81,22 @@ export class Motion {
   /** How far the last journey took a signal, as `excess`. */
   jump(axis: number): number {
     return excess(this.position(axis) - this.at(ORIGIN, axis), this.positionUnit(axis));
+  }
+
+  /** Where the last journey began. */
+  origin(axis: number): number {
+    return this.at(ORIGIN, axis);
+  }
+
+  crossings(axis: number): number {
+    return Math.abs(this.at(CROSSINGS, axis));
+  }
+
+  /** Counts a crossing if the signal is now `reach` beyond the centre, on the other side than it last was. */
+  noteSide(axis: number, centre: number, reach: number): void {
+    const offset = this.position(axis) - centre;
+    if (Math.abs(offset) < reach || offset * this.at(CROSSINGS, axis) > 0) return;
+    this.table[CROSSINGS * this.#width + axis] = Math.sign(offset) * (this.crossings(axis) + 1);
   }
 
   /** Copies out a reading of the block that has just ended. False if it is a stray, far from the others. */

@@ -5,6 +5,9 @@ const SLACK = 1.5;
 export const MOVED = 1;
 export const APART = 6.25;
 
+/** Fewer readings do not make a place known. */
+export const MIN_SUPPORT = 8;
+
 /** What a gap on one signal adds to the separation of two states. The unit is about 1.3 standard deviations of noise. */
 export function excess(gap: number, unit: number): number {
   const beyond = Math.abs(gap) - SLACK * unit;

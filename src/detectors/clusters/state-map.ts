@@ -1,7 +1,7 @@
 import type { Summariser, Summary } from '../../algorithms/clustering/summariser.js';
 import type { WeightedClusters } from '../../algorithms/clustering/weighted-clusters.js';
 import { type NamerName, nameModes } from './methods.js';
-import { excess, MOVED } from './separation.js';
+import { excess, MIN_SUPPORT, MOVED } from './separation.js';
 
 /** Scales stay frozen, as stored centres need, until one is wrong by this factor. */
 const MAX_SCALE_ERROR = 3;
@@ -9,8 +9,8 @@ const MAX_SCALE_ERROR = 3;
 const REPLAYED_POINTS = 512;
 /** For the namers that draw points from the map, whose time grows with the square of this. */
 const REDRAWN_POINTS = 256;
-/** Lighter micro-clusters do not make a place known. */
-const MIN_SUPPORT = 8;
+/** Of a mode's variance. */
+const SPANNED_SHARE = 0.8;
 
 /** Micro-clusters of a device's steady readings. It takes and gives the sensors' units, and scales for the summariser. */
 export class StateMap {
@@ -52,13 +52,24 @@ export class StateMap {
   /** Whether the device has spent time near a point. */
   covers(point: Float64Array, units: Float64Array): boolean {
     const clusters = this.microClusters();
+    let support = 0;
     for (let row = 0; row < clusters.count; row++) {
       let separation = 0;
       for (let axis = 0; axis < point.length; axis++)
         separation += excess(point[axis] - clusters.mean(row, axis), units[axis]);
-      if (separation < MOVED && clusters.weight(row) >= MIN_SUPPORT) return true;
+      if (separation < MOVED) support += clusters.weight(row);
     }
-    return false;
+    return support >= MIN_SUPPORT;
+  }
+
+  /** Whether it still holds about all of a mode, as a window that is shorter than the device's round does not. */
+  spans(modes: WeightedClusters, row: number, units: Float64Array): boolean {
+    const clusters = this.microClusters();
+    const whole = clusters.pooled(new Int32Array(clusters.count));
+    return (
+      whole.count > 0 &&
+      units.every((unit, axis) => whole.variance(0, axis) + unit ** 2 >= SPANNED_SHARE * modes.variance(row, axis))
+    );
   }
 
   /** Moves what has been learned into new scales, if the present ones are far from them. */

@@ -7,14 +7,18 @@ const MAX_CHANCE_OF_NEW = 0.15;
 /** A combination is news only if independent parts would have made it, or lately any unknown one, this often. */
 const MIN_EXPECTED_VISITS = 5;
 
+/** Good and Turing: the chance of a new mode is the share of stays that were the only one in theirs. */
+export function isExploring(modes: ModeTable): boolean {
+  const rows = Array.from({ length: modes.count }, (_, row) => row);
+  const seenOnce = rows.filter((row) => modes.visits(row) <= 1 && modes.id(row) > 1).length;
+  return seenOnce > MAX_CHANCE_OF_NEW * rows.reduce((sum, row) => sum + modes.visits(row), 0);
+}
+
 /** Whether a state that has never been seen is news, or only what a device that is still being explored would do. */
 export function isSurprising(modes: ModeTable, point: Float64Array, units: Float64Array): boolean {
-  if (modes.shapes.totalWeight < MATURE_WEIGHT) return false;
+  if (modes.shapes.totalWeight < MATURE_WEIGHT || isExploring(modes)) return false;
   const rows = Array.from({ length: modes.count }, (_, row) => row);
   const visits = rows.reduce((sum, row) => sum + modes.visits(row), 0);
-  // Good and Turing: the chance of a new mode is the share of stays that were the only one in theirs.
-  const seenOnce = rows.filter((row) => modes.visits(row) <= 1 && modes.id(row) > 1).length;
-  if (seenOnce > MAX_CHANCE_OF_NEW * visits) return false;
 
   if (!rows.some((row) => modes.isFamiliar(row))) {
     // On a device that has shown no modes, one signal that moves is a shift of level, which others report.

@@ -1,7 +1,8 @@
 import type { WeightedClusters } from '../../algorithms/clustering/weighted-clusters.js';
 import { roundForPeople } from '../../core/text.js';
 import type { Explanation, Mode, SignalLabel } from '../detector.js';
-import { possibleBand } from '../wording.js';
+import { possibleBand, quantityText } from '../wording.js';
+import { nearestCluster } from './gaps.js';
 import { type ModeTable, NO_MODE } from './mode-table.js';
 import { type ModeChange, ownersOf } from './reconcile.js';
 
@@ -65,6 +66,39 @@ export function explainNewMode({ modes, units, signals, names }: Subject, id: nu
     observed: blamed[0].observed,
     expected: blamed[0].expected,
     details: { mode: id, nearestMode: modes.id(known) },
+  };
+}
+
+/** How a place within a mode's range differs from the nearest at which the device has been. */
+export function explainGap(
+  { units, signals, names }: Subject,
+  id: number,
+  position: Float64Array,
+  clusters: WeightedClusters,
+): Explanation {
+  const nearest = nearestCluster(clusters, position, units);
+  const distance = (axis: number): number => Math.abs(position[axis] - clusters.mean(nearest, axis)) / units[axis] || 0;
+  const ranked = [...units.keys()]
+    .filter((axis) => Number.isFinite(units[axis]))
+    .sort((a, b) => distance(b) - distance(a));
+  // It takes two to make a combination.
+  const blame = ranked
+    .slice(0, MAX_BLAMED)
+    .filter((axis, rank) => rank < 2 || distance(axis) > distance(ranked[0]) / 2);
+  const text = (axis: number, value: number): string => quantityText(value, signals[axis].unit, 10 * units[axis]);
+  const here = blame.map((axis) => `${signals[axis].name} ${text(axis, position[axis])}`).join(' with ');
+  const known = blame.map((axis) => text(axis, clusters.mean(nearest, axis))).join(' with ');
+  const [first] = blame;
+  const [usual, reach] = [
+    clusters.mean(nearest, first),
+    2 * Math.max(units[first], Math.sqrt(clusters.variance(nearest, first))),
+  ];
+  return {
+    summary: `in a state never seen before: ${here}, each usual in ${title(id, names)} but not together; the nearest known is ${known}`,
+    blame,
+    observed: position[first],
+    expected: possibleBand(signals[first], { low: usual - reach, high: usual + reach }),
+    details: { mode: id, nearestMode: id },
   };
 }
 

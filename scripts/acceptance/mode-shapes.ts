@@ -1,0 +1,21 @@
+// Which summariser tells a curved or thin mode from the gap beside it, and at what cost.
+// Usage: tsx scripts/acceptance/mode-shapes.ts [SEEDS] [READINGS_A_LAP]
+import { sizeInBytes } from '../../src/core/snapshot.js';
+import { SUMMARISER_NAMES } from '../../src/detectors/clusters/methods.js';
+import { clusters } from '../../src/detectors/clusters.js';
+import { CURVES, gapTrial } from '../../test/detectors/clusters/curves.js';
+import { countArguments } from '../support.js';
+
+const [seeds, lapReadings] = countArguments(10, 2000);
+
+for (const summariser of SUMMARISER_NAMES) {
+  let falseAlerts = 0;
+  const found = Object.keys(CURVES).map((curve) => {
+    const trials = Array.from({ length: seeds }, (_, seed) => gapTrial(curve, { summariser }, seed + 1, lapReadings));
+    for (const trial of trials) falseAlerts += trial.falseAlerts;
+    return `${curve} ${trials.filter(({ alert }) => alert).length}`;
+  });
+  const detector = clusters.create(clusters.options.parse({ summariser }), { width: 2, seed: 1, shared: undefined });
+  const kibibytes = (sizeInBytes(detector) / 1024).toFixed(0);
+  console.log(`${summariser}: of ${seeds}, ${found.join(', ')}; ${falseAlerts} false alerts; ${kibibytes} KiB`);
+}
