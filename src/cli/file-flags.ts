@@ -1,5 +1,7 @@
+import type { Config } from '../config/load.js';
 import { InputError } from '../core/errors.js';
 import { parseDurationMs } from '../core/quantities.js';
+import type { DecodingOptions } from '../formats/options.js';
 import { DATE_ORDERS, DECIMAL_MARKS, type FileOptions, TIME_UNITS } from '../formats/table/options.js';
 import { clockOf } from '../formats/table/times.js';
 import { type FileTable, openTable } from '../inputs/file/table.js';
@@ -15,7 +17,10 @@ export const FILE_FLAGS = {
   device: { value: 'NAME', help: 'Use only this device, if the file names several.' },
   'time-column': { value: 'NAME', help: "The column of times (DATE,TIME for two), or 'none'." },
   'time-unit': { value: 'UNIT', help: `What a numeric time counts: ${TIME_UNITS.join(', ')}.` },
-  'time-zone': { value: 'ZONE', help: 'The zone of times that name none, such as Europe/Berlin. Default: UTC.' },
+  'time-zone': {
+    value: 'ZONE',
+    help: "The zone of times that name none, such as Europe/Berlin. Default: the header's, or UTC.",
+  },
   'date-order': { value: 'ORDER', help: `How to read 03/04/26: ${DATE_ORDERS.join(', ')}.` },
   interval: { value: 'DURATION', help: 'The time between rows, if the file has no times. Default: 1s.' },
   'device-column': { value: 'NAME', help: "The column that names each row's device, or 'none'." },
@@ -24,6 +29,7 @@ export const FILE_FLAGS = {
   decimal: { value: 'MARK', help: `The decimal mark: ${DECIMAL_MARKS.join(', ')}.` },
   'header-line': { value: 'N', help: 'The line that names the columns, or 0 for none.' },
   encoding: { value: 'NAME', help: 'The code page of a file that is not Unicode, such as windows-1250.' },
+  sheet: { value: 'NAME', help: 'The sheet of an .xlsx workbook, by name or number. Default: the longest.' },
 } as const satisfies Flags;
 
 export type FileFlagValues = FlagValues<typeof FILE_FLAGS>;
@@ -59,7 +65,15 @@ export function fileOptionsOf(flags: FileFlagValues): FileOptions {
     delimiter,
     headerLine: headerLine === undefined ? undefined : Number(headerLine),
     encoding: flags.encoding,
+    sheet: flags.sheet,
   };
+}
+
+/** What a config adds to the flags: its zone, and how its first broker and its first port are decoded. */
+export function fileOptionsIn({ inputs, timeZone }: Config): FileOptions {
+  const decodingOf = (type: string): DecodingOptions | undefined =>
+    inputs.find((input) => input.type === type) as DecodingOptions | undefined;
+  return { defaultTimeZone: timeZone, decoding: { messages: decodingOf('mqtt'), stream: decodingOf('serial') } };
 }
 
 /** Opens a table as the flags say, with progress and the file's notes on standard error. */

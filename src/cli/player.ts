@@ -1,6 +1,7 @@
 import type { Instant, Reading } from '../core/reading.js';
 import type { Engine } from '../engine/engine.js';
 import type { Happening } from '../inputs/file/recorded.js';
+import type { SpacingChange } from '../inputs/file/spacing.js';
 
 const TICK_MS = 1000;
 /** Past the first hour of a gap the ticks spread out, so that a gap of years costs little more than one of days. */
@@ -9,8 +10,9 @@ const TICK_SHARE_OF_GAP = 1 / 3600;
 /** Feeds a file's rows to an engine. For a recording it also stands in for the service's clock. */
 export class Player {
   #lastTick: Instant | undefined;
+  #lastTimeMs = 0;
 
-  constructor(private readonly engine: Pick<Engine, 'ingest' | 'tick' | 'setLink' | 'lastScore'>) {}
+  constructor(private readonly engine: Pick<Engine, 'ingest' | 'tick' | 'setLink' | 'command' | 'lastScore'>) {}
 
   /** Gives the row's score. */
   play(reading: Reading): number {
@@ -18,6 +20,7 @@ export class Player {
     if (reading.delivery === 'stale' && Object.keys(reading.values).length === 0) return 0;
     if (reading.steadyMs !== undefined) this.#tickUpTo({ timeMs: reading.timeMs, steadyMs: reading.steadyMs });
     this.engine.ingest(reading);
+    this.#lastTimeMs = reading.timeMs;
     return this.engine.lastScore;
   }
 
@@ -26,6 +29,12 @@ export class Player {
     this.#tickUpTo(now);
     if ('tick' in happening) this.engine.tick(now);
     else this.engine.setLink(happening.linkChange.link, happening.linkChange.isUp, now, happening.linkChange.cause);
+  }
+
+  /** Has a device learned afresh. Where its rows become sparser, even how long it may be silent no longer holds. */
+  restart({ device, fromMs, toMs }: SpacingChange): void {
+    const now = { timeMs: this.#lastTimeMs, steadyMs: this.#lastTimeMs };
+    this.engine.command({ command: toMs > fromMs ? 'forget' : 'relearn', device }, now);
   }
 
   #tickUpTo(now: Instant): void {

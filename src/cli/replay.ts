@@ -1,13 +1,16 @@
 import { basename } from 'node:path';
+import type { Config } from '../config/load.js';
 import type { AlertEvent } from '../core/alert.js';
 import { InputError } from '../core/errors.js';
 import { counted, listSome, printable } from '../core/text.js';
 import { Engine } from '../engine/engine.js';
 import type { EngineSettings } from '../engine/settings.js';
 import { alertLine } from '../formats/alert-text.js';
-import { openReadings } from '../inputs/file/reading-file.js';
+import type { ReadingFile } from '../inputs/file/reading-file.js';
+import { openSeveral } from '../inputs/file/several-files.js';
+import { readWithRestarts } from '../inputs/file/spacing.js';
 import { type FlagValues, parseCall } from './command.js';
-import { FILE_FLAGS, fileOptionsOf } from './file-flags.js';
+import { FILE_FLAGS, fileOptionsIn, fileOptionsOf } from './file-flags.js';
 import { choiceOf, listOf } from './flag-values.js';
 import { Player } from './player.js';
 import { Progress } from './progress.js';
@@ -15,25 +18,27 @@ import { REPORT_FLAG, ReportFile } from './report-file.js';
 import { printNotes, withResults } from './results.js';
 
 const SYNTAX = {
-  usage: 'replay FILE [options]',
+  usage: 'replay FILE... [options]',
   description:
-    'Prints the alerts that a CSV, JSON Lines or recorded file would have raised, had it arrived live.\n' +
-    'FILE may be gzip, or - for standard input. Its layout is found by itself; the later options overrule that.',
+    'Prints the alerts that files of readings would have raised, had they arrived live.\n' +
+    'FILE is CSV, .xlsx, JSON Lines, a recording, or a raw capture of a broker or a serial port.\n' +
+    'It may be gzip, or - for standard input. Its layout is found by itself; the later options overrule that.',
   flags: {
     format: { value: 'NAME', help: 'text (the default), or jsonl for the events as they are published.' },
     scores: { help: 'Print {"sample":N,"score":S} for every row, in place of alerts.' },
     detectors: { value: 'A,B', repeatable: true, help: 'Run exactly these detectors.' },
     model: { value: 'FILE', help: 'Also run the surprisal detector, with this ONNX model.' },
     sensitivity: { value: 'N', help: 'From 1 to 10, or low, normal or high. Default: 5.' },
-    config: { value: 'FILE', short: 'c', help: 'Take detectors, rules and sensitivity from this config.' },
+    config: { value: 'FILE', short: 'c', help: 'Take detectors, rules, sensitivity and mappings from this config.' },
     ...REPORT_FLAG,
     ...FILE_FLAGS,
   },
-  operands: [1, 1],
+  operands: [1, Number.POSITIVE_INFINITY],
   examples: [
     'replay pump.csv',
     'replay pump.csv --report pump.html',
     'replay pump.csv --columns Current,Pressure --format jsonl',
+    'replay logs/pump-*.csv',
     'replay history.csv.gz --date-order dmy -c driftgate.yaml',
   ],
 } as const;
@@ -49,10 +54,8 @@ function sensitivityOf(given: string): EngineSettings['sensitivity'] {
   throw new InputError(`--sensitivity: expected a number from 1 to 10, or low, normal or high, not "${given}"`);
 }
 
-async function settingsOf({ config, sensitivity, model, 'time-zone': timeZone }: ReplayFlags): Promise<EngineSettings> {
-  const settings: EngineSettings = { gateway: REPLAY_NAME };
-  if (config !== undefined)
-    Object.assign(settings, (await import('../config/load.js')).loadConfig(config).engineSettings);
+function settingsOf({ sensitivity, model, 'time-zone': timeZone }: ReplayFlags, config?: Config): EngineSettings {
+  const settings: EngineSettings = { gateway: REPLAY_NAME, ...config?.engineSettings };
   if (sensitivity !== undefined) settings.sensitivity = sensitivityOf(sensitivity);
   if (timeZone !== undefined) settings.timeZone = timeZone;
   if (model !== undefined) {
@@ -73,11 +76,12 @@ export async function run(args: string[]): Promise<void> {
   const fileOptions = fileOptionsOf(flags);
   const chosen = listOf('detectors', flags.detectors);
   const only = chosen && flags.model !== undefined ? [...new Set([...chosen, 'surprisal'])] : chosen;
-  const settings = await settingsOf(flags);
+  const config = flags.config === undefined ? undefined : (await import('../config/load.js')).loadConfig(flags.config);
+  const settings = settingsOf(flags, config);
   const reportFile = flags.report === undefined ? undefined : new ReportFile(flags.report, call.operands);
-  const file = await openReadings(call.operands[0], { ...fileOptions, timeZone: settings.timeZone });
+  const file = await openSeveral(call.operands, { ...fileOptions, ...(config && fileOptionsIn(config)) });
   // A table's days are its own clock's, whichever machine replays it. A recording is judged as `run` would judge it.
-  if (!file.isRecording) settings.timeZone ??= 'UTC';
+  if (file.kind !== 'recording') settings.timeZone ??= 'UTC';
 
   await withResults(async (results) => {
     const progress = new Progress(file.name);
@@ -88,7 +92,7 @@ export async function run(args: string[]): Promise<void> {
     const onEvent = (event: AlertEvent): void => {
       if (event.event === 'raised') raisedCount++;
       report?.note(event);
-      if (!flags.scores) results.line(format === 'jsonl' ? printable(JSON.stringify(event)) : alertLine(event));
+      if (!flags.scores) results.line(format === 'jsonl' ? printable(JSON.stringify(event)) : lineOf(event, file));
     };
     const onWarning = (message: string): void => {
       progress.clear();
@@ -98,23 +102,22 @@ export async function run(args: string[]): Promise<void> {
     const engine = new Engine(settings, { onEvent, onWarning, idPrefix: REPLAY_NAME, only, extraDetectors });
     const player = new Player(engine);
     let playedCount = 0;
-    const { rowCount, notes } = await file
-      .read({
-        reading: (reading) => {
-          const score = player.play(reading);
-          playedCount++;
-          if (flags.scores) results.line(`{"sample":${reading.row},"score":${score}}`);
-        },
-        happening: (happening) => player.playHappening(happening),
-        pause: async (share) => {
-          if (results.hasPending) progress.clear();
-          await results.flush();
-          progress.update(playedCount, share);
-        },
-      })
-      .finally(() => progress.clear());
+    const { rowCount, notes } = await readWithRestarts(file, {
+      reading: (reading) => {
+        const score = player.play(reading);
+        playedCount++;
+        if (flags.scores) results.line(`{"sample":${reading.row},"score":${score}}`);
+      },
+      happening: (happening) => player.playHappening(happening),
+      restart: (change) => player.restart(change),
+      pause: async (share) => {
+        if (results.hasPending) progress.clear();
+        await results.flush();
+        progress.update(playedCount, share);
+      },
+    }).finally(() => progress.clear());
     await results.flush();
-    printNotes([...notes, ...settingsLeftOut(engine)]);
+    printNotes([...notes, ...settingsLeftOut(engine), ...engine.unmatchedRules()]);
     const outcome = outcomeOf(rowCount, raisedCount, engine.openIncidents().length);
     if (format !== 'jsonl' && !flags.scores) printNotes([`${file.name}: ${outcome}`]);
     if (report) {
@@ -126,6 +129,13 @@ export async function run(args: string[]): Promise<void> {
       );
     }
   }, reportFile !== undefined);
+}
+
+/** Where the times are made up, the row's number stands in their place. */
+function lineOf(event: AlertEvent, { hasTimes, kind }: ReadingFile): string {
+  const line = alertLine(event);
+  const isFromPayload = kind === 'capture' && event.time >= '2000';
+  return hasTimes || isFromPayload ? line : line.replace(/^\S+/, `row ${event.sample}`.padEnd(10));
 }
 
 function settingsLeftOut(engine: Engine): string[] {

@@ -38,6 +38,7 @@ const hint = z.object({
   kind: z.enum(['gauge', 'switch', 'counter', 'angle']).optional(),
   quantity: z.string().optional(),
   isWanted: z.boolean().optional(),
+  label: name.optional(),
 });
 const reading = z.object({
   device: name,
@@ -51,6 +52,9 @@ const reading = z.object({
   delivery: z.enum(['stale', 'cached', 'on-change']).optional(),
   format: z.string().optional(),
   link: z.string().optional(),
+  label: name.optional(),
+  family: name.optional(),
+  replaces: name.optional(),
 });
 const entrySchema = z.union([
   z.object({ reading }),

@@ -6,6 +6,17 @@ const NO_VALUE = new Set([
   -2147483648, 4294967295,
 ]);
 
+/** What data loggers write for "out of range". A signal of their own size may really pass through them. */
+const OUT_OF_RANGE = new Set(
+  [99.9, 99.99, 888.8, 888.88, 888.9, 999.9, 999.99, 6999, 7999, 8888, 9999, 9999.9, 9999.99, 99_999, 999_999].flatMap(
+    (code) => (code < 100 ? [-code] : [code, -code]),
+  ),
+);
+/** In a temperature: an emonTx's failed probe reads, and an open thermocouple. */
+const NO_TEMPERATURE = new Set([300, 301, 302, 303, 304, 1023.75, 2047.75]);
+/** These two kinds count only at this many times the largest size that the signal has had. */
+const FAR_RATIO = 2;
+
 /** A DS18B20 that has just been powered, in °C and °F. A boiler may really be this hot. */
 const POWER_ON = new Set([85, 185]);
 const POWER_ON_LEAST_JUMP = 5;
@@ -25,10 +36,16 @@ export interface Past {
 
 /** Whether a number stands for a failed read. */
 export function isSentinel(value: number, past: Past, name: string, unit: string): boolean {
-  if (value > -127 && value < 85) return false;
+  if (value > -99.9 && value < 85) return false;
   const reach = REACH_STEPS * past.typicalStep;
   if (POWER_ON.has(value)) return isPowerOnValue(value, Math.max(reach, POWER_ON_LEAST_JUMP), past, name, unit);
   if (isWithin(value, reach, past)) return false;
+  if (!NO_VALUE.has(value) && (OUT_OF_RANGE.has(value) || NO_TEMPERATURE.has(value))) {
+    const isTemperature = namesTemperature(name, unit);
+    if (past.count === 0) return value < -100 || (isTemperature && OUT_OF_RANGE.has(value));
+    const isFar = Math.abs(value) > FAR_RATIO * Math.max(-past.lowest, past.highest);
+    return isFar && (isTemperature || OUT_OF_RANGE.has(value));
+  }
   // The second is a Shelly add-on without its probe.
   return (
     NO_VALUE.has(value) || (value >= 998 && value <= 1000 && namesTemperature(name, unit) && !(past.highest > 500))

@@ -1,4 +1,6 @@
+import { plainSpelling } from './local-clocks.js';
 import type { DateOrder } from './options.js';
+import { ZONE_HOURS } from './zones.js';
 
 export const DAY_MS = 86_400_000;
 const LONGEST_TIME = 80;
@@ -29,11 +31,6 @@ const MONTHS = [
 ].map((starts) => new RegExp(`^(?:${starts})\\p{L}{0,7}$`, 'iu'));
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /i;
 
-/** Only abbreviations with one meaning in common use. */
-const ZONE_HOURS: Readonly<Record<string, number>> = {
-  ...{ Z: 0, UTC: 0, GMT: 0, WET: 0, WEST: 1, BST: 1, CET: 1, CEST: 2, EET: 2, EEST: 3, JST: 9, AEST: 10, AEDT: 11 },
-  ...{ EST: -5, EDT: -4, CDT: -5, MST: -7, MDT: -6, PST: -8, PDT: -7 },
-};
 const CLOCK = new RegExp(
   '(?:^|[\\sT_,:-])(\\d\\d?):(\\d\\d)(?::(\\d\\d(?:[.,]\\d+)?))?(?:\\s?([ap])\\.?m\\.?)?' +
     `(?:\\s?(${Object.keys(ZONE_HOURS).join('|')}))?(?:\\s?([-+])(\\d\\d?):?(\\d\\d)?)?(?: UTC| \\(.*\\)|\\[.*\\])?(?=$|,?\\s)`,
@@ -50,9 +47,8 @@ export function splitTime(given: string): WrittenTime | undefined {
   if (given.length > LONGEST_TIME || given === '') return undefined;
   const compact = COMPACT.exec(given);
   const [, year, month, day, hour = '00', minute = '00', second = '00', zone = ''] = compact ?? [];
-  const text = compact ? `${year}-${month}-${day} ${hour}:${minute}:${second}${zone}` : given;
-  // An Apache log puts a colon after the year, where the search for the clock must not begin.
-  const match = CLOCK.exec(text.replace(/(\/\d{4}):/, '$1 '));
+  const text = compact ? `${year}-${month}-${day} ${hour}:${minute}:${second}${zone}` : plainSpelling(given);
+  const match = CLOCK.exec(text);
   if (!match) return { date: text, clockMs: 0, offsetMs: undefined };
   const [whole, hours, minutes, seconds = '0', half, zoneName, sign, offsetHours, offsetMinutes = '0'] = match;
   const secondCount = Number(seconds.replace(',', '.'));
@@ -86,23 +82,29 @@ export function parseDate(date: string, order: DateOrder): number {
   const parts = date
     .replace(WEEKDAY, '')
     .replace(/(?<=\d)(?:st|nd|rd|th)\b/, '')
-    .split(/[\s,./年月日-]+/)
+    .split(/[\s,./年月日년월일-]+/)
     .filter((part) => part !== '');
   if (parts.length !== 3) return Number.NaN;
   const nameAt = parts.findIndex((part) => !/^\d+$/.test(part));
   if (nameAt >= 0) {
     const month = MONTHS.findIndex((pattern) => pattern.test(parts[nameAt])) + 1;
     const [first, last] = parts.filter((_, index) => index !== nameAt);
-    return first.length === 4 ? fromParts(first, month, last) : fromParts(last, month, first);
+    const isYearFirst = first.length === 4 || (order === 'ymd' && last.length < 4);
+    return isYearFirst ? fromParts(first, month, last) : fromParts(last, month, first);
   }
   const [first, second, third] = parts;
-  if (first.length === 4 || order === 'ymd') return fromParts(first, second, third);
+  if (first.length === 4 || order === 'ymd' || /[年년]/.test(date)) return fromParts(first, second, third);
   return order === 'dmy' ? fromParts(third, second, first) : fromParts(third, first, second);
 }
 
-/** The orders in which a date is a real day. Nobody writes a two-digit year first, except with hyphens. */
+/** Whether a date's first and last numbers could each be its year. */
+export function hasShortYear(date: string): boolean {
+  return /^\d\d[-./ ]+(?:\d\d?|\p{L}+)[-./ ]+\d\d?\.?$/u.test(date);
+}
+
+/** The orders in which a date is a real day. */
 export function possibleOrders(date: string): DateOrder[] {
-  const orders: DateOrder[] = /^\d\d-\d\d-\d\d$/.test(date) ? ['dmy', 'mdy', 'ymd'] : ['dmy', 'mdy'];
+  const orders: DateOrder[] = hasShortYear(date) ? ['dmy', 'mdy', 'ymd'] : ['dmy', 'mdy'];
   return orders.filter((order) => !Number.isNaN(parseDate(date, order)));
 }
 

@@ -1,24 +1,18 @@
 import { InputError } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
-import type { FieldValue, Reading, SignalHint } from '../../core/reading.js';
+import type { SignalHint } from '../../core/reading.js';
 import { counted } from '../../core/text.js';
-import { BoundedMap } from '../bounded-map.js';
 import { emptyRecord, unitHint } from '../fields.js';
 import { meaningOf } from '../names.js';
-import { CellReader, looksLikeValue, splitUnit } from './numbers.js';
+import { LongFormReader } from './long-form.js';
+import { looksLikeNumber, looksLikeValue } from './numbers.js';
 import { filledWidth, RecordSplitter } from './records.js';
 import { influxRoles, joinCells, type Roles } from './roles.js';
 import { type LineReader, quoted, type ReadContext, RowMaker } from './rows.js';
 import { mostly, type Shape } from './shape.js';
+import { SignalCellReader, type SignalCells } from './signal-cells.js';
 import type { Layout } from './survey.js';
-
-interface Signal {
-  readonly name: string;
-  /** Text is a failed read only in a signal that has had a value. Until then it may be one of remarks. */
-  hasHadValue: boolean;
-  /** The unit that its cells carry, as in `21.5 °C`. */
-  readonly suffix?: string;
-}
+import { commonUnit, isMultiple, splitUnit } from './units.js';
 
 const SUMMARY_ROW = /^(?:grand )?(?:totals?|sum|summe|average|mean):?$/i;
 const INFLUX_BOOKKEEPING = ['result', 'table', '_start', '_stop'];
@@ -46,9 +40,9 @@ export function signalNames({ names, roles, shape }: Layout): string[] {
 export class DelimitedReader implements LineReader {
   readonly #records: RecordSplitter;
   readonly #rows: RowMaker;
-  readonly #cells: CellReader;
-  readonly #columns: (Signal & { readonly column: number })[] = [];
-  readonly #longSignals = new BoundedMap<Signal>(LIMITS.fieldsPerMessage);
+  readonly #cells: SignalCellReader;
+  readonly #columns: (SignalCells & { readonly column: number })[] = [];
+  readonly #longForm: LongFormReader;
   #hints: Record<string, SignalHint> | undefined;
   #roles: Roles;
   #width: number;
@@ -60,15 +54,21 @@ export class DelimitedReader implements LineReader {
   ) {
     this.#records = new RecordSplitter(shape.delimiter, (cells, lineNumber) => this.#takeRecord(cells, lineNumber));
     this.#rows = new RowMaker(layout, context);
-    this.#cells = new CellReader(layout.decimal);
+    this.#cells = new SignalCellReader(layout.decimal, context.tally);
+    this.#longForm = new LongFormReader(layout.names, this.#cells, context);
     this.#roles = layout.roles;
     this.#width = shape.width;
-    if (layout.roles.long) return;
+    const { long, source } = layout.roles;
+    if (long) {
+      for (const [column, name] of source ? [] : signalNames(layout).entries()) {
+        const isUsed = name === '' || column === long.signal || column === long.value;
+        if (!isUsed && mostly(layout.rows, column, looksLikeNumber)) context.selection.leftOut.add(name);
+      }
+      return;
+    }
     for (const [column, name] of signalNames(layout).entries()) {
       if (name !== '' && context.selection.keeps(name)) this.#addColumn(column, name);
     }
-    const unmatched = context.selection.unmatched('columns');
-    if (unmatched.length > 0) throw new InputError(unmatched.join('\n'));
   }
 
   take(line: string | undefined, lineNumber: number): void {
@@ -85,15 +85,23 @@ export class DelimitedReader implements LineReader {
 
   #addColumn(column: number, name: string): void {
     const { rows } = this.layout;
-    const firstUnit = rows.map(({ cells }) => splitUnit(cells[column] ?? '')?.unit).find(Boolean);
-    const suffix =
-      firstUnit && mostly(rows, column, (cell) => splitUnit(cell)?.unit === firstUnit) ? firstUnit : undefined;
+    const cells = rows.map((row) => row.cells[column]).filter(Boolean);
+    const units = cells.flatMap((cell) => splitUnit(cell)?.unit ?? []);
+    const plainCount = cells.filter(looksLikeNumber).length;
+    const isShortened = plainCount > 0 && units.every(isMultiple);
+    const suffix = units.length > plainCount && !isShortened ? commonUnit(units) : undefined;
+    const valueCount = cells.filter(looksLikeValue).length + (suffix || isShortened ? units.length : 0);
     // A stray number among remarks, or `low` among grades, must not make a signal that then seems to fail.
-    if (!suffix && !this.context.options.columns && mostly(rows, column, (cell) => !looksLikeValue(cell))) {
+    if (!this.context.options.columns && valueCount * 2 < cells.length) {
       this.context.selection.leftOut.add(name);
       return;
     }
-    this.#columns.push({ column, name, suffix, hasHadValue: mostly(rows, column, looksLikeValue) });
+    this.#columns.push({
+      column,
+      name,
+      unit: suffix ?? (cells.length > 0 ? '' : undefined),
+      hasHadValue: valueCount * 2 > cells.length,
+    });
     const stated = this.shape.units?.[column]?.replace(/^[([]|[)\]]$|^-$/g, '');
     const hint = meaningOf(name).hint ?? unitHint(suffix ?? stated);
     if (!hint) return;
@@ -116,10 +124,10 @@ export class DelimitedReader implements LineReader {
       lineNumber,
     );
     if (!reading) return;
-    if (long) this.#fillLong(reading, cells, long, lineNumber);
+    if (long) this.#longForm.fill(reading, cells, this.#roles, lineNumber);
     else {
       for (const signal of this.#columns) {
-        const value = this.#valueOf(signal, cells[signal.column], lineNumber);
+        const value = this.#cells.read(signal, cells[signal.column], lineNumber);
         if (value !== undefined) reading.values[signal.name] = value;
       }
       if (this.#hints) reading.hints = this.#hints;
@@ -129,7 +137,9 @@ export class DelimitedReader implements LineReader {
 
   /** Why a record is not a data row. Files that were joined end to end repeat their header. */
   #faultOf(cells: string[]): string | undefined {
-    const { header, isRagged } = this.shape;
+    const { header } = this.shape;
+    // Only the rows of thermostats have their attributes.
+    const isRagged = this.shape.isRagged || (this.#roles.source === 'home-assistant' && cells.length >= 3);
     const influx = this.#roles.long && cells.includes('_time') ? influxRoles(cells) : undefined;
     if (influx) {
       // Each table of an InfluxDB export may have other tags.
@@ -145,33 +155,5 @@ export class DelimitedReader implements LineReader {
     const { long } = this.#roles;
     if (long && !cells[long.signal]) return 'it names no signal';
     return long && cells[long.signal].length > LIMITS.nameLength ? "the signal's name is too long" : undefined;
-  }
-
-  #fillLong(reading: Reading, cells: string[], long: NonNullable<Roles['long']>, lineNumber: number): void {
-    const name = cells[long.signal];
-    if (!this.context.selection.keeps(name)) return;
-    let signal = this.#longSignals.get(name);
-    if (!signal) {
-      signal = { name, hasHadValue: false };
-      this.#longSignals.set(name, signal);
-    }
-    const value = this.#valueOf(signal, cells[long.value], lineNumber);
-    if (value === undefined) return;
-    reading.values[name] = value;
-    const hint = meaningOf(name).hint ?? (long.unit === undefined ? undefined : unitHint(cells[long.unit]));
-    if (hint) reading.hints = { [name]: hint };
-  }
-
-  #valueOf(signal: Signal, cell: string | undefined, lineNumber: number): FieldValue | undefined {
-    if (!cell) return undefined;
-    const parts = signal.suffix === undefined ? undefined : splitUnit(cell);
-    const value = this.#cells.read(parts && parts.unit === signal.suffix ? parts.number : cell, lineNumber);
-    if (value !== undefined && value !== null) {
-      signal.hasHadValue = true;
-      return value;
-    }
-    if (!signal.hasHadValue) return undefined;
-    this.context.tally.unreadableCells.note(lineNumber, `${quoted(cell)} in ${signal.name}`);
-    return null;
   }
 }

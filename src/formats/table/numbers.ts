@@ -89,10 +89,3 @@ export function looksLikeValue(cell: string): boolean {
 export function looksLikeNumber(cell: string): boolean {
   return typeof ANY_MARK.read(cell, 0) === 'number';
 }
-
-/** The number and the unit of a cell such as `21.5 °C` or `40%`. */
-export function splitUnit(cell: string): { number: string; unit: string } | undefined {
-  const match =
-    cell.length > LONGEST_NUMBER ? null : /^([-+]?\d[\d.,]*)(?:\s?(%|°[CF]?)|\s([\p{L}/²³]{1,6}))$/u.exec(cell);
-  return match ? { number: match[1], unit: match[2] ?? match[3] } : undefined;
-}

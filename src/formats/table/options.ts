@@ -1,3 +1,5 @@
+import type { DecodingOptions } from '../options.js';
+
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
@@ -22,12 +24,20 @@ export interface FileOptions {
   readonly intervalMs?: number;
   readonly timeUnit?: TimeUnit;
   readonly dateOrder?: DateOrder;
-  /** The IANA zone of times that name none. Default UTC. */
+  /** The IANA zone of times that name none. It overrules a zone in the header. */
   readonly timeZone?: string;
+  /** The same, where the header names none either. Default UTC. */
+  readonly defaultTimeZone?: string;
   readonly decimal?: DecimalMark;
   /** One character. A space stands for any run of blanks. */
   readonly delimiter?: string;
   /** From 1, or 0 for none. */
   readonly headerLine?: number;
   readonly encoding?: string;
+  /** Home Assistant's entities are the signals of one device, and not a device each. */
+  readonly joinsEntities?: boolean;
+  /** Of a workbook: a name, or a number from 1. */
+  readonly sheet?: string;
+  /** How the service would decode a raw capture of its broker, or of its serial port. */
+  readonly decoding?: { readonly messages?: DecodingOptions; readonly stream?: DecodingOptions };
 }

@@ -6,7 +6,7 @@ import { looksLikeNumber, looksLikeValue } from './numbers.js';
 import type { FileOptions } from './options.js';
 import { type HeadRow, mostly } from './shape.js';
 import { epochUnitOf, type TimeStyle } from './times.js';
-import { deviceRank, isTimeName, signalRank, unitRank, valueRank } from './vocabulary.js';
+import { deviceRank, isIdName, isTimeName, signalRank, unitRank, valueRank } from './vocabulary.js';
 
 /** Indexes of columns. */
 export interface Roles {
@@ -16,12 +16,16 @@ export interface Roles {
   readonly device: readonly number[];
   /** Long form: each row holds one value, and names its signal. */
   readonly long?: { readonly signal: number; readonly value: number; readonly unit?: number };
+  /** An export whose columns are known, so that none need be guessed. */
+  readonly source?: 'influx' | 'home-assistant';
 }
 
 /** The first rows of a file. A column without a name has an empty one. */
 export interface Head {
   readonly names: readonly string[];
   readonly rows: readonly HeadRow[];
+  /** Columns from here on are the nested fields of JSON objects, which can only name devices. */
+  readonly firstNested?: number;
 }
 
 const INFLUX_COLUMNS = ['', 'result', 'table', '_start', '_stop', '_time', '_value', '_field'];
@@ -72,6 +76,12 @@ function findTime(head: Head, columns: readonly number[], { timeColumn }: FileOp
   const lacksClock =
     date !== undefined && mostly(rows, date, (cell) => !cell.includes(':') && splitTime(cell)?.clockMs === 0);
   if (lacksClock && clocks.length > 0) return [date, clocks[0]];
+  // `10.15` and `101500` are clocks only beside a date, and under a heading that says so.
+  const isLocalClock = (column: number): boolean =>
+    rows.filter(({ cells }) => splitTime(`2000-01-01 ${cells[column]}`)?.date === '2000-01-01').length >
+    0.9 * rows.length;
+  const localClock = named.find((column) => column !== date && !/^t$/i.test(names[column]) && isLocalClock(column));
+  if (lacksClock && localClock !== undefined) return [date, localClock];
   const isEpoch = (column: number): boolean =>
     mostly(rows, column, (cell) => !!epochUnitOf(Number(cell.replace(',', '.'))));
   const namedEpoch = named.find(isEpoch);
@@ -129,7 +139,11 @@ function findLongForm(
     const namesDevices =
       options.deviceColumn === undefined &&
       rest.some((column) => deviceRank(names[column]) >= 0 && holdsNames(head, column));
-    return namesDevices ? undefined : unnamedLongForm(head, time, rest);
+    const long = namesDevices ? undefined : unnamedLongForm(head, time, rest);
+    // In `time,room,temperature` the words name devices, and the heading names the signal.
+    const isHeaded =
+      long && (isIdName(names[long.signal]) || (names[long.value] !== '' && valueRank(names[long.value]) < 0));
+    return isHeaded && options.deviceColumn === undefined && !options.columns && !options.ignore ? undefined : long;
   }
   const others = rest.filter((column) => column !== signal);
   const numeric = others.filter((column) => mostly(rows, column, looksLikeValue));
@@ -156,7 +170,26 @@ export function influxRoles(names: readonly string[]): Roles | undefined {
   );
   if (time < 0 || signal < 0 || value < 0) return undefined;
   const device = [...names.keys()].filter((column) => !INFLUX_COLUMNS.includes(names[column].toLowerCase()));
-  return { time: [time], device, long: { signal, value } };
+  return { time: [time], device, long: { signal, value }, source: 'influx' };
+}
+
+/** Home Assistant's history: each entity is a device, unless another column or none is chosen for that. */
+function homeAssistantRoles(
+  head: Head,
+  options: FileOptions,
+  chosen: readonly number[] | undefined,
+): Roles | undefined {
+  const [signal, value, unit] = [/^entity_id$/i, /^state$/i, /^unit(?:_of_measurement)?$/i].map((pattern) =>
+    head.names.findIndex((name) => pattern.test(name)),
+  );
+  if (signal < 0 || value < 0 || chosen?.includes(signal)) return undefined;
+  if (!/^entity_id$/i.test(options.signalColumn ?? 'entity_id')) return undefined;
+  if (!mostly(head.rows, signal, (cell) => /^[a-z_]+\.\w+$/i.test(cell))) return undefined;
+  const time = findTime(head, [...head.names.keys()].slice(0, head.firstNested), options);
+  const long = { signal, value, unit: unit < 0 ? undefined : unit };
+  return time.length > 0
+    ? { time, device: chosen ?? (options.joinsEntities ? [] : [signal]), long, source: 'home-assistant' }
+    : undefined;
 }
 
 export function findRoles(head: Head, options: FileOptions): Roles {
@@ -168,8 +201,11 @@ export function findRoles(head: Head, options: FileOptions): Roles {
       : deviceColumn?.split(',').map((name) => namedColumn(head, name.trim(), '--device-column'));
   const influx = options.timeColumn || options.signalColumn ? undefined : influxRoles(names);
   if (influx) return { ...influx, device: chosen ?? influx.device };
-  const time = findTime(head, [...names.keys()], options);
-  const rest = [...names.keys()].filter((column) => !time.includes(column) && !chosen?.includes(column));
+  const entities = homeAssistantRoles(head, options, chosen);
+  if (entities) return entities;
+  const columns = [...names.keys()].slice(0, head.firstNested);
+  const time = findTime(head, columns, options);
+  const rest = columns.filter((column) => !time.includes(column) && !chosen?.includes(column));
   const long = findLongForm(head, time, rest, options);
   const device = bestRanked(
     names,

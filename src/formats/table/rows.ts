@@ -21,6 +21,12 @@ export class Tally {
   readonly unreadableRows = new Trouble();
   readonly unreadableCells = new Trouble();
   readonly stepsBack = new Trouble();
+  /** Rows that have the time and the device of the row before. */
+  readonly repeats = new Trouble();
+  /** What the decoder of a capture had to say. */
+  readonly hints = new Set<string>();
+  /** A capture without times of arrival is going by those in its payloads. */
+  hasPayloadTimes = false;
 }
 
 export function quoted(cell: string): string {
@@ -67,6 +73,8 @@ export class RowMaker {
     if (device.length > LIMITS.nameLength) return this.refuse(lineNumber, "the device's name is too long");
     const name = device || this.context.device;
     if (timeMs < this.#timeMs && name === this.#device) this.context.tally.stepsBack.note(lineNumber, quoted(time));
+    if (timeMs === this.#timeMs && name === this.#device && this.#row > 0)
+      this.context.tally.repeats.note(lineNumber, quoted(time));
     this.#timeMs = timeMs;
     this.#device = name;
     return this.#next();

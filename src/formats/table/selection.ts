@@ -28,6 +28,20 @@ export class Selection {
     return verdict;
   }
 
+  /** An attribute of an entity goes by either name, and by both joined. */
+  keepsAttribute(entity: string, attribute: string): boolean {
+    const verdicts = [entity, attribute, `${entity}.${attribute}`].map((name) => this.keeps(name, false));
+    const { columns, ignore } = this.options;
+    const isIgnored = ignore?.some((pattern) => fits(pattern, entity) || fits(pattern, attribute));
+    return columns ? !isIgnored && verdicts.includes(true) : !verdicts.includes(false);
+  }
+
+  /** A signal that has held nothing but text counts as left out. */
+  noteUse(signal: string, hasHadValue: boolean): void {
+    if (hasHadValue) this.leftOut.delete(signal);
+    else if (this.leftOut.size < MOST_NAMES) this.leftOut.add(signal);
+  }
+
   keepsDevice(device: string): boolean {
     if (this.options.device === undefined) return true;
     let verdict = this.#deviceVerdicts.get(device);
@@ -71,6 +85,7 @@ function fits(pattern: string, name: string): boolean {
 function isMeasurement(name: string): boolean {
   const { role } = meaningOf(name);
   if (role === 'housekeeping' || role === 'time' || labelRank(name) >= 0 || rowNumberRank(name) >= 0) return false;
+  if (name === '#') return false;
   // A `t` or a `time` that is not the file's time is a temperature or a duration.
   return role === 'maybe-time' || !isTimeName(name);
 }

@@ -3,9 +3,10 @@ import { InputError } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
 import { looksLikeTime } from './dates.js';
 import { isFiller } from './lines.js';
-import { looksLikeNumber, looksLikeValue, splitUnit } from './numbers.js';
+import { looksLikeNumber, looksLikeValue } from './numbers.js';
 import type { FileOptions } from './options.js';
 import { BLANKS, filledWidth, NO_DELIMITER, RecordSplitter, splitCells } from './records.js';
+import { splitUnit } from './units.js';
 import { isTimeName, isUnit } from './vocabulary.js';
 
 export interface NumberedLine {

@@ -1,91 +1,103 @@
 import { InputError } from '../../core/errors.js';
-import { isObject, parseAlmostJson } from '../flatten.js';
+import { parseAlmostJson } from '../flatten.js';
 import { isRecordingHeader } from '../recording.js';
-import { parseDate, possibleOrders, splitTime } from './dates.js';
-import { jsonCell, jsonText } from './json-lines.js';
+import { type CaptureKind, captureKindOf, parseMessage, splitTimePrefix } from './captures.js';
+import { DateOrderSurvey } from './date-order.js';
+import { jsonCells, jsonHead, jsonText } from './json-lines.js';
 import { isFiller, LONGEST_LINE } from './lines.js';
 import { doubtfulNumberError, markShownBy } from './numbers.js';
-import type { DateOrder, DecimalMark, FileOptions } from './options.js';
+import type { DecimalMark, FileOptions } from './options.js';
 import { splitCells } from './records.js';
 import { findRoles, findTimeUnit, type Head, joinCells, type Roles } from './roles.js';
+import { SenderSurvey } from './senders.js';
 import { findShape, type HeadRow, type NumberedLine, type Shape } from './shape.js';
 import { TimeReader, type TimeStyle } from './times.js';
+import { type NamedZone, zoneNamedIn, zoneStatedIn } from './zones.js';
 
-/** How a table is written. */
-export interface Layout extends Head {
+interface Structure extends Head {
   /** Absent for JSON Lines, whose `names` are the keys of its first objects. */
   readonly shape?: Shape;
+  /** A raw capture has one column, its times, if it has any. */
+  readonly capture?: CaptureKind;
   readonly roles: Roles;
+}
+
+/** How a table or a capture is written. */
+export interface Layout extends Structure {
   readonly timeStyle: TimeStyle;
   readonly decimal?: DecimalMark;
   /** The time of the first row that has one. */
   readonly firstTimeMs: number;
   readonly isNewestFirst: boolean;
+  /** Guesses that the layout itself does not show. */
+  readonly notes: readonly string[];
 }
 
 const HEAD_LINES = 100;
 const HEAD_LENGTH = 2 * LONGEST_LINE;
-const MOST_JSON_KEYS = 256;
 
-interface Doubt {
-  readonly text: string;
-  readonly lineNumber: number;
+function capturedTime(capture: CaptureKind, line: string): string {
+  if (capture === 'bytes') return '';
+  return capture === 'lines' ? splitTimePrefix(line).time : (parseMessage(line)?.time ?? '');
 }
 
-function jsonHead(lines: readonly NumberedLine[]): Head | undefined {
-  const filled = lines.filter(({ line }) => !isFiller(line) && jsonText(line) !== '');
-  const objects = filled.flatMap(({ line, lineNumber }) => {
-    const json = /^\s*\{/.test(line) ? parseAlmostJson(jsonText(line)) : undefined;
-    return isObject(json) ? [{ json, lineNumber }] : [];
-  });
-  const startsAsJson = /^\s*(?:\{|\[\s*(?:$|[{["\d]))/.test(lines.find(({ line }) => !isFiller(line))?.line ?? '');
-  if (objects.length * 2 < filled.length || objects.length === 0) {
-    if (!startsAsJson) return undefined;
-    throw new InputError(`it is JSON, but not one object a line; convert a list of objects with: jq -c '.[]'`);
-  }
-  const names = [...new Set(objects.flatMap(({ json }) => Object.keys(json)))].slice(0, MOST_JSON_KEYS);
-  return {
-    names,
-    rows: objects.map(({ json, lineNumber }) => ({ cells: names.map((name) => jsonCell(json[name])), lineNumber })),
-  };
+function captureIn(lines: readonly NumberedLine[], options: FileOptions): Structure | undefined {
+  const { timeColumn, deviceColumn, signalColumn, delimiter, headerLine } = options;
+  if ((timeColumn ?? deviceColumn ?? signalColumn ?? delimiter ?? headerLine) !== undefined) return undefined;
+  const filled = lines.filter(({ line }) => !isFiller(line));
+  const capture = captureKindOf(filled.map(({ line }) => line));
+  if (!capture) return undefined;
+  const rows = filled
+    .map(({ line, lineNumber }) => ({ cells: [capturedTime(capture, line)], lineNumber }))
+    .filter(({ cells }) => cells[0] !== '');
+  return { capture, names: [''], rows, roles: { time: rows.length * 20 > filled.length ? [0] : [], device: [] } };
+}
+
+function tableIn(lines: readonly NumberedLine[], options: FileOptions): Structure {
+  const json = jsonHead(lines);
+  if (json) return { ...json, roles: findRoles(json, options) };
+  const shape = findShape(lines, options);
+  const head = { names: shape.header ?? Array(shape.width).fill(''), rows: shape.rows };
+  return { ...head, shape, roles: findRoles(head, options) };
 }
 
 /**
  * Works out a file's layout from its first lines. It reads further only while a date or a number can be read in two
- * ways, and looks at spelling alone, so nothing that it finds can give away a later reading.
+ * ways, or a column may yet turn out to tell sensors apart. It weighs no measurement, so it cannot give away a later one.
  */
 export class Survey {
   #lines: NumberedLine[] = [];
   #lineCount = 0;
   #length = 0;
   #isRecording = false;
-  #table: (Head & { shape?: Shape; roles: Roles }) | undefined;
-  #orders: readonly DateOrder[] = ['dmy', 'mdy', 'ymd'];
-  #lastDate = '';
-  /** A date such as 01/01/2026 reads the same both ways, but the next one may not. */
-  #mayBecomeDoubtful = false;
-  #doubtfulDate: Doubt | undefined;
+  #structure: Structure | undefined;
+  readonly #dates = new DateOrderSurvey();
+  #senders: SenderSurvey | undefined;
+  #zone: (NamedZone & { readonly lineNumber: number }) | undefined;
   readonly #marks = { point: 0, comma: 0 };
-  #doubtfulNumber: Doubt | undefined;
+  #doubtfulNumber: { readonly text: string; readonly lineNumber: number } | undefined;
 
   constructor(private readonly options: FileOptions) {}
 
+  /** Enough has been seen to read the file. */
+  get canFinish(): boolean {
+    return this.#isRecording || (this.#structure !== undefined && this.#dates.isSettled && !this.#numberDoubt);
+  }
+
+  /** Further lines would change nothing. */
   get isSettled(): boolean {
-    const isOrderOpen = this.#orders.length > 1 && (this.#mayBecomeDoubtful || this.#doubtfulDate !== undefined);
-    return this.#isRecording || (this.#table !== undefined && !isOrderOpen && !this.#numberDoubt);
+    return this.canFinish && !this.#senders?.hasCandidates;
   }
 
   take(line: string | undefined, lineNumber: number): void {
     if (this.isSettled || lineNumber < (this.options.headerLine ?? 0)) return;
     if (line === undefined) {
       if (this.#lineCount === 0) throw new InputError(`line ${lineNumber} is longer than ${LONGEST_LINE} characters`);
-    } else if (this.#table) {
-      const { shape, names } = this.#table;
-      const json = shape ? undefined : parseAlmostJson(jsonText(line));
-      const cells = shape
-        ? splitCells(line, shape.delimiter)
-        : isObject(json) && names.map((name) => jsonCell(json[name]));
-      if (Array.isArray(cells)) this.#weigh({ cells, lineNumber }, this.#table);
+    } else if (this.#structure) {
+      const [isSampled, isWeighed] = [this.#senders?.wantsNext(), !this.canFinish];
+      const cells = isSampled || isWeighed ? cellsOf(line, this.#structure) : undefined;
+      if (cells && isWeighed) this.#weigh({ cells, lineNumber }, this.#structure);
+      if (cells && isSampled) this.#senders?.take(cells);
     } else if (this.#lineCount === 0 && isRecordingHeader(line)) this.#isRecording = true;
     else this.#addToHead({ line, lineNumber });
   }
@@ -93,42 +105,73 @@ export class Survey {
   /** Throws InputError if the file cannot be read, or can be read in two ways. */
   finish(): Layout | 'recording' {
     if (this.#isRecording) return 'recording';
-    const table = this.#table ?? this.#studyHead();
-    const [date, number] = [this.#dateDoubt, this.#numberDoubt];
-    if (date) {
-      const choices = this.#orders.map((order) => `--date-order ${order}`).join(' or ');
-      throw new InputError(
-        `line ${date.lineNumber}: the date "${date.text}" may have its day or its month first; say which with ${choices}`,
-      );
-    }
+    const structure = this.#structure ?? this.#studyHead();
+    const { names, rows, roles } = structure;
+    const dates = this.#dates.finish();
+    const number = this.#numberDoubt;
     if (number) throw doubtfulNumberError(number.text, number.lineNumber);
-    const { timeUnit, dateOrder = this.#orders[0], timeZone, decimal } = this.options;
-    const timeStyle = { unit: timeUnit ?? findTimeUnit(table, table.roles.time), dateOrder, timeZone };
-    const reader = new TimeReader(timeStyle);
-    const times = table.rows
-      .map(({ cells }) => reader.read(joinCells(cells, table.roles.time, ' ')))
-      .filter(Number.isFinite);
+    const { timeUnit: unit = findTimeUnit(structure, roles.time), dateOrder = dates.order, decimal } = this.options;
+    const zone = this.#zoneOf(structure, unit);
+    const timeStyle = { unit, dateOrder, timeZone: zone.timeZone };
+    const [reader, sampleReader] = [new TimeReader(timeStyle), new TimeReader(timeStyle)];
+    const times = rows.map(({ cells }) => reader.read(joinCells(cells, roles.time, ' '))).filter(Number.isFinite);
     const rises = times.filter((timeMs, index) => timeMs > times[index - 1]).length;
     const falls = times.filter((timeMs, index) => timeMs < times[index - 1]).length;
+    const { columns = [], suspect } = this.#senders?.finish((text) => sampleReader.read(text)) ?? {};
+    const suspectName = suspect === undefined ? undefined : names[suspect] || `column${suspect + 1}`;
     const { point, comma } = this.#marks;
     return {
-      ...table,
+      ...structure,
+      roles: { ...roles, device: [...roles.device, ...columns] },
       timeStyle,
       decimal: decimal ?? (comma > point ? 'comma' : point > 0 ? 'point' : undefined),
       firstTimeMs: times[0] ?? 0,
-      isNewestFirst: falls > 2 * rises + 1,
+      isNewestFirst: !structure.capture && falls > 2 * rises + 1,
+      notes: [
+        dates.note,
+        zone.note,
+        suspectName &&
+          `the numbers in "${suspectName}" take turns, and are read as a signal; if they tell sensors apart, say so with --device-column`,
+      ].filter((note) => note !== undefined),
     };
   }
 
-  get #dateDoubt(): Doubt | undefined {
-    return this.#orders.length > 1 ? this.#doubtfulDate : undefined;
-  }
-
-  get #numberDoubt(): Doubt | undefined {
+  get #numberDoubt(): { readonly text: string; readonly lineNumber: number } | undefined {
     return this.#marks.point + this.#marks.comma === 0 ? this.#doubtfulNumber : undefined;
   }
 
+  #zoneOf(
+    { names, rows, roles, shape }: Structure,
+    unit: TimeStyle['unit'],
+  ): Pick<TimeStyle, 'timeZone'> & { note?: string } {
+    const { timeZone, defaultTimeZone } = this.options;
+    const heading = roles.time.map((column) => `${names[column]} ${shape?.units?.[column] ?? ''}`).join(' ');
+    const stated = this.#zone && this.#zone.lineNumber < (rows[0]?.lineNumber ?? 0) ? this.#zone : undefined;
+    const isLocal = roles.time.length > 0 && (unit === undefined || unit === 'spreadsheet');
+    const named = isLocal ? (zoneNamedIn(heading) ?? stated) : undefined;
+    const assumed = timeZone ?? defaultTimeZone;
+    if (
+      !named ||
+      (timeZone !== undefined && named.zone === timeZone) ||
+      (named.zone === 0 && (assumed ?? 'UTC') === 'UTC')
+    )
+      return { timeZone: named?.zone ?? assumed };
+    if (timeZone !== undefined)
+      return {
+        timeZone,
+        note: `its header says ${named.written}, but its times are read in ${timeZone} (--time-zone)`,
+      };
+    if (named.zone !== undefined)
+      return { timeZone: named.zone, note: `its times are read in ${named.written}, as its header says (--time-zone)` };
+    return {
+      timeZone: assumed,
+      note: `its header says ${named.written}, which names no one zone, so its times are read in ${assumed ?? 'UTC'} (--time-zone)`,
+    };
+  }
+
   #addToHead(numbered: NumberedLine): void {
+    const zone = this.#zone ? undefined : zoneStatedIn(numbered.line);
+    if (zone) this.#zone = { ...zone, lineNumber: numbered.lineNumber };
     const isCounted = !isFiller(numbered.line);
     // Of a run of comments only the last can matter, as a header.
     const previous = this.#lines.at(-1);
@@ -139,24 +182,25 @@ export class Survey {
     if (++this.#lineCount >= HEAD_LINES || this.#length > HEAD_LENGTH) this.#studyHead();
   }
 
-  #studyHead(): Head & { shape?: Shape; roles: Roles } {
+  #studyHead(): Structure {
+    const { options } = this;
     if (this.#lineCount === 0)
-      throw new InputError(this.options.headerLine ? 'it ends before --header-line' : 'it is empty');
-    let head = jsonHead(this.#lines);
-    let shape: Shape | undefined;
-    if (!head) {
-      shape = findShape(this.#lines, this.options);
-      head = { names: shape.header ?? Array(shape.width).fill(''), rows: shape.rows };
+      throw new InputError(options.headerLine ? 'it ends before --header-line' : 'it is empty');
+    const structure = captureIn(this.#lines, options) ?? tableIn(this.#lines, options);
+    const { capture, roles, rows } = structure;
+    if (!capture && !roles.source && options.deviceColumn === undefined)
+      this.#senders = new SenderSurvey(structure, roles);
+    for (const row of rows) {
+      this.#weigh(row, structure);
+      if (this.#senders?.wantsNext()) this.#senders.take(row.cells);
     }
-    const table = { ...head, shape, roles: findRoles(head, this.options) };
-    for (const row of head.rows) this.#weigh(row, table);
     this.#lines = [];
-    this.#table = table;
-    return table;
+    this.#structure = structure;
+    return structure;
   }
 
-  #weigh({ cells, lineNumber }: HeadRow, { shape, roles }: { shape?: Shape; roles: Roles }): void {
-    if (roles.time.length > 0 && !this.options.dateOrder) this.#weighDate(cells[roles.time[0]] ?? '', lineNumber);
+  #weigh({ cells, lineNumber }: HeadRow, { shape, roles }: Structure): void {
+    if (roles.time.length > 0 && !this.options.dateOrder) this.#dates.take(cells[roles.time[0]] ?? '', lineNumber);
     if (!shape || this.options.decimal) return;
     for (const [column, text] of cells.entries()) {
       const shown = roles.time.includes(column) ? undefined : markShownBy(text);
@@ -164,20 +208,10 @@ export class Survey {
       else if (shown) this.#marks[shown]++;
     }
   }
+}
 
-  #weighDate(cell: string, lineNumber: number): void {
-    const date = splitTime(cell)?.date;
-    if (!date || date === this.#lastDate) return;
-    this.#lastDate = date;
-    const possible = possibleOrders(date);
-    const fitting = this.#orders.filter((order) => possible.includes(order));
-    if (fitting.length === 0) return;
-    this.#orders = fitting;
-    const days = new Set(fitting.map((order) => parseDate(date, order)));
-    // No country writes the month first with dots.
-    const isDotted = /^\d\d?\. ?\d\d?\./.test(date);
-    const leavesOrderOpen = /^\d\d?[/ -]\d\d?[/ -]/.test(date);
-    if (days.size > 1 && !isDotted) this.#doubtfulDate ??= { text: date, lineNumber };
-    else if (leavesOrderOpen) this.#mayBecomeDoubtful = true;
-  }
+function cellsOf(line: string, { capture, shape, names }: Structure): string[] | undefined {
+  if (capture) return [capturedTime(capture, line)];
+  const cells = shape ? splitCells(line, shape.delimiter) : jsonCells(parseAlmostJson(jsonText(line)), names);
+  return Array.isArray(cells) ? cells : undefined;
 }

@@ -8,7 +8,8 @@ export interface TimeStyle {
   /** What a bare number counts. `epoch` is seconds, or a smaller unit if the size says so. Absent: times are text. */
   readonly unit?: TimeUnit | 'epoch' | 'year';
   readonly dateOrder?: DateOrder;
-  readonly timeZone?: string;
+  /** Of times that name no zone: an IANA name, or a fixed offset east of Greenwich in milliseconds. */
+  readonly timeZone?: string | number;
 }
 
 const QUARTER_HOUR_MS = 900_000;
@@ -42,7 +43,7 @@ export class TimeReader {
 
   constructor(private readonly style: TimeStyle) {
     const { timeZone } = style;
-    this.#zoneClock = timeZone === undefined || timeZone === 'UTC' ? undefined : clockOf(timeZone);
+    this.#zoneClock = typeof timeZone !== 'string' || timeZone === 'UTC' ? undefined : clockOf(timeZone);
   }
 
   /** Epoch milliseconds, or NaN. */
@@ -115,6 +116,7 @@ export class TimeReader {
   }
 
   #fromLocal(localMs: number): number {
+    if (typeof this.style.timeZone === 'number') return localMs - this.style.timeZone;
     const clock = this.#zoneClock;
     if (!clock || !(Math.abs(localMs) <= LATEST_MS)) return localMs;
     const quarterHour = Math.floor(localMs / QUARTER_HOUR_MS);

@@ -19,8 +19,9 @@ function rankIn(list: string): (name: string) => number {
 
 const TIME = new RegExp(
   '^(?:time_?stamp|date_?time|time|date|ts|t|epoch|unix(?:_?time(?:_?stamp)?)?|last_(?:changed|updated)|created_at|' +
-    'elapsed(?:_time)?|seconds|millis|year|zeit(?:stempel|punkt)?|datum(?:_(?:uhr)?zeit)?|uhrzeit|fecha|hora|heure|tijd)' +
-    '(?:_(?:s|sec|ms|us|ns|utc|local|ts))?$',
+    'elapsed(?:_time)?|seconds|millis|year|zeit(?:stempel|punkt)?|datum(?:_(?:uhr)?zeit)?|uhrzeit|fecha|hora|heure|tijd|' +
+    'aika|tid|klokkeslæt|ora|czas|godzina)' +
+    '(?:_(?:s|sec|ms|us|ns|(?:utc|gmt)[_\\d]*|local|ts))?$',
 );
 
 export function isTimeName(name: string): boolean {
@@ -40,6 +41,26 @@ export const deviceRank = rankIn(
   'device device_name device_id entity_id topic host node station machine asset sensor sensor_name sensor_id',
 );
 
+const ID = new RegExp(
+  '(?:^|_)(?:id|uid|uuid|mac|eui|deveui|addr|address|serial|sn|rom|name|location|loc|room|site|place|sensor|probe|' +
+    'device|node|station|tags?|source|meter|model|channel|ch)(?:_(?:no|nr|num|number))?$|^(?:dev|device|sensor|node)id$',
+);
+const ID_OF_NO_SENSOR =
+  /(?:^|_)(?:state|status|mode|error|fault|alarm|event|msg|message|packet|entry|row|step|batch|weather|wifi|user)_/;
+
+/** Whether a column's name says that it tells sensors apart, should its cells take turns. */
+export function isIdName(name: string): boolean {
+  const words = wordsOf(name);
+  return ID.test(words) && !ID_OF_NO_SENSOR.test(words);
+}
+
+/** Whether it counts off the rows within one coarse time, and so only seems to tell sensors apart. */
+export function isCountName(name: string): boolean {
+  return /(?:^|_)(?:h|hour|hr|min|minute|s|sec|second|ms|msec|millis\w*|sample|seq|count|counter|index|i|n)s?$/.test(
+    wordsOf(name),
+  );
+}
+
 export const unitRank = rankIn('unit units unit_of_measurement');
 
 /** Answers that someone added to a data set. A detector that watched them would be cheating. */
@@ -48,7 +69,7 @@ export const labelRank = rankIn('label labels class target anomaly is_anomaly ou
 export const rowNumberRank = rankIn('index idx row row_number entry_id record unnamed_0');
 
 const UNIT =
-  /^(?:[([].*[)\]]|[-%]|°.?|deg ?[cf]?|[kmµu]?(?:[vawgsm]|wh|va|pa|hz|bar)|[cfkl]|hpa|psi|rpm|ppm|lu?x|db|%rh|\w+\/\w+|units?|utc|ts|rn|[ymdhs:/. -]{5,})$/i;
+  /^(?:[([].*[)\]]|[-%]|°.?|deg ?[cf]?|[kmµu]?(?:[vawgsm]|wh|va|pa|hz|bar)|[cfkl]|hpa|psi|rpm|ppm|lu?x|db|%rh|\w+\/\w+|units?|(?:utc|gmt) ?[-+\d:]*|ts|rn|[ymdhs:/. -]{5,})$/i;
 
 export function isUnit(cell: string): boolean {
   return cell.length <= 24 && UNIT.test(cell);

@@ -8,6 +8,8 @@ interface Findings extends ReadContext {
   readonly isSorted: boolean;
   readonly guessedCodePage: boolean;
   readonly damage: string | undefined;
+  readonly sheetNote: string | undefined;
+  readonly rowCount: number;
 }
 
 function troubleNote({ count, examples }: Trouble, noun: string, outcome: string): string | false {
@@ -15,7 +17,21 @@ function troubleNote({ count, examples }: Trouble, noun: string, outcome: string
   return count > 0 && `${counted(count, noun)} ${outcome} (${cases})`;
 }
 
-function layoutNotes({ names, roles, timeStyle, isNewestFirst }: Layout, { options }: Findings): (string | false)[] {
+function captureNotes({ capture, roles }: Layout, { options, tally }: Findings): (string | false)[] {
+  const isUntimed = roles.time.length === 0 && options.intervalMs === undefined;
+  const rows = { messages: 'messages', lines: 'lines', bytes: 'blocks' }[capture ?? 'lines'];
+  const cure = capture === 'messages' ? '; mosquitto_sub -F %j and driftgate record keep the times' : '';
+  const pace = tally.hasPayloadTimes ? 'go by the times in them' : `are taken to be ${formatDuration(1000)} apart`;
+  return [
+    `it is a capture of ${capture === 'messages' ? 'MQTT messages' : 'a serial port'}, and is decoded as the service would (-c for your mappings)`,
+    isUntimed && `it has no times of arrival, so its ${rows} ${pace} (--interval)${cure}`,
+    ...tally.hints,
+  ];
+}
+
+function tableNotes({ names, roles, timeStyle, isNewestFirst }: Layout, findings: Findings): (string | false)[] {
+  const { options, tally, rowCount } = findings;
+  const isByEntity = roles.source === 'home-assistant' && roles.device[0] === roles.long?.signal;
   const nameOf = (column: number): string => (names[column] ? `"${names[column]}"` : `column ${column + 1}`);
   const { unit } = timeStyle;
   const isUnitGuessed = !options.timeUnit && (unit === 's' || unit === 'spreadsheet');
@@ -28,12 +44,17 @@ function layoutNotes({ names, roles, timeStyle, isNewestFirst }: Layout, { optio
       `--interval has no effect, as ${nameOf(roles.time[0])} gives the time (--time-column none)`,
     isUnitGuessed &&
       `${nameOf(roles.time[0])} is read as ${unit === 's' ? 'seconds' : 'spreadsheet dates'} (--time-unit)`,
-    roles.long !== undefined &&
+    isByEntity && "it is Home Assistant's history, and each entity is a device (--device-column none joins them)",
+    !isByEntity &&
+      roles.long !== undefined &&
       `long form: ${nameOf(roles.long.signal)} names the signals, and the rows of one time count as one sample (--signal-column)`,
-    roles.device.length > 0 &&
+    !isByEntity &&
+      roles.device.length > 0 &&
       !options.deviceColumn &&
       `devices are named by ${roles.device.map(nameOf).join(', ')} (--device-column)`,
     isNewestFirst && 'the newest row is first, so samples count from the end of the file',
+    tally.repeats.count > rowCount / 5 &&
+      `${troubleNote(tally.repeats, 'row', 'had the time of the row before')}; if a column tells sensors apart, name it (--device-column)`,
   ];
 }
 
@@ -44,14 +65,14 @@ export function describeFindings(findings: Findings): string[] {
     findings.guessedCodePage &&
     (!layout?.shape || layout.roles.long !== undefined || /[^\0-\x7f]/.test(layout.names.join('')));
   return [
-    ...(layout ? layoutNotes(layout, findings) : []),
+    findings.sheetNote ?? false,
+    ...(layout ? [...(layout.capture ? captureNotes : tableNotes)(layout, findings), ...layout.notes] : []),
     hasGuessedNames && 'it is not UTF-8, and is read as Windows-1252 (--encoding)',
     selection.leftOut.size > 0 &&
       `left out as text, labels or housekeeping: ${listSome([...selection.leftOut], 8)} (--columns)`,
-    ...selection.unmatched('ignore'),
     troubleNote(tally.unreadableRows, 'row', 'could not be read'),
     troubleNote(tally.unreadableCells, 'value', 'counted as missing'),
     !findings.isSorted && troubleNote(tally.stepsBack, 'row', 'went back in time'),
     findings.damage !== undefined && `${findings.damage}; the rows before that were read`,
-  ].filter((note) => note !== false);
+  ].filter((note) => typeof note === 'string');
 }

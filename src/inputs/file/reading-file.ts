@@ -11,6 +11,7 @@ import { type LineReader, type ReadContext, Tally } from '../../formats/table/ro
 import { Selection } from '../../formats/table/selection.js';
 import { type Layout, Survey } from '../../formats/table/survey.js';
 import { TextStream } from '../../formats/text-encoding.js';
+import { CaptureReader } from './captured.js';
 import { describeFindings } from './findings.js';
 import { type Happening, RecordedReader } from './recorded.js';
 import { ByteSource } from './source.js';
@@ -34,7 +35,9 @@ export interface FileSummary {
 /** A file whose layout is known, ready to be read once. */
 export interface ReadingFile {
   readonly name: string;
-  readonly isRecording: boolean;
+  /** The device of rows that name none. */
+  readonly stem: string;
+  readonly kind: 'table' | 'capture' | 'recording';
   /** Whether its rows have times of their own. */
   readonly hasTimes: boolean;
   /** The signals that a header names, in its order. Other files name theirs as they go. */
@@ -44,24 +47,29 @@ export interface ReadingFile {
 
 const ROWS_BETWEEN_PAUSES = 2048;
 
-/** Opens a CSV, JSON Lines or recorded file; `-` is standard input. Every InputError begins with the file's name. */
-export async function openReadings(path: string, options: FileOptions = {}): Promise<ReadingFile> {
-  const source = new ByteSource(path);
+/**
+ * Opens a table, a raw capture or a recording; `-` is standard input. Every InputError begins with the file's name.
+ * With `shared`, it is one of several files, and is not at fault if it has nothing of what was chosen.
+ */
+export async function openReadings(path: string, options: FileOptions = {}, shared?: Selection): Promise<ReadingFile> {
+  const source = new ByteSource(path, options.sheet);
   const layout = await naming(source, async () => {
+    await source.checkExpansion();
     const survey = new Survey(options);
     const visit: LineVisitor = (line, lineNumber) => survey.take(line, lineNumber);
-    await readLines(source, false, new TextStream(options.encoding), visit, () => survey.isSettled);
+    const isEnough = async (): Promise<boolean> => survey.isSettled || (survey.canFinish && source.isPausing());
+    await readLines(source, false, new TextStream(options.encoding), visit, isEnough);
     return survey.finish();
   });
+  const table = layout === 'recording' ? undefined : layout;
   return {
     name: source.name,
-    isRecording: layout === 'recording',
-    hasTimes: layout === 'recording' || layout.roles.time.length > 0,
+    stem: source.stem,
+    kind: !table ? 'recording' : table.capture ? 'capture' : 'table',
+    hasTimes: !table || table.roles.time.length > 0,
     columns:
-      layout !== 'recording' && layout.shape && !layout.roles.long
-        ? await naming(source, async () => signalNames(layout).filter(Boolean))
-        : [],
-    read: (sink) => naming(source, () => readRows(source, layout, options, sink)).finally(() => source.close()),
+      table?.shape && !table.roles.long ? await naming(source, async () => signalNames(table).filter(Boolean)) : [],
+    read: (sink) => naming(source, () => readRows(source, table, options, sink, shared)).finally(() => source.close()),
   };
 }
 
@@ -117,11 +125,11 @@ function needsSorting({ roles, rows, isNewestFirst }: Layout, isPipe: boolean): 
 
 async function readRows(
   source: ByteSource,
-  layout: Layout | 'recording',
+  table: Layout | undefined,
   options: FileOptions,
   sink: FileSink,
+  shared: Selection | undefined,
 ): Promise<FileSummary> {
-  const table = layout === 'recording' ? undefined : layout;
   const sorter =
     table && needsSorting(table, source.sizeBytes === undefined)
       ? new TimeSorter(table.isNewestFirst && !table.roles.long)
@@ -142,24 +150,30 @@ async function readRows(
   const context: ReadContext = {
     device: source.stem,
     options,
-    selection: new Selection(options),
+    selection: shared ?? new Selection(options),
     tally: new Tally(),
     emit: sorter ? hold : deliver,
   };
+  context.selection.leftOut.clear();
   let reader: LineReader;
   if (!table) reader = new RecordedReader(context, sink.happening?.bind(sink));
+  else if (table.capture) reader = new CaptureReader(table, context);
   else reader = table.shape ? new DelimitedReader(table, table.shape, context) : new JsonLinesReader(table, context);
 
+  // A header names all the signals, so a misspelt one need not wait for the end.
+  const misspelt = table?.shape && !table.roles.long && !shared ? context.selection.unmatched('columns') : [];
+  if (misspelt.length > 0) throw new InputError(misspelt.join('\n'));
+
   const text = new TextStream(options.encoding);
-  const readingShare = sorter ? 0.5 : 1;
+  const pause = (): unknown =>
+    sink.pause?.(source.sizeBytes && ((sorter ? 0.5 : 1) * source.readBytes) / source.sizeBytes);
   try {
-    await readLines(
-      source,
-      true,
-      text,
-      (line, lineNumber) => reader.take(line, lineNumber),
-      () => sink.pause?.(source.sizeBytes && (readingShare * source.readBytes) / source.sizeBytes),
-    );
+    if (reader instanceof CaptureReader && table?.capture === 'bytes') {
+      for await (const chunk of source.chunks(true)) {
+        reader.takeBytes(chunk);
+        await pause();
+      }
+    } else await readLines(source, true, text, (line, lineNumber) => reader.take(line, lineNumber), pause);
     reader.end();
     const pivot = table?.roles.long && new Pivot(deliver);
     let sortedCount = 0;
@@ -178,10 +192,15 @@ async function readRows(
     isSorted: sorter !== undefined,
     guessedCodePage: text.guessedCodePage,
     damage: source.damage,
+    sheetNote: source.note,
+    rowCount,
   });
+  if (!shared) notes.push(...context.selection.unmatched('ignore'));
   const unmatched = [...context.selection.unmatched('device'), ...context.selection.unmatched('columns')];
-  if (unmatched.length > 0) throw new InputError(unmatched[0]);
-  if (!hasValues) throw new InputError(['it holds no numbers or on/off states to watch', ...notes].join('\n'));
+  if (unmatched.length > 0 && !shared) throw new InputError(unmatched[0]);
+  const mayLackValues = shared && (options.columns ?? options.ignore ?? options.device) !== undefined;
+  if (!hasValues && !mayLackValues)
+    throw new InputError(['it holds no numbers or on/off states to watch', ...notes].join('\n'));
   return { rowCount, notes: notes.map((note) => `${source.name}: ${note}`) };
 }
 

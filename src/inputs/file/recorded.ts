@@ -1,5 +1,6 @@
 import type { Reading } from '../../core/reading.js';
 import { emptyRecord } from '../../formats/fields.js';
+import { completeRecorded } from '../../formats/recorded-readings.js';
 import { type RecordingEntry, RecordingParser } from '../../formats/recording.js';
 import type { LineReader, ReadContext } from '../../formats/table/rows.js';
 
@@ -36,6 +37,7 @@ export class RecordedReader implements LineReader {
 
   #takeReading(recorded: Reading): void {
     const { selection } = this.context;
+    completeRecorded(recorded);
     const reading: Reading = { ...recorded, values: emptyRecord(), row: this.#row++ };
     this.#latest = { device: reading.device, timeMs: reading.timeMs, steadyMs: reading.steadyMs };
     if (!selection.keepsDevice(reading.device)) return;

@@ -89,7 +89,7 @@ export async function openTable(
   options: FileOptions = {},
   onProgress?: TableProgress,
 ): Promise<FileTable> {
-  const file = await openReadings(path, options);
+  const file = await openReadings(path, { ...options, joinsEntities: options.device === undefined });
   const store = new RowStore();
   let device: string | undefined;
   const reading = ({ device: rowDevice, timeMs, values, delivery }: Reading): void => {

@@ -32,8 +32,8 @@ export class TimeSorter {
   }
 
   /** Rows must come in the order of their numbers. */
-  add({ timeMs, row = 0, device, values, hints }: Reading): void {
-    const line = `${JSON.stringify([timeMs, row, device, values, hints])}\n`;
+  add({ timeMs, row = 0, device, values, hints, ...rest }: Reading): void {
+    const line = `${JSON.stringify([timeMs, row, device, values, hints, rest])}\n`;
     const bytes = Buffer.byteLength(line);
     if (this.#count === RUN_READINGS || this.#starts[this.#count] + bytes > this.#lines.length) this.#writeRun();
     if (bytes > this.#lines.length) {
@@ -99,8 +99,8 @@ export class TimeSorter {
       const lines = (unfinished + decoder.write(bytes)).split('\n');
       unfinished = lines.pop() ?? '';
       for (const line of lines) {
-        const [timeMs, row, device, values, hints] = JSON.parse(line);
-        const reading: Reading = { device, timeMs, values: Object.assign(emptyRecord(), values), row };
+        const [timeMs, row, device, values, hints, rest] = JSON.parse(line);
+        const reading: Reading = { device, timeMs, values: Object.assign(emptyRecord(), values), row, ...rest };
         if (hints) reading.hints = Object.assign(emptyRecord(), hints);
         yield reading;
       }
