@@ -146,7 +146,10 @@ export interface Detector<Input extends Moment> {
   describe?(signals: readonly SignalLabel[]): Details;
 }
 
-export type SignalDetector = Detector<Sample>;
+export interface SignalDetector extends Detector<Sample> {
+  /** True while a model of the signal's course finds it ordinary, which excuses mild departures from its calendar or cycle. */
+  readonly findsOrdinary?: boolean;
+}
 
 export interface DeviceDetector extends Detector<Frame> {
   /** Takes over what a narrower instance had learned, when signals have been added at the end. */

@@ -82,8 +82,8 @@ export class Joint {
     frame.names = this.#names;
     judging.mayAlert = readings >= ESTABLISHED_READINGS;
     judging.resolution = 0;
-    judging.doubt = 1;
-    judging.isSwitched = false;
+    judging.doubt = judging.durationDoubt = 1;
+    judging.trustsPeaks = false;
     judging.isMoving = true;
     judging.leastChange = 0;
     judging.strictness = policy.strictness;

@@ -47,6 +47,8 @@ export interface Policy {
   /** Whether silence and failed reads are reported. */
   readonly watchesHealth: boolean;
   readonly takesAddedDetectors: boolean;
+  /** Those that the settings switch on or off. */
+  readonly namedDetectors: ReadonlySet<string>;
   readonly signalDetectors: readonly Fitting[];
   readonly deviceDetectors: readonly Fitting[];
 }
@@ -149,7 +151,10 @@ export class Policies {
     const policy = this.#policyOf(this.#indicesFor(device, signal), this.user.applying(device, signal));
     const added = policy.takesAddedDetectors ? this.#options.addedDetectors?.(device, signal) : undefined;
     if (!added) return policy;
-    const fittings = added.flatMap((each) => this.#fit(each, {}) ?? []).map((each) => ({ ...each, isBuiltIn: true }));
+    const fittings = added
+      .filter(({ name }) => !policy.namedDetectors.has(name))
+      .flatMap((each) => this.#fit(each, {}) ?? [])
+      .map((each) => ({ ...each, isBuiltIn: true }));
     return { ...policy, signalDetectors: [...policy.signalDetectors, ...fittings] };
   }
 
@@ -249,6 +254,9 @@ export class Policies {
       missing: rule.missing,
       onChange: rule.onChange,
       watchesHealth: fittings.some(({ definition }) => definition.name === 'health'),
+      namedDetectors: new Set(
+        this.#definitions.map(({ name }) => name).filter((name) => layers.some((layer) => layer?.[name] !== undefined)),
+      ),
       takesAddedDetectors: !this.#options.only && layers.every((layer) => layer?.surprisal === undefined),
       signalDetectors: fittings.filter(({ definition }) => definition.scope === 'signal'),
       deviceDetectors: fittings.filter(({ definition }) => definition.scope === 'device'),

@@ -10,6 +10,7 @@ import { kindFromName } from './conditioning/kinds.js';
 import { WarmUp } from './conditioning/warm-up.js';
 import type { Context } from './context.js';
 import { Maturity } from './judge/maturity.js';
+import { prepareJudging } from './judge/scale.js';
 import { ESTABLISHED_READINGS, TUNING } from './judge/tuning.js';
 import { noteSwitching } from './judge/use.js';
 import { interpret, isPossible, keepHint, needsExample } from './meaning/interpretation.js';
@@ -42,7 +43,6 @@ export type Outcome = 'value' | 'restarted' | 'nothing';
 
 const OWN_BYTES = 1900;
 const RATE_HISTORY_MS = 600_000;
-const JUNK_BANDS = 100;
 
 /** One field of a device: its conditioning, and the detectors that watch it alone. */
 export class Signal {
@@ -140,9 +140,10 @@ export class Signal {
 
   /** It is a use that comes and goes, like a kettle's power, and not a steady one, like the flow of a pump. */
   get isSwitched(): boolean {
-    if (this.meaning.role !== 'use') return false;
-    const { usual } = this;
-    return usual !== undefined && this.#reachesRest(usual.low, usual.high);
+    const limits = this.watches[this.#gauge]?.judge.limits;
+    if (this.meaning.role !== 'use' || !limits?.isKnown(this.#gaugeChannel)) return false;
+    const [low, high] = [-limits.usual(this.#gaugeChannel, -1), limits.usual(this.#gaugeChannel, 1)];
+    return this.meaning.mayStandStill || low <= TUNING.switchedShare * high;
   }
 
   /** Follows a new policy. Gives true if that changes what is watched, so that learning has begun again. */
@@ -263,10 +264,6 @@ export class Signal {
     );
   }
 
-  #reachesRest(usualLow: number, usualHigh: number): boolean {
-    return this.meaning.mayStandStill || usualLow <= TUNING.switchedShare * usualHigh;
-  }
-
   /** Works out what the signal means, and with that its detectors. */
   #interpret(): void {
     this.meaning = interpret(this);
@@ -333,8 +330,6 @@ export class Signal {
     const hasBand = gauge?.isKnown(this.#gaugeChannel);
     sample.value = value;
     sample.resolution = conditioner.resolution;
-    judging.resolution =
-      conditioner.resolution * (conditioner.isEvents && !conditioner.isSwitch ? TUNING.countTicks : 1);
     sample.isSwitch = conditioner.isSwitch;
     sample.isHeld = this.isHeld;
     sample.standsInFor = standsInFor;
@@ -346,17 +341,13 @@ export class Signal {
     state.count++;
     state.experience += standsInFor || 1;
     judging.isMoving = value !== state.value;
-    judging.mayAlert = this.mayAlert;
     if (hasBand) state.maturity.follow(value, state.count, conditioner.meanStep, gauge, this.#gaugeChannel);
-    judging.strictness = this.policy.strictness;
-    const { isOld, historyMs, isNoise } = state.maturity;
-    judging.doubt = judging.crowding * (!isOld || isNoise ? 1 : 1 + TUNING.youthMs / historyMs);
-    judging.isSwitched = this.meaning.role === 'use' && this.#reachesRest(sample.usualLow, sample.usualHigh);
-    const share = judging.isSwitched ? TUNING.switchedBandShare : TUNING.leastBandShare;
-    judging.leastChange = Math.max(this.leastChange, hasBand ? share * (sample.usualHigh - sample.usualLow) : 0);
+    const band = hasBand ? sample.usualHigh - sample.usualLow : 0;
+    const { isSwitched } = this;
+    prepareJudging(judging, this, band, isSwitched);
     // A value this far out is told by `level`, and would spoil a model of the signal's course for days.
-    const junkReach = JUNK_BANDS * (sample.usualHigh - sample.usualLow);
-    const isJunk = junkReach > 0 && Math.abs(value - sample.usualHigh) > junkReach && this.meaning.role !== 'use';
+    const isJunk =
+      band > 0 && Math.abs(value - sample.usualHigh) > TUNING.junkRatio * band && this.meaning.role !== 'use';
     const spanMs = conditioner.kind === 'counter' ? conditioner.counter.spanMs : intervalMs;
     const evenSpanMs = this.#takeEvenStep(clockMs, spanMs);
     for (let index = 0; index < this.watches.length; index++) {
@@ -369,7 +360,7 @@ export class Signal {
     if (verdict === 'withhold') return 'nothing';
     state.before += (state.value - state.before) / Math.min(2, state.count - 1) || 0;
     state.value = value;
-    if (this.meaning.role === 'use') noteSwitching(this, judging);
+    if (this.meaning.role === 'use') noteSwitching(this, judging, isSwitched);
     return verdict === 'restart' ? 'restarted' : 'value';
   }
 }

@@ -4,18 +4,15 @@ import { type Incident, standsAlone } from './joining.js';
 import type { Subject } from './subject.js';
 import { isActive, type Symptom } from './symptom.js';
 
-/** A learned pattern that is slow to respond is given this many times as long to recover. */
-const FEWEST_LAGS = 5;
-
 /** Critical evidence that owes nothing to learning, and so can tell when the fault is really over. */
-function isWitness({ severity, traits }: Symptom): boolean {
+function tellsRecovery({ severity, traits }: Symptom): boolean {
   return severity === 'critical' && traits.absolute !== undefined;
 }
 
 /** Counts one more reading of calm, or starts again. Gives true when there have been enough. */
 export function noteCalm(incident: Incident): boolean {
   const { symptoms, hasRelearned } = incident;
-  const deciding = standsAlone(symptoms[0]) ? symptoms.slice(0, 1) : hasRelearned ? symptoms.filter(isWitness) : [];
+  const deciding = standsAlone(symptoms[0]) ? symptoms.slice(0, 1) : hasRelearned ? symptoms.filter(tellsRecovery) : [];
   incident.quietReadings = (deciding.length > 0 ? deciding : symptoms).some(isActive) ? 0 : incident.quietReadings + 1;
   return incident.quietReadings > (hasRelearned ? 0 : incident.waitReadings);
 }
@@ -35,7 +32,7 @@ export function isOverdue({ event, symptoms, ageMs, ageReadings, quietReadings }
   let readings = TUNING.acceptReadings;
   for (const symptom of symptoms.filter(isActive)) {
     const { absolute, lagReadings } = symptom.traits;
-    readings = Math.max(readings, readingsFor(symptom), absolute ? 0 : FEWEST_LAGS * lagReadings);
+    readings = Math.max(readings, readingsFor(symptom), absolute ? 0 : TUNING.recoveryLags * lagReadings);
   }
   return ageReadings >= readings || ageMs >= subject.acceptAfterMs(event.signals[0]);
 }
@@ -53,10 +50,10 @@ export function lastingSymptoms({ symptoms, event, ageMs }: Incident, subject: S
     if (grossLevel < Number.MAX_VALUE && (hasComeBack || isStale)) symptom.severity = 'warning';
   }
   const critical = symptoms.filter((each) => each.severity === 'critical' && isActive(each));
-  const witnesses = critical.filter(isWitness);
+  const telling = critical.filter(tellsRecovery);
   // Without evidence that is independent of learning, relearning would look like recovery.
-  if (critical.length > 0 && witnesses.length === 0) return symptoms;
+  if (critical.length > 0 && telling.length === 0) return symptoms;
   return symptoms.filter(({ signal, detector }) =>
-    witnesses.some((each) => each.signal === signal && each.detector === detector),
+    telling.some((each) => each.signal === signal && each.detector === detector),
   );
 }

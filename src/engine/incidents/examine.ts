@@ -43,6 +43,13 @@ function isExplainedByModes({ watch, channel }: Trigger, subject: Subject): bool
   return subject.inOrdinaryTransition && (absolute === undefined || kind === 'noise');
 }
 
+/** A day off or a long cycle is no fault if a model that was trained on the signal finds its course ordinary. */
+function isExplainedByModel({ watch, channel, strength }: Trigger, subject: Subject): boolean {
+  if (watch.name !== 'forecast' || watch.channels[channel].kind !== 'pattern' || strength >= TUNING.youngStrength)
+    return false;
+  return subject.signalNamed(watch.signal ?? '')?.watches.some(({ detector }) => detector.findsOrdinary) ?? false;
+}
+
 /** A machine's first starts and changes of load move its other signals too, which is learned. */
 function isFromSwitching({ watch, channel, side }: Trigger, subject: Subject): boolean {
   const signal = subject.signalNamed(watch.signal ?? '');
@@ -67,7 +74,7 @@ export function examine(
   const jumped = triggers.filter(isJump).map(({ watch }) => watch);
   const notes: Found[] = [];
   const found = triggers.flatMap((trigger) => {
-    if (isExplainedByModes(trigger, subject)) return [];
+    if (isExplainedByModes(trigger, subject) || isExplainedByModel(trigger, subject)) return [];
     const { watch, channel } = trigger;
     if (isFromSwitching(trigger, subject)) return [];
     const { timeMs, sample } = subject.stamp;
@@ -88,7 +95,7 @@ export function examine(
       relevance === 'alert' ||
       (relevance === 'note' && open.some(({ event }) => event.signals[0] === culprit?.name))
     ) {
-      symptom.grossLevel = grossLevelOf(trigger, culprit, symptom.margin);
+      symptom.grossLevel = grossLevelOf(trigger, culprit);
       if (symptom.peak > symptom.grossLevel) symptom.severity = 'critical';
       return result;
     }

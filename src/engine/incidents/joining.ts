@@ -26,7 +26,9 @@ function beginsWith({ strangeReadings, traits }: Symptom, { ageReadings }: Incid
 
 /** A sudden, strong change on a signal that had come to rest, other than its way back, is a fault of its own. */
 function isNews(later: Symptom, { symptoms }: Incident): boolean {
-  if (!later.traits.transient || later.strength < TUNING.plainStrength) return false;
+  const { transient, absolute, isVerdict } = later.traits;
+  const isSudden = transient || (absolute === 'reading' && !isVerdict && later.strangeReadings <= 1);
+  if (!isSudden || later.strength < TUNING.plainStrength) return false;
   return !symptoms.some(
     (each) =>
       each.blamed[0] === later.blamed[0] &&
@@ -55,7 +57,9 @@ function sharesCulprit(later: Symptom, { symptoms }: Incident): boolean {
 export function incidentFor(symptom: Symptom, open: readonly Incident[]): Incident | undefined {
   return (
     open.findLast(
-      (incident) => sharesCulprit(symptom, incident) && (beginsWith(symptom, incident) || !isNews(symptom, incident)),
+      (incident) =>
+        sharesCulprit(symptom, incident) &&
+        ((beginsWith(symptom, incident) && !dwarfs(symptom, incident)) || !isNews(symptom, incident)),
     ) ??
     open.findLast(
       (incident) => beginsWith(symptom, incident) && !dwarfs(symptom, incident) && !standsAlone(incident.symptoms[0]),

@@ -14,13 +14,7 @@ export interface Habit extends Source {
   readonly peak: number;
 }
 
-/** Repeats count as another day from this far apart, and as days in a row up to this far. */
-const SHORTEST_DAY_MS = 18 * 3_600_000;
-const LONGEST_PAUSE_MS = 60 * 3_600_000;
-/** Not even a young signal learns from this. */
-const JUNK_STRENGTH = 100;
 const MOST_HABITS = 32;
-const SETTLING_READINGS = 50;
 
 /** What a device's detectors and limits may learn from its incidents. */
 export class Learning {
@@ -50,7 +44,7 @@ export class Learning {
     const { absolute, judgement, lagReadings = 1 } = watch.channels[channel];
     // Evidence that depends on what the detector has learned will fall back by itself.
     const fallsBack = judgement === 'verdict' || (!absolute && watch.detector.accept !== undefined);
-    if (fallsBack) watch.judge.quieten(channel, SETTLING_READINGS + 2 * lagReadings);
+    if (fallsBack) watch.judge.quieten(channel, TUNING.settlingReadings + 2 * lagReadings);
     else watch.judge.limits.accept(channel, source.side, peak);
     // Its averages are still on their way to the new level.
     for (const [other, each] of absolute === 'reading' && judgement !== 'verdict' ? watch.channels.entries() : []) {
@@ -84,7 +78,7 @@ export class Learning {
       else if (isActive(symptom))
         watch?.judge.quieten(
           channelOf(watch, symptom),
-          Math.max(ageReadings, SETTLING_READINGS + 2 * symptom.traits.lagReadings),
+          Math.max(ageReadings, TUNING.settlingReadings + 2 * symptom.traits.lagReadings),
         );
       this.#remember(symptom, ageReadings);
     }
@@ -94,9 +88,11 @@ export class Learning {
   count({ signal, detector, channel, side, peak, calmLevel }: Symptom): number {
     const { nowMs } = this.device.clock;
     const source = { signal, detector, channel, side };
-    const earlier = this.habits.find((habit) => isSameSource(habit, source) && nowMs - habit.lastMs < LONGEST_PAUSE_MS);
+    const earlier = this.habits.find(
+      (habit) => isSameSource(habit, source) && nowMs - habit.lastMs < TUNING.longestHabitPauseMs,
+    );
     const isToday =
-      earlier !== undefined && nowMs - earlier.lastMs < Math.min(SHORTEST_DAY_MS, this.#historyMs(signal) / 4);
+      earlier !== undefined && nowMs - earlier.lastMs < Math.min(TUNING.shortestDayMs, this.#historyMs(signal) / 4);
     // A thaw on the third day of a defrost is no more of the same.
     const isAlike = earlier !== undefined && peak - earlier.peak <= (peak - calmLevel) / 3;
     const habit = isToday
@@ -121,7 +117,7 @@ export class Learning {
     if (
       (isPlain && culprit?.state.maturity.hasShownRange) ||
       symptom.severity === 'critical' ||
-      symptom.strength > JUNK_STRENGTH
+      symptom.strength > TUNING.junkRatio
     )
       limits.noteAlert(at, side);
     else limits.lift(at, side, symptom.peak);

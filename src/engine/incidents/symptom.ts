@@ -50,7 +50,7 @@ export function isSameSource(one: Source, other: Source): boolean {
 }
 
 /** `readings` is for how many it has been past the usual level. */
-export function symptomOf({ watch, channel, side, strength }: Trigger, readings: number): Symptom {
+export function symptomOf({ watch, channel, side, strength, margin }: Trigger, readings: number): Symptom {
   const { name, kind, judgement, absolute, transient = false, severity = 'warning' } = watch.channels[channel];
   const { lagReadings = 1, lingerReadings = 0, floor } = watch.channels[channel];
   const { judge } = watch;
@@ -63,9 +63,9 @@ export function symptomOf({ watch, channel, side, strength }: Trigger, readings:
     blamed: watch.signal === null ? [] : [watch.signal],
     usual: isVerdict ? { low: 0, high: 0 } : judge.limits.band(channel),
     // Evidence too small to alert must not keep an incident open either.
-    calmLevel: isVerdict ? 0 : Math.max(usual + (TUNING.calmShare * (peak - usual)) / strength, floor || usual),
+    calmLevel: isVerdict ? 0 : Math.max(usual + TUNING.calmShare * margin, floor || usual),
     grossLevel: Number.MAX_VALUE,
-    margin: isVerdict ? 1 : (peak - usual) / strength,
+    margin,
     isGradual: !isVerdict && !watch.channels[channel].isDuration && readings >= TUNING.gradualReadings + lagReadings,
     joinedAtReading: 0,
     severity,

@@ -9,6 +9,7 @@ export interface Trigger {
   readonly side: Side;
   /** How many margins past the usual level it is: above 1. */
   readonly strength: number;
+  readonly margin: number;
 }
 
 /** How the evidence of one reading is to be judged, and what came of it. One object serves the whole engine. */
@@ -16,7 +17,8 @@ export interface Judging extends Scale {
   /** Counts the readings that the engine has handled. */
   step: number;
   mayAlert: boolean;
-  isSwitched: boolean;
+  /** Rare peaks may be ordinary, so they count as usual. */
+  trustsPeaks: boolean;
   /** The value differs from the one before. */
   isMoving: boolean;
   /** Readings have lately been shed, so that only the value itself can be trusted. */
@@ -111,7 +113,7 @@ export class Judge {
       }
     }
     if (!limits.advance(moment.intervalMs, judging.isMoving)) return;
-    limits.isFenced = !judging.isSwitched;
+    limits.isFenced = !judging.trustsPeaks;
     for (let channel = 0, at = this.#first; channel < channels.length; channel++, at += CELLS) {
       // However long a fault lasts, it takes up one block. And noise that is still rising must not teach its own limit.
       const { kind, lagReadings = 1 } = channels[channel];
@@ -133,7 +135,8 @@ export class Judge {
     if (verdict < 1 || cells[at + RUN_READINGS] > 0) return;
     cells[at + RUN_READINGS] = 1;
     cells[at + RUN_SAMPLE] = sample;
-    if (!(cells[at + MARKS] & STRANGE_HIGH)) judging.triggers.push({ watch, channel, side: 1, strength: 2 * verdict });
+    if (!(cells[at + MARKS] & STRANGE_HIGH))
+      judging.triggers.push({ watch, channel, side: 1, strength: 2 * verdict, margin: 1 });
   }
 
   /** For evidence that is past its usual level. */
@@ -152,8 +155,9 @@ export class Judge {
     } else cells[at + RUN_MS] += moment.intervalMs;
     if (!judging.mayAlert || cells[at + MARKS] & (side > 0 ? STRANGE_HIGH : STRANGE_LOW)) return;
     if (judging.isThinned && absolute !== 'reading') return;
-    const strength = (side * cells[at + LATEST] - limits.usual(channel, side)) / limits.margin(channel, side, judging);
-    if (strength > 1) judging.triggers.push({ watch, channel, side, strength });
+    const margin = limits.margin(channel, side, judging);
+    const strength = (side * cells[at + LATEST] - limits.usual(channel, side)) / margin;
+    if (strength > 1) judging.triggers.push({ watch, channel, side, strength, margin });
     else if (strength > judging.nearest && !this.#channels[channel].isDuration) judging.nearest = strength;
   }
 }

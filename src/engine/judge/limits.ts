@@ -12,8 +12,9 @@ export interface Scale {
   leastChange: number;
   /** Multiplies every learned margin: 1 at the default sensitivity. */
   strictness: number;
-  /** The same, but not of durations: 1 for a lone signal that has shown its range. */
+  /** The same, of other evidence than durations and of those: 1 for a lone, known signal that has shown its range. */
   doubt: number;
+  durationDoubt: number;
 }
 
 const BLOCKS = 16;
@@ -58,7 +59,7 @@ export class Limits {
   blockReadings = 0;
   blockMs = 0;
   hasMoved = false;
-  /** Whether rare peaks are kept out of what is usual. They are not where they may be the rare use of an appliance. */
+  /** Whether rare peaks are kept out of what is usual. Not where they may be an appliance's rare use, or a young signal's first days. */
   isFenced = true;
   readonly #channels: readonly Channel[];
 
@@ -103,13 +104,13 @@ export class Limits {
   }
 
   /** By how much the usual level must be passed for an alert. */
-  margin(channel: number, side: Side, { resolution, leastChange, strictness, doubt }: Scale): number {
+  margin(channel: number, side: Side, { resolution, leastChange, strictness, doubt, durationDoubt }: Scale): number {
     const { kind, caution = 1, isDuration, isStandardised, transient, floor = 0 } = this.#channels[channel];
     const { resolutionSteps = 0, leastMargin = 0 } = this.#channels[channel];
     const usual = this.usual(channel, side);
     const scatter = usual - this.cells[cellsAt(channel, side) + MEDIAN];
     const learned = isDuration
-      ? TUNING.durationMargin * usual
+      ? durationDoubt * TUNING.durationMargin * usual
       : caution *
         doubt *
         this.#youth(channel) *

@@ -16,7 +16,7 @@ export class Maturity {
   notedAtReading = 0;
 
   get isSteady(): boolean {
-    return this.isNoise || (this.crossings >= TUNING.steadyCrossings && this.cover >= TUNING.steadyCover);
+    return this.crossings >= TUNING.steadyCrossings && (this.isNoise || this.cover >= TUNING.steadyCover);
   }
 
   get isOld(): boolean {

@@ -1,9 +1,10 @@
 import type { Explanation } from '../../detectors/detector.js';
 import { isLearned } from '../meaning/roles.js';
 import type { Signal } from '../signal.js';
+import { isDurationNews } from './durations.js';
 import type { Trigger } from './judge.js';
 import { TUNING } from './tuning.js';
-import { isOrdinaryUse, isStayNews } from './use.js';
+import { isOrdinaryUse } from './use.js';
 
 /** What rare evidence is worth: nothing, a note from a signal that is still learning, or an incident. */
 export type Relevance = 'nothing' | 'note' | 'alert';
@@ -23,7 +24,7 @@ export function relevanceOf(trigger: Trigger, explanation: Explanation, culprit:
   const restsOnHistory = judgement !== 'verdict' || kind === 'new-mode' || absolute === 'average';
   if (!culprit || !watch.fitting.isBuiltIn || !restsOnHistory) return 'alert';
   if (!isLearned(culprit.meaning)) return 'nothing';
-  if (isDuration) return isStayNews(trigger, explanation, culprit) ? 'alert' : 'nothing';
+  if (isDuration) return isDurationNews(trigger, explanation, culprit) ? 'alert' : 'nothing';
   if (watch.fitting.definition.onByDefault && isOrdinaryUse(trigger, explanation, culprit)) return 'nothing';
 
   const { grossChange } = culprit.meaning;
@@ -33,12 +34,16 @@ export function relevanceOf(trigger: Trigger, explanation: Explanation, culprit:
   if (departure < Math.max(culprit.leastChange, share * culprit.bandWidth)) return 'nothing';
   if (name === 'median' && departure < TUNING.medianSteps * culprit.state.conditioner.typicalStep) return 'nothing';
 
-  const { isOld, isSteady } = culprit.state.maturity;
+  const { isOld, isSteady, isNoise } = culprit.state.maturity;
+  const { readings } = watch.judge.run(channel);
+  // One quick swing of a smooth signal raises its noise too, but not for long.
+  const isBrief = readings < TUNING.gradualReadings && strength < TUNING.plainStrength;
+  if (kind === 'noise' && resolutionSteps && !isNoise && isBrief) return 'nothing';
   // A detector that the user has switched on looks at more than the range.
   if (isOld || (!watch.fitting.definition.onByDefault && !resolutionSteps)) return 'alert';
   if (grossChange > 0 && !Number.isNaN(departure)) {
     // Even a room that has been steady for hours has a day ahead of it, and what wanders will wander farther.
-    const isSudden = watch.judge.run(channel).readings < TUNING.lastingReadings;
+    const isSudden = readings < TUNING.lastingReadings;
     return departure >= grossChange * (isSteady ? 1 : 2) * (isSudden ? 0.5 : 1) ? 'alert' : 'note';
   }
   const isSure = isStandardised || judgement === 'verdict' || strength >= TUNING.youngStrength;
@@ -46,7 +51,7 @@ export function relevanceOf(trigger: Trigger, explanation: Explanation, culprit:
 }
 
 /** The level past which the value itself is critical. Other evidence never is. */
-export function grossLevelOf({ watch, channel, side }: Trigger, culprit: Signal | undefined, margin: number): number {
+export function grossLevelOf({ watch, channel, side, margin }: Trigger, culprit: Signal | undefined): number {
   const { absolute, judgement } = watch.channels[channel];
   if (!culprit || absolute !== 'reading' || judgement === 'verdict' || culprit.isSwitched) return Number.MAX_VALUE;
   const { grossChange } = culprit.meaning;

@@ -1,7 +1,7 @@
 const HOUR_MS = 3_600_000;
 const DAY_MS = 24 * HOUR_MS;
 
-/** Every constant that decides what is an alert. docs/alerts.md has the rule, and docs/evaluation.md what each is worth. */
+/** Every constant that decides what is an alert. docs/judging.md has the rule, and docs/evaluation.md what each is worth. */
 export const TUNING = {
   // Limits. The span is the distance between the levels that a quarter of the blocks reach on each side.
   /** A block lasts for this share of the history so far, up to a longest time. */
@@ -19,6 +19,8 @@ export const TUNING = {
   youthMs: DAY_MS,
   /** Margins grow with this power of the number of the device's signals, of which some are always at a record. */
   crowdPower: 0.3,
+  /** Margins are this many times as wide where the quantity is unknown, since no least change holds trifles back. */
+  unknownDoubt: 1.75,
   /** A duration must pass the longest that is usual by this share of it. */
   durationMargin: 0.6,
 
@@ -52,7 +54,7 @@ export const TUNING = {
   /** A history is long enough for warnings after this time, and for anything after that time. So it is once it is steady… */
   matureMs: 2 * DAY_MS,
   provenMs: 5 * DAY_MS,
-  /** …which is when it has crossed the range this often of late, and most blocks cover this share of it, or a step does this share. */
+  /** …which is when it has crossed the range this often of late, and most blocks cover this share of it or one step covers that. */
   steadyCrossings: 6,
   steadyCover: 0.4,
   steadyStep: 0.125,
@@ -65,6 +67,9 @@ export const TUNING = {
   // Severity.
   /** A value is critical this many usual bands beyond the band; half as many will do if that is gross for its quantity. */
   grossBands: 2,
+
+  /** A value this many bands or margins out is junk, from which nothing is learned; and a use, this many times over again. */
+  junkRatio: 100,
 
   // Incidents.
   /** Evidence that begins within this many readings of an incident is part of it. */
@@ -87,8 +92,13 @@ export const TUNING = {
   faintStrength: 3,
   faintHistories: 1.25,
   faintReadings: 900,
-  /** What has alerted on this many days in a row is normal. */
+  /** A detector is given this many readings to settle after a change, and one that is slow this many times its lag to recover. */
+  settlingReadings: 50,
+  recoveryLags: 5,
+  /** What has alerted on this many days in a row is normal. A repeat is on another day from this long after, and up to this long. */
   habitDays: 3,
+  shortestDayMs: 18 * HOUR_MS,
+  longestHabitPauseMs: 60 * HOUR_MS,
   /** The repeat of a dismissed event may be this much larger. */
   dismissalShare: 0.25,
 };

@@ -5,9 +5,6 @@ import type { Judging, Trigger } from './judge.js';
 import type { Side } from './limits.js';
 import { TUNING } from './tuning.js';
 
-/** Past this it is junk. */
-const LARGEST_USE_STANDBYS = 10_000;
-
 /** It starts and stops by itself, day and night, as a fridge does. */
 function isMachine({ stays }: Signal): boolean {
   return stays !== undefined && stays.restingState < 0 && Math.max(...stays.longestMs) < TUNING.longestRestMs;
@@ -30,7 +27,7 @@ function firstSwitching(signal: Signal): Side | 0 {
     TUNING.firstUseRatio * value < usual.low
   )
     return -1;
-  if (value <= usual.high || (meaning.standby > 0 && value > LARGEST_USE_STANDBYS * meaning.standby)) return 0;
+  if (value <= usual.high || (meaning.standby > 0 && value > TUNING.junkRatio ** 2 * meaning.standby)) return 0;
   const isStart = usual.high <= meaning.standby && value > TUNING.firstUseRatio * Math.max(usual.high, -usual.low);
   return isStart || (signal.isSwitched && !isOftenUsed(signal)) ? 1 : 0;
 }
@@ -43,13 +40,13 @@ function learnFirstUse(signal: Signal, { triggers }: Judging): boolean {
 }
 
 /** Follows a use from reading to reading: learns its first use, and notes when a young one is switched. */
-export function noteSwitching(signal: Signal, judging: Judging): void {
+export function noteSwitching(signal: Signal, judging: Judging, isSwitched: boolean): void {
   const { state, meaning } = signal;
   const isFirst = judging.triggers.length > 0 && learnFirstUse(signal, judging);
   if (state.maturity.isOld || meaning.standby === 0) return;
   const isStep =
     Math.abs(state.value - state.before) > Math.max(meaning.standby, TUNING.switchedBandShare * state.before);
-  if (isFirst || (isStep && judging.isSwitched && !state.maturity.isNoise)) state.switchedAtCount = state.count;
+  if (isFirst || (isStep && isSwitched && !state.maturity.isNoise)) state.switchedAtCount = state.count;
 }
 
 /** Makes the present value usual, and with it the averages and steps that it brings. */
@@ -79,41 +76,4 @@ export function isOrdinaryUse({ watch, channel, side }: Trigger, { expected }: E
   // Only a quantity with a scale, such as CO₂, has jumps that are too large for any use.
   if (transient) return kind !== 'spike' || !isOftenUsed(culprit) || culprit.meaning.grossChange === 0;
   return !isBeyondUse || !isOftenUsed(culprit);
-}
-
-/** Whether it matters that a signal has stayed high, low or the same for longer than usual. */
-export function isStayNews({ watch, channel, strength }: Trigger, { lasted }: Explanation, culprit: Signal): boolean {
-  const { stays, meaning, state } = culprit;
-  const { ms = 0, readings = 0 } = lasted ?? {};
-  const { isSwitch } = state.conditioner;
-  const usualMs = watch.judge.limits.usual(channel, 1);
-  // Only the part of a stay that the detector vouches for counts.
-  const hasPassedLimit =
-    watch.channels[channel].kind === 'stuck' || ms >= usualMs + (watch.judge.latest(channel) - usualMs) / strength - 1;
-  if (!hasPassedLimit || (!isSwitch && readings < TUNING.leastStayReadings)) return false;
-
-  const isUse = meaning.role === 'use';
-  const isResting = stays !== undefined && (isSwitch ? stays.restingState >= 0 : stays.restingState === 0);
-  const isAtRest = stays?.state === (isResting ? stays?.restingState : 0);
-  if (watch.channels[channel].kind === 'stuck') {
-    if (meaning.mayStandStill || (isAtRest && (isResting || (isUse && stays?.isOnOff)))) return false;
-    const isSure = state.maturity.historyMs >= TUNING.provenMs || strength >= TUNING.youngDurationStrength;
-    return isSure && (meaning.grossChange === 0 || state.maturity.isNoise || ms >= TUNING.leastStayMs);
-  }
-  if (!stays) return true;
-  if (isAtRest && (isResting || (isUse && !((isSwitch || stays.isOnOff) && usualMs <= TUNING.longestRestMs))))
-    return false;
-  if (isUse && isResting) return ms >= meaning.leastRunMs * (state.maturity.isOld ? 1 : TUNING.youngDurationStrength);
-  if (stays.changes < TUNING.fewestStays) return false;
-  if (isSwitch) return ms >= Math.max(meaning.leastRunMs / 4, isResting ? TUNING.leastStayMs : 0);
-  if (stays.swing < culprit.leastChange) return false;
-  // What swings gently, as a room or the weather does, lingers by nature.
-  if (!stays.isOnOff)
-    return (
-      state.maturity.historyMs >= TUNING.provenMs && ms >= Math.max(meaning.leastRunMs / 4, TUNING.leastGentleStayMs)
-    );
-  return (
-    ms >= Math.max(meaning.leastRunMs / 4, TUNING.leastStayMs) &&
-    (state.maturity.isOld || (state.maturity.isSteady && meaning.grossChange === 0))
-  );
 }
