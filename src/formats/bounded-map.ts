@@ -34,6 +34,10 @@ export class BoundedMap<Value> {
     this.#young.set(replaced === undefined ? detached(key) : key, value);
   }
 
+  values(): Value[] {
+    return [...new Map([...this.#old, ...this.#young]).values()];
+  }
+
   clear(): void {
     this.#young.clear();
     this.#old.clear();

@@ -1,13 +1,14 @@
 import type { Instant } from '../core/reading.js';
-import type { ReadingSink } from '../core/source.js';
 import type { Feed, Publish } from './format.js';
 import type { DecodingOptions } from './options.js';
 import { Pipeline } from './pipeline.js';
+import type { DecoderSink } from './sink.js';
 import { StreamDecoder } from './stream.js';
 
+export type { Entity } from './discovery/index.js';
 export { type DecodingOptions, decodingShape } from './options.js';
 export { payloadLimitOf } from './pipeline.js';
-export type { StreamDecoder };
+export type { DecoderSink, StreamDecoder };
 
 export interface Message extends Instant {
   readonly topic: string;
@@ -23,7 +24,7 @@ export interface MessageDecoder {
 /** For inputs that deliver whole messages. With `requestRebirth`, Sparkplug nodes are asked for missed births. */
 export function createMessageDecoder(
   options: DecodingOptions,
-  sink: ReadingSink,
+  sink: DecoderSink,
   requestRebirth?: Publish,
   feed?: Feed,
 ): MessageDecoder {
@@ -38,6 +39,6 @@ export function createMessageDecoder(
 }
 
 /** For inputs that deliver a stream of bytes from one device. */
-export function createStreamDecoder(options: DecodingOptions, device: string, sink: ReadingSink): StreamDecoder {
+export function createStreamDecoder(options: DecodingOptions, device: string, sink: DecoderSink): StreamDecoder {
   return new StreamDecoder(options, device, sink);
 }

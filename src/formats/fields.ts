@@ -17,6 +17,14 @@ export function emptyRecord<Value>(): Record<string, Value> {
   return Object.create(NOTHING_INHERITED);
 }
 
+/** The engine lists such a field as not watched. A message of nothing else gives no reading. */
+export const SETTING: SignalHint = { quantity: 'setting' };
+export const BOOKKEEPING: SignalHint = { quantity: 'bookkeeping' };
+
+export function isUnwatched(hint: SignalHint | undefined): boolean {
+  return hint?.quantity === SETTING.quantity || hint?.quantity === BOOKKEEPING.quantity;
+}
+
 /** The signals of one reading while a format collects them, within the limits. */
 export class Fields {
   readonly values: Record<string, FieldValue> = emptyRecord();
@@ -25,6 +33,17 @@ export class Fields {
   delivery: Reading['delivery'] = undefined;
   /** Text fields and tags of formats other than JSON, which a mapping may name the device by. */
   labels: Record<string, string> | undefined = undefined;
+  /** The JSON object that they came from, in which a field may name the sender. */
+  source: Record<string, unknown> | undefined = undefined;
+  /** A timestamp that names no zone. It is not used as a time, but still tells one reading from another. */
+  timeText: string | undefined = undefined;
+  label: string | undefined = undefined;
+  family: string | undefined = undefined;
+  /** The units were in the message, so the next one may have others. */
+  hasOwnUnits = false;
+  /** An example of text that holds a number and was not understood, and a guess that the user should hear of. */
+  unused: string | undefined = undefined;
+  doubt: string | undefined = undefined;
   count = 0;
 
   add(name: string, value: FieldValue, hint?: SignalHint): void {
@@ -32,6 +51,13 @@ export class Fields {
     checkFieldCount(++this.count);
     this.values[name] = typeof value === 'number' && !(Math.abs(value) <= LIMITS.magnitude) ? null : value;
     if (hint) this.describe(name, hint);
+  }
+
+  remove(name: string): void {
+    if (!(name in this.values)) return;
+    delete this.values[name];
+    delete this.hints?.[name];
+    this.count--;
   }
 
   describe(name: string, hint: SignalHint): void {

@@ -1,13 +1,20 @@
 import { LIMITS } from '../core/limits.js';
 import type { FieldValue, SignalHint } from '../core/reading.js';
-import { Fields, Refused, unitHint } from './fields.js';
-import { meaningOf } from './names.js';
-import { parseScalar, parseTimeMs, type Timezone } from './scalars.js';
+import { BOOKKEEPING, Fields, Refused, unitHint } from './fields.js';
+import { meaningOf, namesQuantity } from './names.js';
+import { commaDoubt, type DecimalMark, parseQuantity, type Quantity } from './quantity-text.js';
+import { looksLikeTime, parseScalar, parseTimeMs, type Timezone } from './scalars.js';
+import { knownUnit } from './units.js';
 
 export type JsonObject = Record<string, unknown>;
 
 export function isObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** A string, number or boolean as text, and anything else as none. `String` would throw for some objects. */
+export function textOf(given: unknown): string {
+  return typeof given === 'object' || given === undefined ? '' : String(given);
 }
 
 // A string, which is kept whole, or a bare word that firmware prints for a failed read.
@@ -34,10 +41,19 @@ export interface FieldRules {
   /** The path of the field that holds the time, in place of the usual names. */
   readonly time?: string;
   readonly timezone?: Timezone;
+  readonly decimal?: DecimalMark;
 }
 
 /** What a dialect knows about a field: that it is housekeeping, or its unit and kind. */
 export type FieldGuide = (key: string, path: string) => SignalHint | 'housekeeping' | undefined;
+
+/** Text that begins as a measurement would, and is no date, address, version or code in hexadecimal. */
+const NUMBER_AND_MORE = /^(?![\dA-Fa-f:-]+$|0x|\d+[./-]\d+[./-]|\d+[:T]\d)[-+<>~]? ?\d/;
+
+function quantityIn(text: string, key: string, rules: FieldRules): Quantity | undefined {
+  if (!NUMBER_AND_MORE.test(text) && !(/^-?\d+[ACF]$/.test(text) && namesQuantity(key))) return undefined;
+  return parseQuantity(text, rules.decimal);
+}
 
 /** Adds one named value, unless it is text, the time or unwanted housekeeping. */
 export function addField(
@@ -56,15 +72,33 @@ export function addField(
   if (meaning.role === 'time' || meaning.role === 'maybe-time') {
     const timeMs = parseTimeMs(given, rules.timezone);
     // The time of the last boot or of an installation is not the time of this reading.
-    if (rules.time === undefined && !/(?:install|start|boot)ed_?at$/i.test(key)) fields.deviceTimeMs ??= timeMs;
+    if (rules.time === undefined && !/(?:install|start|boot)ed_?at$/i.test(key)) {
+      fields.deviceTimeMs ??= timeMs;
+      if (timeMs === undefined && typeof given === 'string' && looksLikeTime(given)) fields.timeText ??= given;
+    }
     if (timeMs !== undefined || meaning.role === 'time') return;
   }
-  const value = typeof given === 'string' ? parseScalar(given) : given;
-  if (typeof value !== 'number' && typeof value !== 'boolean' && value !== null) return;
+  const scalar = typeof given === 'string' ? parseScalar(given) : given;
+  const isText = scalar === undefined && typeof given === 'string';
+  if (isText ? !/^[-+<>~]? ?\d/.test(given) : typeof scalar === 'object' && scalar !== null) return;
   const known = guide?.(key, path);
   const isHousekeeping = known ? known === 'housekeeping' : meaning.role === 'housekeeping';
   if (isHousekeeping && !rules.wants?.(path)) return;
-  fields.add(path, value, typeof known === 'object' ? known : meaning.hint);
+  const hint = typeof known === 'object' ? known : meaning.hint;
+  if (!isText) {
+    const isMoment = meaning.mayBeMoment && parseTimeMs(scalar) !== undefined;
+    if (scalar !== undefined) fields.add(path, scalar as FieldValue, isMoment ? BOOKKEEPING : hint);
+    return;
+  }
+  const quantity = quantityIn(given, key, rules);
+  if (quantity) addQuantity(fields, path, quantity, hint);
+  else if (NUMBER_AND_MORE.test(given)) fields.unused ??= path === 'value' ? given : `${path}: ${given}`;
+}
+
+function addQuantity(fields: Fields, path: string, { value, unit, doubtful }: Quantity, hint?: SignalHint): void {
+  fields.add(path, value, unit ? { ...hint, unit } : hint);
+  if (unit) fields.hasOwnUnits = true;
+  if (doubtful) fields.doubt = commaDoubt(doubtful);
 }
 
 /** Adds a value that came with its own unit or kind. The last part of its name may still mark it as housekeeping. */
@@ -99,10 +133,14 @@ export function flattenJson(json: unknown, rules: FieldRules = {}, guide?: Field
     const object = node as JsonObject;
     for (const name in object) visit(object[name], name, stem + name, depth + 1);
     const unit = object.value === undefined ? undefined : unitHint(object.unit);
-    if (unit && `${stem}value` in fields.values) fields.describe(`${stem}value`, unit);
+    if (unit?.unit && `${stem}value` in fields.values) {
+      fields.describe(`${stem}value`, { unit: knownUnit(unit.unit) ?? unit.unit });
+      fields.hasOwnUnits = true;
+    }
   }
 
   visit(json, prefix || 'value', prefix || (typeof json === 'object' && json !== null ? '' : 'value'), 0);
+  if (isObject(json)) fields.source = json;
   return fields;
 }
 

@@ -6,6 +6,8 @@ import { type FieldRules, isObject, type JsonObject, parseAlmostJson } from './f
 /** What the user said about how one topic or port is to be read. */
 export interface ReadRules extends FieldRules {
   readonly columns?: string[];
+  readonly device?: string;
+  readonly prefix?: string;
 }
 
 const NOT_PARSED = Symbol('not parsed');
@@ -78,6 +80,12 @@ export interface FormatOutput {
   /** Fields that are empty are dropped. */
   emit(envelope: Envelope, device: string, fields: Fields): void;
   hint(message: string): void;
+  /** Counts text that holds a number and was not understood. */
+  unused(envelope: Envelope, text: string): void;
+  /** The topic carries other devices' readings, so a device that an earlier release made of it is forgotten. */
+  retire(envelope: Envelope): void;
+  /** Whether a device of this name is being watched, perhaps from before a restart. */
+  isKnown(device: string): boolean;
   /** Present only if the user allows the one message that a format may send. */
   readonly requestRebirth?: Publish;
   readonly feed?: Feed;
@@ -93,6 +101,10 @@ export interface Format<Name extends string = string> {
   readonly name: Name;
   /** Whether a message is of this format, housekeeping included. It is asked of every message, so must be quick. */
   recognises(envelope: Envelope): boolean;
+  /** A second test, for a format that only the messages before this one can tell from another. */
+  createConfirmation?(): (envelope: Envelope) => boolean;
+  /** Nothing in the format says who sent a message, so a field may. */
+  readonly mayShareTopic?: boolean;
   /** One reader serves one input, and keeps whatever must be remembered between messages. It may throw `Refused`. */
   createReader(output: FormatOutput): Reader;
   createFramer?(): Framer;

@@ -1,6 +1,6 @@
 import { matchesPattern } from '../core/pattern.js';
 import { BoundedMap } from './bounded-map.js';
-import { emptyRecord, Fields, Refused } from './fields.js';
+import { emptyRecord, Fields, isUnwatched, Refused } from './fields.js';
 import { valueAt } from './flatten.js';
 import type { Envelope, ReadRules } from './format.js';
 import type { DecodingOptions, Mapping } from './options.js';
@@ -13,8 +13,8 @@ const PLACEHOLDER = /\{([^{}]+)\}/g;
 
 /** Gives a function that finds a topic's route. */
 export function createRouter(options: DecodingOptions): (topic: string) => Route {
-  const { mappings = [], format, housekeeping, columns, time, timezone } = options;
-  const base: Mapping = { format, housekeeping, columns, time, timezone };
+  const { mappings = [], format, housekeeping, columns, time, timezone, decimal } = options;
+  const base: Mapping = { format, housekeeping, columns, time, timezone, decimal };
   const plainRoute = merge([base]);
   if (mappings.length === 0) return () => plainRoute;
   const routes = new BoundedMap<Route>(4096);
@@ -48,15 +48,12 @@ export function fillTemplate(template: string, envelope: Envelope, fields: Field
     const position = /^-?\d+$/.test(key) ? Number(key) : undefined;
     const found =
       position === undefined
-        ? (valueAt(envelope.json, key) ?? fields.labels?.[key] ?? fields.values[key])
+        ? (valueAt(fields.source, key) ?? valueAt(envelope.json, key) ?? fields.labels?.[key] ?? fields.values[key])
         : envelope.topic.split('/').at(position > 0 ? position - 1 : position);
     if ((typeof found !== 'string' && typeof found !== 'number') || found === '') {
       throw new Refused('unreadable', `nothing fills {${key}} in the mapping "${template}"`);
     }
-    if (position === undefined && key in fields.values) {
-      delete fields.values[key];
-      fields.count--;
-    }
+    if (position === undefined) fields.remove(key);
     return String(found);
   });
 }
@@ -67,13 +64,16 @@ export function mapSignals(route: Route, envelope: Envelope, fields: Fields): Fi
   const prefix = route.prefix === undefined ? undefined : fillTemplate(route.prefix, envelope, fields);
   const mapped = new Fields();
   mapped.deviceTimeMs = fields.deviceTimeMs;
+  mapped.timeText = fields.timeText;
   mapped.delivery = fields.delivery;
   for (const [name, value] of Object.entries(fields.values)) {
     const { name: newName, scale = 1, offset = 0, unit, kind } = route.signals?.[name] ?? {};
     const known = fields.hints?.[name];
     // A converted value is no longer in the format's unit.
     const hint = { ...known, unit: unit ?? (scale === 1 ? known?.unit : undefined), kind: kind ?? known?.kind };
-    if (route.wants?.(name)) hint.isWanted = true;
+    if (route.wants?.(name) || (isUnwatched(known) && route.wants?.(envelope.topic))) hint.isWanted = true;
+    // The user's own name for it is what sentences should use.
+    if (hint.label && (newName ?? prefix) !== undefined) hint.label = undefined;
     mapped.add(
       newName ?? (prefix === undefined ? name : name === 'value' ? prefix : `${prefix}.${name}`),
       typeof value === 'number' ? convert(value, scale, offset) : value,

@@ -6,6 +6,8 @@ import { checkName } from './fields.js';
 export interface NameMeaning {
   readonly role: 'measurement' | 'housekeeping' | 'time' | 'maybe-time';
   readonly hint?: SignalHint;
+  /** It is the time of something, such as the last boot, if its value can be one. */
+  readonly mayBeMoment?: boolean;
 }
 
 // These match whole words of a name in snake case, so that `humid`, `grid` and `cycle_time` stay measurements.
@@ -19,6 +21,8 @@ const HOUSEKEEPING = new RegExp(
     '^(?:seq|sequence|serial|f_?cnt|millis|micros|fw|firmware|crc|checksum|boot_count|msgid|deviceid|chipid)$',
   ].join('|'),
 );
+const MOMENT =
+  /(?:^|_)(?:last|next)|(?:time|stamp|date|epoch|boot|sunrise|sunset|updated?|seen)(?:_|$)|(?:^|_)(?:ts|at|since|until|utc|start|end)$/;
 const ANGLE = /(?:^|_)(?:wind_?dir(?:ection)?|wind_bearing|heading|azimuth)(?:_deg(?:rees)?)?$/;
 
 const QUANTITY =
@@ -55,5 +59,6 @@ function interpret(name: string): NameMeaning {
   if (TIME.test(words)) return { role: 'time' };
   if (MAYBE_TIME.test(words)) return { role: 'maybe-time' };
   if (HOUSEKEEPING.test(words)) return { role: 'housekeeping' };
+  if (MOMENT.test(words)) return { role: 'measurement', mayBeMoment: true };
   return ANGLE.test(words) ? { role: 'measurement', hint: { unit: '°', kind: 'angle' } } : MEASUREMENT;
 }

@@ -28,6 +28,10 @@ const readingShape = {
     .optional()
     .describe('Also watch ids, uptime, link quality and the like: `true` for all, or a list of signal patterns.'),
   columns: z.array(nameSchema).min(1).optional().describe('Names for the values of text lines that have no labels.'),
+  decimal: z
+    .enum(['comma', 'point'])
+    .optional()
+    .describe('Whether `11,7` and `1,234` have a decimal comma. By default it is guessed, and the log says how.'),
   time: nameSchema.optional().describe("The field that holds the reading's time, if it has an unusual name."),
   timezone: z
     .enum(['utc', 'local'])

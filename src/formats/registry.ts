@@ -1,7 +1,13 @@
+import { bluetooth } from './dialects/bluetooth.js';
+import { chirpstack } from './dialects/chirpstack.js';
+import { domoticz } from './dialects/domoticz.js';
+import { dsmr } from './dialects/dsmr.js';
 import { esphome } from './dialects/esphome.js';
 import { housekeeping } from './dialects/housekeeping.js';
 import { influx } from './dialects/influx.js';
+import { mysensors } from './dialects/mysensors.js';
 import { nmea } from './dialects/nmea.js';
+import { opendtu } from './dialects/opendtu.js';
 import { rtl433 } from './dialects/rtl-433.js';
 import { senml } from './dialects/senml.js';
 import { shelly } from './dialects/shelly.js';
@@ -9,6 +15,7 @@ import { sparkplug } from './dialects/sparkplug.js';
 import { tasmota } from './dialects/tasmota.js';
 import { thingsStack } from './dialects/things-stack.js';
 import { veDirect } from './dialects/ve-direct.js';
+import { victron } from './dialects/victron.js';
 import { zigbee2mqtt } from './dialects/zigbee2mqtt.js';
 import { json } from './json.js';
 import { text } from './text.js';
@@ -21,11 +28,18 @@ export const FORMATS = [
   esphome,
   zigbee2mqtt,
   rtl433,
+  victron,
+  opendtu,
+  chirpstack,
+  bluetooth,
   housekeeping,
   thingsStack,
+  domoticz,
+  mysensors,
   senml,
   json,
   veDirect,
+  dsmr,
   nmea,
   influx,
   text,

@@ -1,11 +1,11 @@
 import { Buffer } from 'node:buffer';
 import { LIMITS } from '../core/limits.js';
 import type { Instant } from '../core/reading.js';
-import type { ReadingSink } from '../core/source.js';
 import type { Format, Framer } from './format.js';
 import type { DecodingOptions } from './options.js';
 import { Pipeline } from './pipeline.js';
 import { FORMATS } from './registry.js';
+import type { DecoderSink } from './sink.js';
 
 const LINE_FEED = 0x0a;
 const CARRIAGE_RETURN = 0x0d;
@@ -32,7 +32,7 @@ export class StreamDecoder {
   constructor(
     options: DecodingOptions,
     private readonly device: string,
-    private readonly sink: ReadingSink,
+    private readonly sink: DecoderSink,
   ) {
     this.#pipeline = new Pipeline(options, sink);
     const forced = this.#pipeline.routeOf(device).format ?? 'auto';

@@ -46,8 +46,12 @@ const CASE_MATTERS = /^(?:[LGHSMkwa]|mS)$/;
 
 /** The usual symbol for a unit that is known, such as `°C` for `degrees C`. */
 export function knownUnit(text: string): string | undefined {
-  if (PREFIXED.test(text) || /^L(?:\/(?:min|h))?$/.test(text)) return text;
+  if (Object.hasOwn(SPELLINGS, text) || PREFIXED.test(text) || /^L(?:\/(?:min|h))?$/.test(text)) return text;
   return CASE_MATTERS.test(text) ? undefined : BY_SPELLING.get(text.toLowerCase().replaceAll(' ', ''));
+}
+
+export function isTemperatureUnit(unit: string | undefined): boolean {
+  return unit === '°C' || unit === '°F';
 }
 
 /** What a value in one unit is multiplied by to give the other, if they differ only by a prefix. */

@@ -4,8 +4,10 @@ import { ownerOf, type Shard } from '../config/shard.js';
 import { messageOf } from '../core/errors.js';
 import type { Log } from '../core/log.js';
 import type { Instant, Reading } from '../core/reading.js';
-import type { ReadingSink, Refusal } from '../core/source.js';
+import type { Refusal } from '../core/source.js';
+import { printable } from '../core/text.js';
 import type { DeviceView } from '../engine/views.js';
+import type { DecoderSink, Entity } from '../formats/decoder.js';
 import { INPUTS } from '../inputs/registry.js';
 import type { BrokerOptions } from '../links/broker-options.js';
 import { fingerprint } from '../links/config-values.js';
@@ -17,6 +19,9 @@ import { UnmatchedTopics } from './unmatched-topics.js';
 
 const MOST_NOTES = 20;
 const LONGEST_NOTE = 300;
+/** Of text that was not understood: so many topics or ports, and so much of each. */
+const MOST_EXAMPLES = 5;
+const LONGEST_EXAMPLE = 80;
 
 /** What the readings are for. */
 export interface FeedConsumer {
@@ -77,6 +82,8 @@ export class Feeds {
   };
   private readonly inputs: Parts<OpenInput>;
   private readonly intake: Intake;
+  private readonly catalogues = new Set<() => Entity[]>();
+  private readonly exampleSources: string[] = [];
   private readonly unmatched = new Set<UnmatchedTopics>();
   private shard: Shard | undefined;
   private latestDevice: string | undefined;
@@ -116,6 +123,11 @@ export class Feeds {
     return [...this.unmatched].flatMap((topics) => topics.sentences());
   }
 
+  /** Home Assistant's entities, as the brokers' discovery configs give them. */
+  entities(): Entity[] {
+    return [...this.catalogues].flatMap((list) => list());
+  }
+
   /** Closes what is in the way of the config's inputs: changed ports, and inputs of brokers other than these. */
   makeWayFor(config: Config, brokerKeys: readonly string[]): Promise<void> {
     return this.inputs.closeExcept(this.wantedBy(config), ({ brokerKey }) => !brokerKeys.includes(brokerKey ?? ''));
@@ -152,8 +164,16 @@ export class Feeds {
     if (port !== undefined) links.add(port);
     const link = port ?? lease.broker(options.broker as BrokerOptions | undefined).name;
     const unmatched = new UnmatchedTopics(port === undefined ? (options as object) : {});
+    let entities = (): Entity[] => [];
+    const listEntities = (): Entity[] => entities();
+    const sink: DecoderSink = {
+      ...this.sinkFor(link, port === undefined),
+      catalogue: (list) => {
+        entities = list;
+      },
+    };
     const input = await INPUTS[options.type].open(options, {
-      sink: this.sinkFor(link, port === undefined),
+      sink,
       log,
       now,
       linkChanged: (isUp, cause) => links.set(link, isUp, cause),
@@ -165,17 +185,19 @@ export class Feeds {
       },
     });
     this.unmatched.add(unmatched);
+    this.catalogues.add(listEntities);
     return {
       close: async () => {
         await input.close();
         this.unmatched.delete(unmatched);
+        this.catalogues.delete(listEntities);
         if (port !== undefined) links.remove(port);
       },
     };
   }
 
   /** A port is this service's alone, so only what comes from a broker is divided among shards. */
-  private sinkFor(link: string, isShared: boolean): ReadingSink {
+  private sinkFor(link: string, isShared: boolean): DecoderSink {
     const { consumer, log } = this.context;
     return {
       reading: (reading) => {
@@ -197,11 +219,25 @@ export class Feeds {
         this.note(reason, `not read: ${detail}`);
         log.warnSometimes(reason, `not read: ${detail}`);
       },
+      inspect: (device) => consumer.inspect?.(device),
+      unused: (reason, source, text) => {
+        this.counts[reason]++;
+        // Housekeeping may hold keys and passwords, so only its topic is shown.
+        if (reason === 'housekeeping') this.note(reason, `taken for housekeeping, for example: ${source}`);
+        else this.noteUnused(source, text);
+      },
       hint: (message) => {
         if (!this.notes.has(message)) log.warnSometimes('hint', message);
         this.note(message, message);
       },
     };
+  }
+
+  private noteUnused(source: string, text: string): void {
+    const sources = this.exampleSources;
+    if (!sources.includes(source) && sources.push(source) > MOST_EXAMPLES)
+      this.notes.delete(`unused ${sources.shift()}`);
+    this.note(`unused ${source}`, `not understood: ${source}: "${printable(text.slice(0, LONGEST_EXAMPLE))}"`);
   }
 
   private note(key: string, text: string): void {

@@ -24,6 +24,7 @@ export function collect() {
   const sink = {
     reading: (reading) => found.readings.push(reading) && found.lines.push(describeReading(reading)),
     refused: (reason, detail) => found.refusals.push({ reason, detail }) && found.lines.push(`refused: ${reason}`),
+    unused: (reason, _, text) => reason === 'unused' && found.lines.push(`not understood: ${text}`),
     hint: (message) => found.hints.push(message) && found.lines.push(`hint: ${message}`),
   };
   return { ...found, sink };
@@ -31,7 +32,8 @@ export function collect() {
 
 function describeReading({ device, values, hints, deviceTimeMs, delivery }) {
   const signals = Object.entries(values).map(([name, value]) => {
-    const { unit, kind } = hints?.[name] ?? {};
+    const { unit, kind, quantity, isWanted } = hints?.[name] ?? {};
+    if (!isWanted && ['setting', 'bookkeeping'].includes(quantity)) return `${name} (${quantity})`;
     const shown = value === null ? 'missing' : value === true ? 'on' : value === false ? 'off' : value;
     return [name, '=', shown, unit, kind && `(${kind})`].filter((part) => part !== undefined).join(' ');
   });

@@ -9,6 +9,9 @@ const OTHER_METER_STEPS = 1000;
 const RETURN_STEPS = 20;
 /** A total that has leapt, and then stands still, is waited out for this many readings. */
 const LONGEST_GLITCH_READINGS = 10;
+/** A total that may come from a cache is at rest once it has stood for this many of its usual spans. */
+const REST_SPANS = 2.5;
+const FIRST_REST_MS = 900_000;
 
 /** Turns a cumulative total into a rate per hour, through resets, wraps and glitches. */
 export class CounterRate {
@@ -23,6 +26,7 @@ export class CounterRate {
   usualSpanMs = 0;
   /** The time that the latest rate was taken over. */
   spanMs = 0;
+  #isResting = false;
 
   /** The smallest change of the rate that means anything. */
   get resolution(): number {
@@ -45,13 +49,27 @@ export class CounterRate {
     }
     if (this.sinceMs < Math.max(SHORTEST_SPAN_MS, LEAST_SHARE_OF_INTERVAL * this.usualSpanMs)) return Number.NaN;
 
-    this.spanMs = this.sinceMs;
     const usual = this.usualSpanMs;
-    this.usualSpanMs = usual > 0 ? usual + (Math.min(this.spanMs, 2 * usual) - usual) / 16 : this.spanMs;
+    // An ordinary step after a rest was made at the end of the rest, not all through it.
+    const hasResumed = this.#isResting && usual > 0 && step <= this.largestStep;
+    this.spanMs = hasResumed ? usual : this.sinceMs;
+    this.usualSpanMs = usual > 0 ? usual + (Math.min(this.sinceMs, 2 * usual) - usual) / 16 : this.spanMs;
     this.largestStep = Math.max(this.largestStep, step);
     if (step > 0 && (this.smallestStep === 0 || step < this.smallestStep)) this.smallestStep = step;
     this.#rebase(total);
     return (step * HOUR_MS) / this.spanMs;
+  }
+
+  /** The last total has come again from a cache, or is being held. Gives 0 once a new one is overdue, and NaN until then. */
+  repeat(total: number, intervalMs: number, afterGap: boolean): number {
+    if (afterGap || Number.isNaN(this.total)) return this.#rebase(total);
+    this.sinceMs += intervalMs;
+    if (this.sinceMs < (REST_SPANS * this.usualSpanMs || FIRST_REST_MS) || intervalMs === 0) return Number.NaN;
+    // A doubted total that has stood for so long needs no other confirmation.
+    if (!Number.isNaN(this.doubted)) return this.update(this.doubted, 0, false);
+    this.#isResting = true;
+    this.spanMs = intervalMs;
+    return 0;
   }
 
   /** So near that a count which starts again is soon back where it was. */
@@ -76,6 +94,7 @@ export class CounterRate {
   #rebase(total: number): number {
     this.total = total;
     this.sinceMs = 0;
+    this.#isResting = false;
     this.doubted = Number.NaN;
     return Number.NaN;
   }

@@ -50,9 +50,9 @@ const UNKNOWN: Meaning = {
 /** A name that says nothing, so that the part before it has to. */
 const BARE = /^(?:value|val|state|status|reading|data|avg|mean|total|today)?$/;
 
-/** `ENERGY.apparentPower2` as `energy_apparent_power`, and then without each bare part at its end. */
-function wordsOf(path: string): string[] {
-  const parts = path.split(/[./]/).map((part) =>
+/** `ENERGY.apparentPower2` as `energy` and `apparent_power`. */
+function partsOf(path: string): string[] {
+  return path.split(/[./]/).map((part) =>
     part
       .replace(/([a-z]{2}|\d)([A-Z])/g, '$1_$2')
       .toLowerCase()
@@ -60,6 +60,11 @@ function wordsOf(path: string): string[] {
       .replace(/[^a-z\d]+/g, '_')
       .replace(/^_|_$/g, ''),
   );
+}
+
+/** The last part that says something, and the bare ones after it. */
+function wordsOf(path: string): string[] {
+  const parts = partsOf(path);
   const last = parts.findLastIndex((part) => !BARE.test(part));
   return parts.slice(Math.max(0, last)).filter(Boolean);
 }
@@ -74,8 +79,22 @@ function isTypical(quantity: Quantity, { unit, example }: Clues): boolean {
   return !((example - offset) / scale < low || (example - offset) / scale > high);
 }
 
+function isUnwatched({ role }: Quantity): boolean {
+  return role === 'setting' || role === 'bookkeeping';
+}
+
+/** It is learned like any other signal. */
+function isPlain(name: QuantityName): boolean {
+  return QUANTITIES[name].role === 'measurement' || QUANTITIES[name].role === 'use';
+}
+
+/** The signal of a bare value is called after the end of its topic. */
+function isTopicEnd({ device, name }: Clues): boolean {
+  return `${device}/`.includes(`/${name}/`);
+}
+
 function mayBe(quantity: Quantity, clues: Clues): boolean {
-  if (clues.isWanted && (quantity.role === 'setting' || quantity.role === 'bookkeeping')) return false;
+  if (clues.isWanted && isUnwatched(quantity)) return false;
   if (quantity.values && (quantity.values === 'switch') !== clues.isSwitch) return false;
   if (quantity.needsName && clues.unit && !conversionOf(quantity, clues.unit)) return false;
   if (quantity.begins && !clues.unit && !Number.isNaN(clues.example)) return quantity.begins(clues.example);
@@ -90,17 +109,25 @@ function identify(clues: Clues): Pick<Meaning, 'quantity' | 'from'> {
   const named = (words: string | undefined): QuantityName | undefined =>
     words === undefined ? undefined : find(({ names }) => names?.test(words));
 
-  const hinted = QUANTITY_NAMES.find((name) => name === clues.hinted) ?? named(clues.hinted);
-  if (hinted) return { quantity: hinted, from: 'format' };
+  const exact = QUANTITY_NAMES.find((name) => name === clues.hinted);
+  const hinted = exact ? (clues.isWanted && isUnwatched(QUANTITIES[exact]) ? undefined : exact) : named(clues.hinted);
+  if (hinted && !isPlain(hinted)) return { quantity: hinted, from: 'format' };
   const [own, ...bare] = wordsOf(clues.name);
   const isBare = BARE.test(own ?? '');
   const byTopic = isBare ? named(wordsOf(clues.device)[0]) : undefined;
+  const groups = partsOf(clues.name).slice(0, -1);
   const byName = byTopic ?? named(own) ?? named(bare.at(-1));
+  // A sensor's value may stand in any group.
+  const byGroup = find((quantity) => groups.some((group) => quantity.groups?.test(group)));
+  if (byGroup === 'setting' || (byGroup && !byName)) return { quantity: byGroup, from: 'name' };
   const byUnit = find((quantity) => !quantity.needsName && conversionOf(quantity, unit) !== undefined);
   // A set-point in °C is no temperature, and a cell's volts are no mains.
-  const isNameFiner = byName && !['measurement', 'use'].includes(QUANTITIES[byName].role);
+  const isNameFiner = byName && !isPlain(byName);
+  // The class `pressure` is of tyres and of the weather alike, which the unit tells apart.
+  const isUnitFiner = hinted === 'pressure' && byUnit;
+  if (hinted && !isNameFiner && !isUnitFiner) return { quantity: hinted, from: 'format' };
   if (byUnit && !isNameFiner) return { quantity: byUnit, from: 'unit' };
-  return byName ? { quantity: byName, from: byTopic ? 'topic' : 'name' } : {};
+  return byName ? { quantity: byName, from: byTopic || isTopicEnd(clues) ? 'topic' : 'name' } : {};
 }
 
 export function meaningOf(clues: Clues): Meaning {

@@ -8,6 +8,8 @@ export interface Quantity {
   readonly role: Role;
   /** Words of a name, joined by `_`. Home Assistant's device classes are among them. */
   readonly names?: RegExp;
+  /** A part of a dotted path that gives this meaning to all that is under it. */
+  readonly groups?: RegExp;
   /** How many of each unit make one of the first, and its reading where the first reads 0. */
   readonly units?: Readonly<Record<string, readonly [scale: number, offset?: number]>>;
   /** Its units are those of other quantities too, so the name must agree. */
@@ -61,13 +63,32 @@ export const QUANTITIES = {
     role: 'setting',
     names: new RegExp(
       anyOf(
-        word('set_?point|preset|calibration|target'),
-        lastWord('sensitivity|timeout|threshold|child_lock|window_detection'),
+        word('set_?point|preset|calibration|target|desired|soll(?:wert)?|hysteresis|deadband'),
+        lastWord('sensitivity|timeout|threshold|child_lock|window_detection|enabled?|setting|us_?units'),
+        lastWord('(?:temp|temperature|hum|humidity)_(?:offset|correction|set)|(?:report|update|poll|sample)_interval'),
+        // A boiler's chosen temperature, also as one word: `selflowtemp`, `wwsettemp`.
+        /(?:^|_)(?:ww|dhw)?(?:selected_|se[lt]_?)(?:flow|room|ww|dhw|burn)?_?(?:temp(?:erature)?|pow(?:er)?)$/,
+        /^enable_|^interval_minute$|(?:^|_)(?:comfort|eco|holiday|nofrost)_?temp(?:erature)?$/,
       ),
     ),
+    groups: /^(?:settings?|config|configuration|options|setpoints|thresholds)$/,
   },
-  // The formats leave out ids and radio data by name, unless they are asked for.
-  bookkeeping: { role: 'bookkeeping' },
+  // The formats leave out the plainest ids and radio data before the engine sees them.
+  bookkeeping: {
+    role: 'bookkeeping',
+    names: new RegExp(
+      anyOf(
+        lastWord('p?pid|bssid|snr|rsrp|rsrq|sinr|spreading_?factor|data_?rate|tx_?power|signal_(?:strength|quality)'),
+        lastWord('last_?(?:update|seen|boot|reset|change|heard|contact|success|message|restart)d?(?:_(?:time|ts|at))?'),
+        lastWord(
+          '(?:boot|start|build|sync)_?time_?stamp|boot_?time|(?:re)?boots|(?:re)?boot_?count|(?:reset|restart)_reason|reconnects?',
+        ),
+        /^(?:mqtt|wifi|ntp|api|crc|[rt]x)_?(?:fails?|failures|errors?|count|reconnects|sent|received|reads?|writes?|quality)$/,
+        /^(?:free_?(?:mem|ram|psram)(?:ory)?|(?:max|min)_?(?:alloc|free)|loop_?time|f_?port|msg|wifi_?(?:channel|strength))$/,
+      ),
+    ),
+    groups: /^(?:wifi|wi_fi|lora|lorawan|rx_?info|tx_?info|rx_metadata|mqtt|heap|firmware)$/,
+  },
   alarm: {
     role: 'alarm',
     names: new RegExp(`^(?!.*${NO_ALARM.source}).*?(?:${ALARM})`),
@@ -100,7 +121,7 @@ export const QUANTITIES = {
   },
   temperature: {
     role: 'measurement',
-    names: word('temp|temperature|temperatur|thermocouple|dew_?point'),
+    names: word('temp|tempc|temperature|temperatur|thermocouple|dew_?point|(?:flow|ret|room|outdoor|water)temp'),
     units: { '°C': [1], Cel: [1], '°F': [1.8, 32], K: [1, 273.15] },
     values: 'number',
     typical: [-90, 150],

@@ -1,8 +1,7 @@
 import type { SignalHint } from '../../core/reading.js';
-import { Fields } from '../fields.js';
+import type { Fields } from '../fields.js';
 import { type FieldGuide, flattenJson } from '../flatten.js';
 import type { Envelope } from '../format.js';
-import { parseScalar } from '../scalars.js';
 
 export const ALL_HOUSEKEEPING: FieldGuide = () => 'housekeeping';
 
@@ -18,6 +17,5 @@ export function hintTable(namesByUnit: Record<string, string>): ReadonlyMap<stri
 
 /** For dialects whose topic names the signal: a bare value gets that name, and the fields of JSON go under it. */
 export function readNamed(envelope: Envelope, name: string, guide?: FieldGuide): Fields {
-  const given = envelope.json ?? parseScalar(envelope.text);
-  return given === undefined ? new Fields() : flattenJson(given, envelope.rules, guide, name);
+  return flattenJson(envelope.json ?? envelope.text, envelope.rules, guide, name);
 }

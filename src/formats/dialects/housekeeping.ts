@@ -4,13 +4,17 @@ import { meaningOf } from '../names.js';
 import { parseScalar } from '../scalars.js';
 import { ALL_HOUSEKEEPING } from './guide.js';
 
-const LAST_SEGMENT = /^(?:set|get|cmd|command|config|availability|online|lwt|debug|log|rpc|announce)$/i;
+const LAST_SEGMENT = /^(?:set|get|cmd|command|config|availability|online|lwt|debug|log|rpc|announce|settings)$/i;
 const TOPIC = new RegExp(
   [
     // The broker's own statistics, and Homie's attributes.
     String.raw`^\$SYS/|/\$`,
     '^(?:tasmota/discovery|esphome/(?:discover|ping)|homeassistant/status)(?:/|$)',
-    '/(?:cmd|commands?)/',
+    '/(?:cmd|commands?|settings|config|options)/',
+    // What Home Assistant's statestream says of its entities, and those of them that measure nothing.
+    '/(?:last_(?:changed|updated|reported|reset|triggered)|unit_of_measurement|(?:device|state)_class|friendly_name|icon|supported_features|attribution|restored)$',
+    '(?:^|/)(?:homeassistant|hass|ha|statestream)/(?:automation|script|scene|sun|zone|person|device_tracker|update|button|event|number|select|timer|schedule|media_player|light|input_[a-z]+)/[^/]+/[a-z_]+$',
+    '(?:^|/)(?:homeassistant|hass|ha|statestream)/climate/[^/]+/(?!current_)[a-z_]+$',
     '/bridge/(?:info|devices|groups|logging|definitions|extensions|converters|health)$|/bridge/re(?:quest|sponse)/',
   ].join('|'),
 );
@@ -31,7 +35,7 @@ export const housekeeping: Format<'housekeeping'> = {
   },
   createReader: (output) => (envelope) => {
     const { rules, topic } = envelope;
-    if (!rules.wants) return;
+    if (!rules.wants) return topic.endsWith('log') ? undefined : output.retire(envelope);
     const guide = rules.wants(topic) ? undefined : ALL_HOUSEKEEPING;
     output.emit(envelope, topic, flattenJson(envelope.json ?? parseScalar(envelope.text), rules, guide));
   },

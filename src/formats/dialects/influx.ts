@@ -77,6 +77,7 @@ function deviceOf({ measurement, tags }: Point, { topic }: Envelope): string {
 /** InfluxDB line protocol. Each series is a device. */
 export const influx: Format<'influx'> = {
   name: 'influx',
+  mayShareTopic: true,
   recognises(envelope): boolean {
     if (envelope.looksLikeJson || !envelope.text.includes('=')) return false;
     const scanner = new Scanner(envelope.text);
@@ -108,7 +109,10 @@ export const influx: Format<'influx'> = {
       fields.deviceTimeMs = timeMs;
       fields.labels ??= Object.assign(emptyRecord<string>(), { measurement: point.measurement });
       for (const [key, value] of point.tags) fields.labels[key] = value;
-      for (const [key, value] of values) addField(fields, key, key, value, envelope.rules);
+      for (const [key, value] of values) {
+        addField(fields, key, key, value, envelope.rules);
+        if (!(key in fields.values)) fields.labels[key] = String(value);
+      }
     }
     for (const { device, fields } of readings) output.emit(envelope, device, fields);
     if (badLineCount > 0)

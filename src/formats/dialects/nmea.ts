@@ -2,6 +2,7 @@ import type { SignalHint } from '../../core/reading.js';
 import { Fields, Refused } from '../fields.js';
 import type { Format } from '../format.js';
 import { parseScalar } from '../scalars.js';
+import { nameInUnit } from '../signal-units.js';
 
 const START = /^[$!][A-Z][A-Z\d]{3,7},/;
 const SENTENCE = /[$!]([^$!*]{5,400})\*([\dA-Fa-f]{2})$/;
@@ -12,7 +13,24 @@ const METRES: SignalHint = { unit: 'm' };
 const CELSIUS: SignalHint = { unit: '°C' };
 const WIND_UNITS = new Map(Object.entries({ N: 'kn', K: 'km/h', M: 'm/s', S: 'mph' }));
 const TRANSDUCER_UNITS = new Map(
-  Object.entries({ CC: '°C', PB: 'bar', PP: 'Pa', HP: '%', UV: 'V', IA: 'A', TR: 'rpm', AD: '°', FH: 'Hz' }),
+  Object.entries({
+    CC: '°C',
+    PB: 'bar',
+    PP: 'Pa',
+    HP: '%',
+    UV: 'V',
+    IA: 'A',
+    TR: 'rpm',
+    AD: '°',
+    FH: 'Hz',
+    DM: 'm',
+    NN: 'N',
+    RL: 'l/s',
+    Rl: 'l/s',
+    VM: 'm³',
+    VP: '%',
+    EP: '%',
+  }),
 );
 
 /** The fields of a sentence, counted from 1 as in the standard. */
@@ -100,7 +118,14 @@ const SENTENCES: Record<string, (sentence: Sentence) => void> = {
   XDR(sentence): void {
     for (let at = 1; at + 2 < sentence.parts.length; at += 4) {
       const [type, , unit, name] = sentence.parts.slice(at, at + 4);
-      sentence.add(name || `transducer.${type}`, at + 1, { unit: TRANSDUCER_UNITS.get(type + unit) });
+      const stem = name || `transducer.${type}`;
+      // One transducer may give several quantities, which only their units tell apart.
+      const ownUnit = TRANSDUCER_UNITS.get(type + unit) ?? `${type}${unit}`.slice(0, 8);
+      const isTaken = stem in sentence.fields.values;
+      const isSameKind = sentence.fields.hints?.[stem]?.unit === ownUnit;
+      const signal = !isTaken ? stem : isSameKind ? `${stem}.${(at + 3) / 4}` : nameInUnit(stem, ownUnit);
+      sentence.add(signal, at + 1, { unit: ownUnit });
+      sentence.fields.hasOwnUnits = true;
     }
   },
 };
@@ -123,7 +148,8 @@ export const nmea: Format<'nmea'> = {
       }
       const sentence = new Sentence(body.split(','));
       const [, type] = /^[A-OQ-Z][A-Z\d]([A-Z]{3})$/.exec(sentence.parts[0]) ?? [];
-      if (type) SENTENCES[type]?.(sentence);
+      if (type && type in SENTENCES) SENTENCES[type](sentence);
+      else sentence.fields.unused = line;
       output.emit(envelope, envelope.topic, sentence.fields);
     }
     if (badCount > 0) throw new Refused('checksum', 'an NMEA sentence has a wrong checksum, or none');

@@ -1,11 +1,13 @@
 import { checkFieldCount, checkName, Fields, Refused, unitHint } from '../fields.js';
 import { addHinted, isObject, type JsonObject } from '../flatten.js';
-import type { Envelope, Format } from '../format.js';
+import type { Envelope, Format, Reader } from '../format.js';
+import { Namesakes } from './namesakes.js';
 
 const VALUE_LABELS = ['v', 'vb', 'vs', 'vd', 's'];
 const BASE_LABELS = ['bn', 'bt', 'bu', 'bv', 'bs'];
 /** Smaller times are relative to now (RFC 8428, section 4.5.3). */
 const FIRST_ABSOLUTE_SECOND = 2 ** 28;
+const LAST_SECOND = 1e12;
 const UNITS = new Map([
   ['Cel', '°C'],
   ['%RH', '%'],
@@ -38,7 +40,7 @@ function resolve(pack: readonly JsonObject[], { topic, rules, instant }: Envelop
     const moment = moments.get(key) ?? { device, seconds, fields: new Fields() };
     moments.set(key, moment);
     const { fields } = moment;
-    if (seconds !== 0 && Number.isFinite(seconds * 1000)) {
+    if (seconds !== 0 && Math.abs(seconds) < LAST_SECOND) {
       fields.deviceTimeMs = Math.round(seconds * 1000) + (seconds < FIRST_ABSOLUTE_SECOND ? instant.timeMs : 0);
     }
     const unit = textOf(record.u ?? base.bu);
@@ -64,10 +66,17 @@ export const senml: Format<'senml'> = {
     isObject(json[0]) &&
     typeof (json[0].bn ?? json[0].n ?? json[1]?.n) === 'string' &&
     json.some((record) => isObject(record) && VALUE_LABELS.some((label) => label in record)),
-  createReader: (output) => (envelope) => {
-    const pack = envelope.json;
-    if (!Array.isArray(pack) || !pack.every(isObject)) throw new Refused('unreadable', 'not a list of SenML records');
-    checkFieldCount(pack.length);
-    for (const { device, fields } of resolve(pack, envelope)) output.emit(envelope, device, fields);
+  createReader(output): Reader {
+    const namesakes = new Namesakes(output);
+    return (envelope) => {
+      const { json: pack, topic, rules } = envelope;
+      if (!Array.isArray(pack) || !pack.every(isObject)) throw new Refused('unreadable', 'not a list of SenML records');
+      checkFieldCount(pack.length);
+      for (const { device, fields } of resolve(pack, envelope)) {
+        // Firmware often gives all of its boards one base name.
+        const isOwn = device === topic || rules.device !== undefined;
+        output.emit(envelope, isOwn ? device : namesakes.deviceOf(device, `${topic}/${device}`), fields);
+      }
+    };
   },
 };

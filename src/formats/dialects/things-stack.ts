@@ -4,6 +4,7 @@ import { addField, flattenJson, isObject, valueAt } from '../flatten.js';
 import type { Format, Reader } from '../format.js';
 import { parseTimeMs } from '../scalars.js';
 import { ALL_HOUSEKEEPING } from './guide.js';
+import { Namesakes } from './namesakes.js';
 import { Repeats } from './repeats.js';
 
 const DOWNLINK = /^v3\/[^/]+\/devices\/[^/]+\/down\//;
@@ -14,13 +15,18 @@ export const thingsStack: Format<'things-stack'> = {
   recognises: (envelope) => envelope.object?.end_device_ids !== undefined || DOWNLINK.test(envelope.topic),
   createReader(output): Reader {
     const repeats = new Repeats();
+    const namesakes = new Namesakes(output);
     const hinted = new BoundedMap<true>(256);
     return (envelope) => {
       const message = envelope.requireObject();
       const uplink = message.uplink_message;
-      const device = valueAt(message, 'end_device_ids.device_id');
-      if (!isObject(uplink) || typeof device !== 'string') return;
-      checkName(device);
+      const id = valueAt(message, 'end_device_ids.device_id');
+      if (!isObject(uplink) || typeof id !== 'string') return;
+      // An id is unique only within its application.
+      const application = valueAt(message, 'end_device_ids.application_ids.application_id');
+      const longName = `${typeof application === 'string' ? application : envelope.topic.split('/')[1]}/${id}`;
+      checkName(longName);
+      const device = namesakes.deviceOf(id, longName);
       if (!isObject(uplink.decoded_payload) && uplink.frm_payload && !hinted.get(device)) {
         hinted.set(device, true);
         output.hint(`${device}: its uplinks are not decoded. Give it a payload formatter in The Things Stack.`);

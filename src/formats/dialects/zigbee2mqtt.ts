@@ -1,4 +1,5 @@
-import { type FieldGuide, flattenJson } from '../flatten.js';
+import { SETTING } from '../fields.js';
+import { type FieldGuide, flattenJson, textOf } from '../flatten.js';
 import type { Format, Reader } from '../format.js';
 import { ALL_HOUSEKEEPING, hintTable, readNamed } from './guide.js';
 import { Repeats } from './repeats.js';
@@ -28,7 +29,12 @@ const HOUSEKEEPING = new RegExp(
   ].join('|'),
 );
 
-const guide: FieldGuide = (key, path) => HINTS.get(key) ?? (HOUSEKEEPING.test(path) ? 'housekeeping' : undefined);
+// The options of valves, plugs and presence sensors, for a broker whose `bridge/devices` is not read.
+const SETTINGS =
+  /^(?:(?:min|max)(?:imum)?|away|eco|comfort|holiday|frost|boost|schedule|week|program|display|backlight|indicator|keep|fading|detection|open_window|default|auto|overload)_|_(?:mode|delay|duration|detection|protection|lock|correction|compensation|alarm_(?:min|max)|time)$/;
+
+const guide: FieldGuide = (key, path) =>
+  HINTS.get(key) ?? (HOUSEKEEPING.test(path) ? 'housekeeping' : SETTINGS.test(path) ? SETTING : undefined);
 // Battery devices give their voltage in millivolts, and mains devices in volts.
 const batteryGuide: FieldGuide = (key, path) =>
   key === 'voltage' ? { unit: 'mV', quantity: 'cell' } : guide(key, path);
@@ -56,11 +62,8 @@ export const zigbee2mqtt: Format<'zigbee2mqtt'> = {
         return;
       }
       const message = envelope.requireObject();
-      const fields = flattenJson(
-        message,
-        rules,
-        'battery' in message ? batteryGuide : 'power' in message ? mainsGuide : guide,
-      );
+      const hasBattery = 'battery' in message || 'battery_low' in message || Number(textOf(message.voltage)) > 1000;
+      const fields = flattenJson(message, rules, hasBattery ? batteryGuide : 'power' in message ? mainsGuide : guide);
       // Only `last_seen` can tell the cache that is sent at start-up from a report with the same values.
       const isRepeat = Boolean(message.last_seen) && repeats.isRepeat(topic, envelope.text, envelope.instant.steadyMs);
       fields.delivery = isRepeat ? 'stale' : 'cached';

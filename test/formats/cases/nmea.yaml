@@ -18,7 +18,9 @@ other instruments:
     $SDDBT,32.8,f,10.0,M,5.5,F*0E
     → port: depth = 10 m
     $GPGSV,3,1,11,03,03,111,00*4A
+    → not understood: $GPGSV,3,1,11,03,03,111,00*4A
     $PGRMC,A,218.8,100*3A
+    → not understood: $PGRMC,A,218.8,100*3A
 damaged and cut sentences:
   serial: |
     $WIMWV,359.0,R,92.4,N,A*1B
@@ -29,3 +31,11 @@ damaged and cut sentences:
     → refused: checksum
     $GNGGA,1015$WIMWV,359.0,R,12.4,N,A*1B
     → port: wind.angle = 359 ° (angle), wind.speed = 12.4 kn
+one transducer's temperature and speed:
+  serial: |
+    $IIXDR,C,80.5,C,ENGINE#0,T,1800,R,ENGINE#0*52
+    → port: ENGINE#0 = 80.5 °C, ENGINE#0 (rpm) = 1800 rpm
+    $IIXDR,T,1850,R,ENGINE#0*59
+    → port: ENGINE#0 (rpm) = 1850 rpm
+    $IIXDR,C,81,C,ENGINE#0*5A
+    → port: ENGINE#0 = 81 °C

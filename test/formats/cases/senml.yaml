@@ -20,3 +20,12 @@ a label that must be understood:
   mqtt: |
     a [{"n":"x","v":1,"secret_":2}]
     → refused: unreadable
+one base name on two topics:
+  mqtt: |
+    cellar [{"bn":"board/","n":"temp","v":-18}]
+    → board: temp = -18
+    boiler [{"bn":"board/","n":"temp","v":55}]
+    → hint: board: two senders have this name, so the second is boiler/board. A mapping's "device" can join or rename them.
+    → boiler/board: temp = 55
+    cellar [{"bn":"board/","n":"temp","v":-17}]
+    → board: temp = -17
