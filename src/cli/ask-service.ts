@@ -10,7 +10,7 @@ export const WHERE_FLAGS = {
   config: { short: 'c', value: 'FILE', help: "The service's config, to take the state folder from." },
 } as const;
 
-async function foldersToTry({ state, config }: FlagValues<typeof WHERE_FLAGS>): Promise<string[]> {
+export async function foldersToTry({ state, config }: FlagValues<typeof WHERE_FLAGS>): Promise<string[]> {
   const named = state ?? (config && (await import('../config/load.js')).loadConfig(config).state);
   return named ? [resolve(named)] : [...new Set([defaultStateFolder(), SYSTEM_STATE_FOLDER])];
 }

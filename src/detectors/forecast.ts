@@ -160,6 +160,10 @@ class ForecastDetector implements SignalDetector {
       calendar: rhythms?.calendar ?? null,
       cycleReadings: cycleReadings ? roundForPeople(cycleReadings) : null,
       cycle: cycleReadings && this.pace.usualMs > 0 ? formatDuration(cycleReadings * this.pace.usualMs) : null,
+      forecast: rac.count > 0 ? rac.forecast : null,
+      calendarTurn: rhythms?.calendar ? rhythms.turnOf(rhythms.calendar) : null,
+      cycleTurn: rhythms?.timer.period ? rhythms.turnOf('cycle') : null,
+      cycleMs: cycleReadings ? cycleReadings * this.pace.usualMs : null,
       forecastError: roundForPeople(rac.deviation),
       columnsInUse: rac.weights.filter((weight) => weight !== 0).length,
     };

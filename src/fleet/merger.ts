@@ -5,7 +5,8 @@ import { restore, type Snapshot, snapshot } from '../core/snapshot.js';
 import { formatDuration } from '../core/text.js';
 import { type Alerts, type Arrival, Group, type GroupOptions, type SavedGroup } from './group.js';
 import { groupIdOf, type Sighting, type Summary, type Unreadable } from './messages.js';
-import { type FleetReport, WINDOWS_MS, type WindowName } from './report.js';
+import { LEAST_PEERS, type Peer } from './peers.js';
+import { type FleetReport, type FleetView, WINDOWS_MS, type WindowName } from './report.js';
 import { Roster, type Site } from './roster.js';
 
 export interface MergerSettings extends Omit<GroupOptions, 'levels'> {
@@ -34,6 +35,11 @@ const MOST_BYTES_PER_BATCH = 64 * 2 ** 20;
 const MOST_SKIPPED_BATCHES = 4096;
 const PATTERN_CAPACITY = 1024;
 const MOST_LISTED = 20;
+const MOST_SHOWN_GATEWAYS = 200;
+
+function oddNames(peers: Iterable<Peer>): string[] {
+  return [...peers].filter(({ isOdd }) => isOdd).map(({ gateway, device }) => `${gateway}/${device}`);
+}
 
 /** Merges the summaries of many gateways, batch by batch. Time is passed in, and it does no I/O. */
 export class Merger {
@@ -129,7 +135,7 @@ export class Merger {
     const groups = [...this.groups.values()]
       .sort((one, other) => other.peers.size - one.peers.size)
       .map(({ id, label, peers, modes }) => {
-        const odd = [...peers.values()].filter(({ isOdd }) => isOdd).map((peer) => `${peer.gateway}/${peer.device}`);
+        const odd = oddNames(peers.values());
         const counts = { devices: peers.size, oddCount: odd.length };
         return { id, ...label, ...counts, odd: odd.slice(0, MOST_LISTED), modes: modes.modes(wanted) };
       })
@@ -152,6 +158,25 @@ export class Merger {
       ...{ groups, groupsLeftOut: this.groups.size - groups.length },
       ...{ slots, patterns: patterns.slice(0, MOST_LISTED), receipts: { ...this.receipts } },
     };
+  }
+
+  /** For the page. */
+  view(): FleetView {
+    const { everyMs } = this.settings;
+    const devices = new Map<string, number>();
+    const groups = [...this.groups.values()].map(({ label: { name, signals }, peers }) => {
+      for (const { gateway } of peers.values()) devices.set(gateway, (devices.get(gateway) ?? 0) + 1);
+      const odd = oddNames(peers.values());
+      return { name, signals, devices: peers.size, oddCount: odd.length, odd: odd.slice(0, MOST_LISTED) };
+    });
+    const troubleOf = ({ isOffline, advice }: Site): number => Number(isOffline || advice !== undefined);
+    const gateways = [...this.roster.sites.values()]
+      .sort((one, other) => troubleOf(other) - troubleOf(one) || (one.name < other.name ? -1 : 1))
+      .slice(0, MOST_SHOWN_GATEWAYS)
+      .map(({ name, isOffline, lastBatch, advice }) => {
+        return { name, isOffline, advice, devices: devices.get(name) ?? 0, lastSummaryMs: (lastBatch + 1) * everyMs };
+      });
+    return { everyMs, gatewayCount: this.roster.sites.size, gateways, fewestToCompare: LEAST_PEERS + 1, groups };
   }
 
   #newPatterns(): PatternHistory {

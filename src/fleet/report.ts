@@ -38,3 +38,14 @@ export const reportSchema = z.object({
 });
 
 export type FleetReport = z.output<typeof reportSchema>;
+
+/** What the merger's page shows. */
+export type FleetView = {
+  everyMs: number;
+  gatewayCount: number;
+  /** Up to 200, those in trouble first. */
+  gateways: { name: string; isOffline: boolean; devices: number; lastSummaryMs: number; advice?: string }[];
+  /** A group of fewer devices is not compared. */
+  fewestToCompare: number;
+  groups: { name: string; signals: readonly string[]; devices: number; oddCount: number; odd: string[] }[];
+};

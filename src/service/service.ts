@@ -129,6 +129,7 @@ export class Service {
       now,
       consumer: {
         ingest: (reading) => engine.ingest(reading),
+        inspect: (device) => engine.inspect(device),
         isEstablished: (device) => (engine.progress(device)?.readings ?? 0) >= ESTABLISHED_READINGS,
         shed: (device) => engine.noteShed(device, now()),
         resumed: (device) => engine.noteThinning(device),
@@ -169,7 +170,11 @@ export class Service {
 
   /** The rules and filters that have matched nothing so far. */
   unmatched(): string[] {
-    return [...this.engine.unmatchedRules(), ...unmatchedFilters(this.config, this.engine.deviceNames())];
+    return [
+      ...this.engine.unmatchedRules(),
+      ...this.feeds.unmatchedFilters(),
+      ...unmatchedFilters(this.config, this.engine.deviceNames()),
+    ];
   }
 
   health(): Health {
@@ -273,6 +278,8 @@ export class Service {
       log: this.log,
       engine: this.engine,
       file: this.core.fileOf(name),
+      folder: this.core.folder,
+      extension: (other) => this.extensions.find(other),
       broker: lease.broker,
       now: this.clock.now,
       retryNow: () => this.core.retryNow(name),

@@ -1,4 +1,4 @@
-import type { AlertEvent } from '../core/alert.js';
+import type { AlertEvent, Band } from '../core/alert.js';
 import { roundForPeople } from '../core/text.js';
 import type { SignalView } from '../engine/views.js';
 import type { Axis, Plotted, Series } from './api.js';
@@ -22,6 +22,17 @@ export function addPoint(
   series.high.push(hasBand ? roundEdge(high, high - low) : null);
 }
 
+/** Replaces the band of one point. */
+export function setBand(series: Series, index: number, band: Band | undefined): void {
+  const width = band ? band.high - band.low : Number.NaN;
+  series.low[index] = band && Number.isFinite(width) ? roundEdge(band.low, width) : null;
+  series.high[index] = band && Number.isFinite(width) ? roundEdge(band.high, width) : null;
+}
+
+export function joinSeries({ x, y, low, high }: Series, later: Series): Series {
+  return { x: x.concat(later.x), y: y.concat(later.y), low: low.concat(later.low), high: high.concat(later.high) };
+}
+
 function roundEdge(edge: number, width: number): number {
   return width > 0 ? roundForPeople(edge, width / 10) : edge;
 }
@@ -36,8 +47,8 @@ export function indexAt(series: Series, x: number): number {
   return index < 0 ? series.x.length : index;
 }
 
-export function plottedOf({ name, unit, kind, onChange }: SignalView, series: Series): Plotted {
-  return { name, unit, isStepped: kind === 'switch' || onChange, series };
+export function plottedOf({ name, label, unit, kind, onChange }: SignalView, series: Series): Plotted {
+  return { name, label, unit, isStepped: kind === 'switch' || onChange, series };
 }
 
 export function onsetOn(axis: Axis, event: AlertEvent): number {
@@ -54,8 +65,7 @@ export function continuePlot(earlier: Plotted | undefined, newer: Plotted, mostP
   const meets = earlier && (earlier.series.x.at(-1) ?? -Infinity) >= completeFrom;
   // A series that is complete from its start has been begun afresh, or has lost nothing yet.
   if (!meets || series.x[0] >= completeFrom) return newer;
-  const { x, y, low, high } = sliceSeries(earlier.series, 0, indexAt(earlier.series, completeFrom));
-  const tail = sliceSeries(series, indexAt(series, completeFrom));
-  const joined = { x: x.concat(tail.x), y: y.concat(tail.y), low: low.concat(tail.low), high: high.concat(tail.high) };
+  const head = sliceSeries(earlier.series, 0, indexAt(earlier.series, completeFrom));
+  const joined = joinSeries(head, sliceSeries(series, indexAt(series, completeFrom)));
   return { ...newer, series: sliceSeries(joined, -mostPoints), completeFrom: earlier.completeFrom };
 }

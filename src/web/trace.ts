@@ -31,6 +31,20 @@ export class Trace implements SignalDetector {
   /** Values are kept as differences from this, so that a large offset costs no digits. */
   private origin = 0;
   #reminders: { atCount: number; call(): void }[] | undefined;
+  #localOffsetMs = 0;
+
+  get readings(): number {
+    return this.count;
+  }
+
+  get lastX(): number {
+    return this.latestX;
+  }
+
+  /** What daily rhythms added to the latest reading's time. */
+  get localOffsetMs(): number {
+    return this.#localOffsetMs;
+  }
 
   /** From here on `series` has every reading. */
   get completeFrom(): number {
@@ -45,8 +59,10 @@ export class Trace implements SignalDetector {
     return x;
   }
 
-  update({ timeMs, value, usualLow, usualHigh, afterGap }: Sample): void {
-    this.add(timeMs, value, usualLow, usualHigh, afterGap === true);
+  /** `x` is for readings that are plotted by something other than their time. */
+  update({ timeMs, localTimeMs, value, usualLow, usualHigh, afterGap }: Sample, _?: unknown, x: number = timeMs): void {
+    this.#localOffsetMs = localTimeMs - timeMs;
+    this.add(x, value, usualLow, usualHigh, afterGap === true);
   }
 
   add(x: number, value: number, low: number, high: number, afterGap: boolean): void {
@@ -82,6 +98,12 @@ export class Trace implements SignalDetector {
   /** Calls back once that many more readings have come. */
   after(readings: number, call: () => void): void {
     this.#reminders = [...(this.#reminders ?? []), { atCount: this.count + readings, call }];
+  }
+
+  /** The values of up to this many of the last readings. Much cheaper than `series`. */
+  latestValues(most: number): number[] {
+    const length = Math.min(most, this.count, RECENT_READINGS);
+    return Array.from({ length }, (_, at) => this.origin + this.cells[readingCell(this.count - length + at) + VALUE]);
   }
 
   series(): Series {
@@ -149,7 +171,7 @@ export class Trace implements SignalDetector {
 
 export const plot: SignalDetectorDefinition = {
   name: 'plot',
-  summary: "Keeps a signal's last readings for the page.",
+  summary: "Keeps a signal's last readings for the page and the incident log.",
   version: 1,
   scope: 'signal',
   channels: [],
@@ -158,7 +180,7 @@ export const plot: SignalDetectorDefinition = {
   create: () => new Trace(),
 };
 
-/** Undefined if the page was turned on after the service started. */
+/** Undefined if nothing asked for plots when the service started. */
 export function traceOf(engine: Engine, device: string, signal: string): Trace | undefined {
   return engine.detectorOf(device, plot.name, signal) as Trace | undefined;
 }

@@ -36,14 +36,15 @@ describe.skipIf(lacks('chromium'))('the page', () => {
     });
     const id = new URLSearchParams(new URL(page.url()).hash.slice(1)).get('incident');
     await page.getByRole('button', { name: 'That was normal' }).click();
+    if (await page.locator('dialog').count()) await page.getByRole('button', { name: 'Yes, it was normal' }).click();
     await page.getByText('dismissed 1 incident').waitFor();
-    await page.getByText('dismissed', { exact: true }).waitFor();
+    await page.getByText('dismissed', { exact: true }).first().waitFor();
     await until(() => demo.stdout.split('\n').some((line) => line.includes(`"${id}"`) && line.includes('"dismissed"')));
     demo.child.kill('SIGUSR2');
 
     await page.getByRole('link', { name: 'plant/pump' }).click();
     await page.getByRole('rowheader', { name: /mode 1/ }).waitFor();
-    await page.locator('section', { hasText: 'Longer history' }).locator('canvas').first().waitFor();
+    await page.locator('canvas').first().waitFor();
     expect([...asked]).toEqual([new URL(url).origin]);
 
     await demo.stop();
@@ -90,7 +91,7 @@ describe.skipIf(lacks('chromium'))('the page', () => {
     expect(names.slice(9, 12)).toEqual(['room/9', 'room/10', 'room/11']);
     const tabTo = async (text) => {
       const focused = () => page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.textContent);
-      for (let presses = 0; presses < 10 && !(await page.keyboard.press('Tab').then(focused)).startsWith(text); )
+      for (let presses = 0; presses < 15 && !(await page.keyboard.press('Tab').then(focused)).startsWith(text); )
         presses++;
       expect(await focused()).toContain(text);
     };
@@ -103,9 +104,11 @@ describe.skipIf(lacks('chromium'))('the page', () => {
     await page.keyboard.press('Enter');
     await page.locator('canvas').first().waitFor();
     await tabTo('Relearn');
-    page.once('dialog', (dialog) => dialog.accept());
+    await page.keyboard.press('Enter');
+    await tabTo('Relearn');
     await page.keyboard.press('Enter');
     await service.logged(/command from the page: cellar\/freezer is learning afresh/);
+    await page.locator('dialog').waitFor({ state: 'detached' });
     await tabTo('Plot of value');
     await page.keyboard.press('End');
     expect(await page.locator('figcaption').first().textContent()).toContain(` · ${values.at(-1)}`);

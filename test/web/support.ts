@@ -41,7 +41,7 @@ export async function startGateway(config = {}, options = {}) {
   onTestFinished(() => broker.close());
   const service = await startService({ mqtt: broker.url, http: '127.0.0.1:0', ...config }, options);
   const { health } = await service.connected();
-  const { url } = health.extensions.http;
+  const { url } = health.extensions.http ?? {};
   const sensor = await client(broker.url);
   let sentCount = 0;
   return {

@@ -2,6 +2,7 @@ import { patternLines } from '../../analysis/patterns/wording.js';
 import { InputError } from '../../core/errors.js';
 import { counted, formatDuration, listSome, roundForPeople, shortIsoTime } from '../../core/text.js';
 import { decodeMessage } from '../../fleet/messages.js';
+import { LEAST_PEERS } from '../../fleet/peers.js';
 import { type FleetReport, reportSchema, WINDOWS_MS } from '../../fleet/report.js';
 import { gatewayTopic } from '../../links/topics.js';
 import { columns } from '../columns.js';
@@ -34,6 +35,7 @@ function groupLines({ name, signals, units, devices, modes, odd, oddCount }: Fle
     `${name}: ${counted(devices, 'device')}, ${counted(modes.length, 'mode')}`,
     ...columns([heading, ...rows]),
     ...listed('  Unlike their peers', odd, oddCount),
+    ...(devices > LEAST_PEERS ? [] : [`  Too few peers to compare: it takes ${LEAST_PEERS + 1} devices.`]),
   ];
 }
 

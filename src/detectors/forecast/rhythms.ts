@@ -24,6 +24,14 @@ const STEP_SHARE = 0.3;
 /** How many of RAC's columns the rhythms fill. */
 export const RHYTHM_COLUMNS = 4;
 
+/** The usual value over one turn of a rhythm, at the middles of equal parts of it. Null where it is not known. */
+export type Turn = { expected: (number | null)[]; deviation: (number | null)[] };
+
+/** A few turns say little about the spread at one phase, so the spread over all phases has a say. */
+function errorAt(profile: PhaseProfile, phase: number): number {
+  return Math.max(profile.spreadAt(phase), profile.error / 2, LEAST_SWING_SHARE * profile.swing);
+}
+
 /** Finds a signal's daily, weekly and machine cycles, and says what they lead one to expect of each reading. */
 export class Rhythms {
   readonly timer = new CycleTimer();
@@ -106,6 +114,20 @@ export class Rhythms {
     return this.#calendarStep > (isDayNearer ? STEP_SHARE / 2 : STEP_SHARE) * miss;
   }
 
+  turnOf(rhythm: 'day' | 'week' | 'cycle'): Turn | null {
+    const profile = { day: this.daily, week: this.weekly, cycle: this.machine }[rhythm];
+    const { bins } = { day: DAILY, week: WEEKLY, cycle: MACHINE }[rhythm];
+    if (!profile.isRhythmic) return null;
+    const over = (at: (phase: number) => number): (number | null)[] =>
+      Array.from({ length: bins }, (_, bin) => at((bin + 0.5) / bins)).map((size) =>
+        Number.isNaN(size) ? null : size,
+      );
+    return {
+      expected: over((phase) => profile.expectedAt(phase)),
+      deviation: over((phase) => DEVIATIONS_PER_ERROR * errorAt(profile, phase)),
+    };
+  }
+
   relearnCalendar(): void {
     this.daily.forget();
     this.weekly.forget();
@@ -117,8 +139,7 @@ export class Rhythms {
   }
 
   #expect(profile: PhaseProfile, phase: number, expected: number, resolution: number): void {
-    // A few turns say little about the spread at one phase, so the spread over all phases has a say.
-    const error = Math.max(profile.spreadAt(phase), profile.error / 2, LEAST_SWING_SHARE * profile.swing);
+    const error = errorAt(profile, phase);
     this.deviation = Math.max(DEVIATIONS_PER_ERROR * error, resolution / 2);
     this.expected = Number.isNaN(error) ? Number.NaN : expected;
   }

@@ -7,6 +7,7 @@ import type { CommandResult } from '../../engine/commands.js';
 import type { Engine } from '../../engine/engine.js';
 import type { Output, OutputContext } from '../../outputs/output.js';
 import type { PartFile } from '../../store/part-file.js';
+import type { StateFolder } from '../../store/state-folder.js';
 import type { Health } from '../health.js';
 
 export interface ExtensionContext extends OutputContext {
@@ -14,6 +15,10 @@ export interface ExtensionContext extends OutputContext {
   readonly log: Log;
   /** Its own file in the state folder. Unless it has an `output`, it can still save while it closes. */
   readonly file: PartFile;
+  /** For a part with files of its own. */
+  readonly folder: StateFolder;
+  /** Another extension, if it is running. */
+  extension(name: string): Extension | undefined;
   now(): Instant;
   health(): Health;
   obeysMqttCommands(): boolean;

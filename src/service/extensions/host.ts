@@ -62,10 +62,12 @@ export class ExtensionHost extends Parts<Running> {
     return this.list().flatMap(({ name, extension: { output } }) => (output ? [[name, output]] : []));
   }
 
+  find(name: string): Extension | undefined {
+    return this.list().find((running) => running.name === name)?.extension;
+  }
+
   describe(name: string): Details | undefined {
-    return this.list()
-      .find((running) => running.name === name)
-      ?.extension.describe?.();
+    return this.find(name)?.describe?.();
   }
 
   counters(): Record<string, Details> {

@@ -1,52 +1,28 @@
-import { counted, formatBytes, formatDuration, roundForPeople } from '../../core/text.js';
-import { meaningText } from '../../engine/meaning/wording.js';
-import type { DeviceDetail, DeviceHistory, GatewayView, IncidentList, LiveSignal, Plotted } from '../api.js';
-import { continuePlot } from '../series.js';
+import { counted, formatBytes, formatDuration } from '../../core/text.js';
+import type { DeviceDetail, DeviceHistory, GatewayView, Incident, IncidentList, Learned, Plotted } from '../api.js';
+import { continuePlot, indexAt, joinSeries, sliceSeries } from '../series.js';
+import { forgetButton, muteButtons, relearnButton, send } from './commands.js';
 import { type Child, h, render } from './dom.js';
 import { Finder } from './finder.js';
+import { howLongAgo, incidentRow } from './incident-list.js';
 import { shadesFor } from './incidents.js';
-import { badge, empty, facts, heading, plotKey } from './parts.js';
+import { LearnedSection } from './learned.js';
+import { badge, button, empty, entry, facts, heading, list, plotKey } from './parts.js';
 import { Plots } from './plot.js';
-import { deviceButtons, get, incidentList, type View } from './view.js';
-import { ago, bandText, joined, Ruler, roughly, withUnit } from './words.js';
+import { deviceSettingsButton, settingsAndRules, signalSettingsButton } from './settings.js';
+import { livePicture, modelPictures } from './signal.js';
+import { get, linkTo, refreshNow, type View } from './view.js';
+import { ago, joined, Ruler, roughly } from './words.js';
 
 const SIGNALS_ON_A_PAGE = 12;
 /** While the page is open, it keeps the readings that it has seen. */
 const MOST_LIVE_POINTS = 1500;
-const HISTORY_EVERY_MS = 10_000;
-const FEW_RECENT = 3;
-const MOST_MODE_COLUMNS = 6;
-
-function captionOf(signal: LiveSignal): string {
-  const { value, usual, unit, kind, badReadings, isLearning } = signal;
-  const scale = (usual && usual.high - usual.low) || undefined;
-  const latest = value === undefined ? 'no value yet' : withUnit(roundForPeople(value, scale), unit);
-  return joined(
-    kind === 'switch' && (value === 0 || value === 1) ? ['off', 'on'][value] : latest,
-    usual && kind !== 'switch' && `usually ${bandText(usual)}`,
-    isLearning && 'still learning',
-    meaningText(signal),
-    kind === 'counter' && 'the rate of a counter',
-    badReadings > 0 && counted(badReadings, 'failed read'),
-  );
-}
-
-function modeTable({ modes, mode: current }: DeviceDetail): Child {
-  if (modes.length === 0)
-    return empty('No modes yet', h('p', {}, 'Modes are the states that a device keeps to, such as idle and running.'));
-  const signals = Object.keys(modes[0].centre).slice(0, MOST_MODE_COLUMNS);
-  const header = ['Mode', 'Share of the time', ...signals].map((name) => h('th', { scope: 'col' }, name));
-  const rows = modes.map(({ id, name, share, centre }) =>
-    h(
-      'tr',
-      {},
-      h('th', { scope: 'row' }, name ?? `mode ${id}`, id === current?.id && badge('now')),
-      h('td', {}, h('progress', { value: share, 'aria-hidden': 'true' }), `${Math.round(100 * share)}%`),
-      signals.map((signal) => h('td', {}, String(centre[signal] ?? ''))),
-    ),
-  );
-  return h('div', { class: 'card wide' }, h('table', {}, h('thead', {}, h('tr', {}, header)), h('tbody', {}, rows)));
-}
+/** The history and what was learned change slowly. */
+const SLOW_REFRESH_MS = 10_000;
+const FEW_RECENT = 2;
+const HOUR_MS = 3_600_000;
+/** `Recent` reaches as far back as the readings themselves are kept. */
+const SPANS_MS = { Recent: undefined, Hour: HOUR_MS, Day: 24 * HOUR_MS, Week: 168 * HOUR_MS, All: Infinity };
 
 function deviceFacts(device: DeviceDetail): HTMLElement {
   const {
@@ -61,7 +37,13 @@ function deviceFacts(device: DeviceDetail): HTMLElement {
     notWatched = [],
   } = device;
   const watching = new Set([...signals.flatMap((signal) => signal.detectors), ...detectors]);
+  const idle = [device, ...signals].flatMap((each) =>
+    (each.idleDetectors ?? []).map(({ detector, reason }) =>
+      h('div', {}, `${detector}${each === device ? '' : ` on ${each.name}`}: ${reason}`),
+    ),
+  );
   return facts([
+    device.label !== undefined && ['Known as', device.name],
     link !== undefined && ['Comes through', link],
     format !== undefined && ['Read as', format],
     usualIntervalMs > 0 && ['Reports every', formatDuration(usualIntervalMs)],
@@ -70,100 +52,140 @@ function deviceFacts(device: DeviceDetail): HTMLElement {
     notWatched.length > 0 && ['Settings, not watched', notWatched.map(({ name }) => name).join(', ')],
     ['Memory', formatBytes(bytes)],
     ['Detectors', [...watching].join(', ')],
+    idle.length > 0 && ['Detectors that cannot work here', idle],
   ]);
 }
 
-export class DevicePage implements View {
+function dismissalList({ name: device, dismissals = [] }: DeviceDetail, nowMs: number): Child {
+  const entries = dismissals.toReversed().map(({ id, time, summary, lesson }) =>
+    entry(
+      h('a', { href: linkTo('incident', id) }, summary),
+      joined(time && ago(Date.parse(time), nowMs), lesson),
+      button('Undo', () => send({ command: 'undismiss', id, device }), 'small'),
+    ),
+  );
+  return entries.length > 0 && [heading('Called normal'), list(entries)];
+}
+
+function top(device: DeviceDetail, { open, recent }: IncidentList, nowMs: number): Child {
+  const { name, label = name, state, readings, lastTimeMs, mutedForMs } = device;
+  const about = joined(
+    counted(readings, 'reading'),
+    lastTimeMs > 0 && `latest ${ago(lastTimeMs, nowMs)}`,
+    mutedForMs !== undefined && `muted for another ${roughly(mutedForMs)}`,
+  );
+  const logLink = recent.length > 0 && [' · ', h('a', { href: linkTo('log', name) }, 'its incidents')];
+  const actions = h(
+    'div',
+    { class: 'actions' },
+    muteButtons(device),
+    deviceSettingsButton(device),
+    relearnButton(device),
+    forgetButton(device),
+  );
+  return [
+    h('div', { class: 'title' }, h('h1', {}, label), h('p', {}, badge(state), about, logLink), actions),
+    list([...open, ...recent.slice(0, FEW_RECENT)].map((incident) => incidentRow(incident, howLongAgo(nowMs)))),
+  ];
+}
+
+/** The outline of the longer history, up to where the readings themselves begin. */
+function withHistory(live: Plotted, history: Plotted | undefined): Plotted {
+  if (!history) return live;
+  const before = sliceSeries(history.series, 0, indexAt(history.series, live.series.x[0] ?? Infinity));
+  return { ...live, series: joinSeries(before, live.series) };
+}
+
+export class DeviceView implements View {
   readonly element: HTMLElement;
   readonly #top = h('div', {});
-  readonly #live = new Plots(new Ruler('time'));
-  readonly #liveNote = h('div', {});
-  readonly #modes = h('section', {});
-  readonly #history = new Plots(new Ruler('time'), 'mostly');
-  readonly #historyNote = h('div', {});
-  readonly #about = h('section', {});
-  readonly #finder: Finder;
+  readonly #plots = new Plots(new Ruler('time'));
+  readonly #spans = h('span', { class: 'segments', role: 'group', 'aria-label': 'Time range' });
+  readonly #plotsNote = h('div', {});
+  readonly #learned = new LearnedSection();
+  readonly #rest = h('div', {});
+  readonly #finder = new Finder('signals', SIGNALS_ON_A_PAGE);
+  #span: keyof typeof SPANS_MS = 'Recent';
   #seen = new Map<string, Plotted>();
-  #fetched = { signals: '', atMs: 0 };
+  #slow: { signals: string; atMs: number; history: Plotted[]; learned: Learned } | undefined;
 
-  constructor(
-    readonly title: string,
-    changed: () => void,
-  ) {
-    this.#finder = new Finder('signals', SIGNALS_ON_A_PAGE, changed);
+  constructor(readonly title: string) {
     const { box, pager } = this.#finder;
-    const live = [
-      heading('Live', plotKey('expected', 'incident', true), box),
-      this.#live.element,
-      this.#liveNote,
-      pager,
-    ];
-    const history = [
-      heading('Longer history', plotKey('most readings', 'incident')),
-      this.#history.element,
-      this.#historyNote,
-    ];
-    this.element = h('div', {}, this.#top, h('section', {}, live), this.#modes, h('section', {}, history), this.#about);
+    const tools = heading(
+      'Signals',
+      plotKey('usual range', 'incident', true),
+      box,
+      this.#spans,
+      this.#plots.zoomButtons,
+    );
+    tools.classList.add('sticky');
+    const signals = h('section', {}, tools, this.#plots.element, this.#plotsNote, pager);
+    this.element = h('div', {}, this.#top, signals, this.#learned.element, this.#rest);
   }
 
   async refresh({ timeMs }: GatewayView): Promise<void> {
     const query = { name: this.title, ...this.#finder.query };
-    const [device, { open, recent }] = await Promise.all([
+    const [device, incidents] = await Promise.all([
       get<DeviceDetail>('device', query),
       get<IncidentList>('incidents', { device: this.title }),
     ]);
-    const incidents = [...open, ...recent];
-    this.#showTop(device, incidentList([...open, ...recent.slice(0, FEW_RECENT)], timeMs), timeMs);
-    this.#seen = new Map(
-      device.signals.map((signal) => [
-        signal.name,
-        continuePlot(this.#seen.get(signal.name), signal, MOST_LIVE_POINTS),
-      ]),
-    );
-    this.#live.show(
-      device.signals.map((signal) => ({
-        plotted: this.#seen.get(signal.name) as Plotted,
-        shades: shadesFor(signal.name, incidents, 'time'),
-        caption: captionOf(signal),
-        until: device.state === 'silent' ? timeMs : undefined,
-      })),
-    );
-    render(this.#liveNote, device.signals.length === 0 && empty(query.search ? 'No signal fits' : 'No values yet'));
+    const signals = JSON.stringify(device.signals.map(({ name }) => name));
+    if (signals !== this.#slow?.signals || Math.abs(timeMs - this.#slow.atMs) >= SLOW_REFRESH_MS) {
+      const [{ plots }, learned] = await Promise.all([
+        get<DeviceHistory>('history', query),
+        get<Learned>('learned', query),
+      ]);
+      this.#slow = { signals, atMs: timeMs, history: plots, learned };
+      this.#learned.showProfiles(learned.profiles);
+    }
+    render(this.#top, top(device, incidents, timeMs));
+    this.#showSpans();
+    this.#showPlots(device, [...incidents.open, ...incidents.recent], timeMs);
+    render(this.#plotsNote, device.signals.length === 0 && empty(query.search ? 'No signal fits' : 'No values yet'));
     this.#finder.box.hidden = device.signalCount <= SIGNALS_ON_A_PAGE;
     this.#finder.found(device.matchingSignals);
-    this.#modes.hidden = !device.detectors.includes('clusters');
-    render(this.#modes, heading('Modes'), modeTable(device));
-    render(this.#about, heading('About'), deviceFacts(device));
-
-    const signals = JSON.stringify(device.signals.map(({ name }) => name));
-    if (signals === this.#fetched.signals && Math.abs(timeMs - this.#fetched.atMs) < HISTORY_EVERY_MS) return;
-    const { plots } = await get<DeviceHistory>('history', query);
-    this.#fetched = { signals, atMs: timeMs };
-    this.#history.show(plots.map((plotted) => ({ plotted, shades: shadesFor(plotted.name, incidents, 'time') })));
-    render(this.#historyNote, plots.length === 0 && empty('Nothing has been kept yet'));
+    this.#learned.showFacts(device, this.#slow.learned);
+    const sections = [settingsAndRules(device), dismissalList(device, timeMs), [heading('About'), deviceFacts(device)]];
+    render(
+      this.#rest,
+      sections.map((content) => h('section', {}, content)),
+    );
   }
 
   close(): void {
-    this.#live.show([]);
-    this.#history.show([]);
+    this.#plots.show([]);
+    this.#learned.showProfiles([]);
   }
 
-  #showTop({ name, state, readings, lastTimeMs, mutedForMs }: DeviceDetail, incidents: Child, nowMs: number): void {
-    const about = joined(
-      counted(readings, 'reading'),
-      lastTimeMs > 0 && `latest ${ago(lastTimeMs, nowMs)}`,
-      mutedForMs !== undefined && `muted for another ${roughly(mutedForMs)}`,
+  #showSpans(): void {
+    const buttons = (Object.keys(SPANS_MS) as (keyof typeof SPANS_MS)[]).map((span) => {
+      const press = (): void => {
+        this.#span = span;
+        this.#plots.lens.zoomTo(undefined);
+        refreshNow();
+      };
+      return h('button', { type: 'button', 'aria-pressed': String(span === this.#span), press }, span);
+    });
+    render(this.#spans, buttons);
+  }
+
+  #showPlots({ name: device, signals, state }: DeviceDetail, incidents: readonly Incident[], nowMs: number): void {
+    this.#seen = new Map(
+      signals.map((signal) => [signal.name, continuePlot(this.#seen.get(signal.name), signal, MOST_LIVE_POINTS)]),
     );
-    render(
-      this.#top,
-      h(
-        'div',
-        { class: 'title' },
-        h('h1', {}, name),
-        h('p', {}, badge(state), about),
-        h('div', { class: 'actions' }, deviceButtons(name, state === 'muted')),
-      ),
-      incidents,
+    const pictures = signals.flatMap((signal) => {
+      const shades = shadesFor(signal.name, incidents, 'time');
+      const plotted = withHistory(
+        this.#seen.get(signal.name) as Plotted,
+        this.#slow?.history.find(({ name }) => name === signal.name),
+      );
+      const extras = { actions: signalSettingsButton(device, signal), until: state === 'silent' ? nowMs : undefined };
+      return [{ ...livePicture(signal, plotted, shades), ...extras }, ...modelPictures(signal, shades, nowMs)];
+    });
+    const spanMs = SPANS_MS[this.#span];
+    const keptFrom = Math.min(...[...this.#seen.values()].map(({ series }) => series.x[0] ?? Infinity));
+    this.#plots.show(pictures, ([first, last]) =>
+      spanMs === undefined ? keptFrom : spanMs === Infinity ? first : last - spanMs,
     );
   }
 }

@@ -1,7 +1,17 @@
 import { printable } from '../../core/text.js';
 
 export type Child = Node | string | false | undefined | readonly Child[];
-type Attributes = Record<string, string | number | boolean | undefined>;
+/** A function, which goes by the name `press`, is called when the element is clicked or pressed. */
+type Attributes = Record<string, string | number | boolean | undefined | (() => unknown)>;
+
+const presses = new WeakMap<EventTarget, (() => unknown) | undefined>();
+document.addEventListener('click', (event) => {
+  const pressed = event.composedPath().find((target) => presses.get(target));
+  if (!pressed) return;
+  // A button in a summary would fold it too.
+  event.preventDefault();
+  presses.get(pressed)?.();
+});
 
 function nodesOf(child: Child): Node[] {
   if (child === false || child === undefined || child === '') return [];
@@ -15,9 +25,17 @@ export function h<Tag extends keyof HTMLElementTagNameMap>(
   attributes: Attributes,
   ...children: Child[]
 ): HTMLElementTagNameMap[Tag] {
-  const element = document.createElement(tag);
+  return filled(document.createElement(tag), attributes, children);
+}
+
+export function svg(tag: 'svg' | 'path', attributes: Attributes, ...children: Child[]): SVGElement {
+  return filled(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
+}
+
+function filled<Made extends Element>(element: Made, attributes: Attributes, children: Child[]): Made {
   for (const [name, value] of Object.entries(attributes)) {
-    if (value !== undefined && value !== false) element.setAttribute(name, value === true ? '' : String(value));
+    if (typeof value === 'function') presses.set(element, value);
+    else if (value !== undefined && value !== false) element.setAttribute(name, value === true ? '' : String(value));
   }
   for (const node of nodesOf(children)) element.append(node);
   return element;
@@ -41,7 +59,10 @@ export function render(parent: Element, ...children: Child[]): void {
 
 function copyInto(old: Node, wanted: Node): Node {
   if (old instanceof Element && wanted instanceof Element) {
-    for (const name of old.getAttributeNames()) if (!wanted.hasAttribute(name)) old.removeAttribute(name);
+    presses.set(old, presses.get(wanted));
+    // What the user has unfolded stays so.
+    for (const name of old.getAttributeNames())
+      if (!wanted.hasAttribute(name) && name !== 'open') old.removeAttribute(name);
     for (const { name, value } of wanted.attributes)
       if (old.getAttribute(name) !== value) old.setAttribute(name, value);
     render(old, [...wanted.childNodes]);

@@ -1,4 +1,5 @@
 import { h, render } from './dom.js';
+import { refreshNow } from './view.js';
 
 /** A search box and a pager, for a list that the service gives a part at a time. */
 export class Finder {
@@ -9,16 +10,11 @@ export class Finder {
   constructor(
     things: string,
     private readonly limit: number,
-    private readonly changed: () => void,
   ) {
     const label = `Search ${things}`;
     this.box = h('input', { type: 'search', placeholder: label, 'aria-label': label, autocapitalize: 'off' });
     this.box.addEventListener('input', () => this.goTo(0));
     this.pager.setAttribute('aria-label', `Pages of ${things}`);
-    this.pager.addEventListener('click', ({ target }) => {
-      const { offset } = (target as HTMLElement).dataset;
-      if (offset !== undefined) this.goTo(Number(offset));
-    });
   }
 
   get query(): { search: string; offset: number; limit: number } {
@@ -27,14 +23,18 @@ export class Finder {
 
   goTo(offset: number): void {
     this.#offset = offset;
-    this.changed();
+    refreshNow();
   }
 
   found(count: number): void {
     const { offset, limit } = this.query;
     if (offset > 0 && offset >= count) this.goTo(0);
     const button = (label: string, to: number): HTMLElement =>
-      h('button', { type: 'button', 'data-key': label, 'data-offset': to, disabled: to < 0 || to >= count }, label);
+      h(
+        'button',
+        { type: 'button', 'data-key': label, press: () => this.goTo(to), disabled: to < 0 || to >= count },
+        label,
+      );
     const place = h('span', {}, `${offset + 1} to ${Math.min(count, offset + limit)} of ${count}`);
     render(this.pager, count > limit && [button('Previous', offset - limit), place, button('Next', offset + limit)]);
   }

@@ -39,12 +39,13 @@ export function noDevicesYet({ links, topics, messages, notes }: GatewayView): H
 }
 
 export function gatewayHealth(gateway: GatewayView): Child {
-  const { version, uptimeSeconds, readings, links, outputs, memory, disk, dropped, notes } = gateway;
+  const { version, uptimeSeconds, readings, links, outputs, memory, disk, dropped, notes, training } = gateway;
   const { usedBytes, budgetBytes, processBytes } = memory;
   const about = joined(`version ${version}`, `up ${roughly(uptimeSeconds * 1000)}`, counted(readings, 'reading'));
   const tiles = [
     tile(
       'Links',
+      links.length === 0 && item('None are set.'),
       links.map(({ name, isUp, cause, outages }) =>
         item([badge(isUp ? 'up' : 'down'), name], joined(cause, outages > 0 && `lost ${counted(outages, 'time')}`)),
       ),
@@ -63,9 +64,17 @@ export function gatewayHealth(gateway: GatewayView): Child {
       'Memory budget',
       item(`${formatBytes(usedBytes)} of ${formatBytes(budgetBytes)}`),
       h('progress', { value: usedBytes, max: budgetBytes, 'aria-label': 'Memory budget in use' }),
-      item(false, `The whole process has ${formatBytes(processBytes)}.`),
+      item(false, `${formatBytes(processBytes)} in the process.`),
       item(false, disk.isWritable ? `${formatBytes(disk.bytesWritten)} written to disk.` : `Not saved: ${disk.error}`),
     ),
+    training &&
+      (training.models > 0 || training.training !== null || training.problem !== null) &&
+      tile(
+        'Models',
+        item(`${training.models} of at most ${training.mostModels}`, 'trained here, for signals with a waveform'),
+        training.training !== null && item(false, `Now training on ${training.training}.`),
+        training.problem !== null && item(badge('down'), training.problem),
+      ),
     tile(
       'Dropped',
       dropped.length === 0 && item('Nothing since the start.'),

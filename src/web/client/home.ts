@@ -1,25 +1,48 @@
 import { counted } from '../../core/text.js';
-import type { DeviceSummary } from '../../engine/views.js';
-import type { DeviceList, GatewayView, IncidentList } from '../api.js';
+import type { FleetView } from '../../fleet/report.js';
+import type { DeviceCard, DeviceList, GatewayView, Glance, IncidentList } from '../api.js';
 import { type Child, h, render } from './dom.js';
 import { Finder } from './finder.js';
+import { fleetSections } from './fleet.js';
 import { gatewayHealth, noDevicesYet } from './gateway.js';
-import { badge, empty, heading } from './parts.js';
-import { get, incidentList, linkTo, type View } from './view.js';
-import { ago, joined } from './words.js';
+import { foldedRows, howLongAgo } from './incident-list.js';
+import { badge, empty, heading, list, sparkline } from './parts.js';
+import { ignoredList } from './settings.js';
+import { get, linkTo, refreshNow, type View } from './view.js';
+import { ago, joined, valueText } from './words.js';
 
 const DEVICES_ON_A_PAGE = 24;
 const [FEW_OPEN, FEW_RECENT] = [6, 3];
 
-function deviceCard({ name, state, signalCount, mode, lastTimeMs, readings }: DeviceSummary, nowMs: number): Child {
+function glanceLine(glance: Glance): HTMLElement {
+  const { name, label = name, recent, kind, isBlamed } = glance;
+  return h(
+    'span',
+    { class: isBlamed ? 'glance blamed' : 'glance' },
+    h('span', {}, label),
+    sparkline(recent, kind === 'switch'),
+    h('b', {}, valueText(glance)),
+  );
+}
+
+function deviceCard(device: DeviceCard, nowMs: number): Child {
+  const { name, label = name, state, signalCount, mode, lastTimeMs, readings, glances, models } = device;
   const about = joined(
-    counted(signalCount, 'signal'),
+    signalCount > glances.length && counted(signalCount, 'signal'),
     state === 'learning' && counted(readings, 'reading'),
     mode && (mode.name ?? `mode ${mode.id}`),
+    models > 0 && counted(models, 'model'),
     lastTimeMs > 0 && ago(lastTimeMs, nowMs),
   );
-  const link = { class: 'card device', href: linkTo('device', name), 'data-key': name };
-  return h('a', link, h('strong', {}, name), badge(state), h('small', {}, about));
+  const link = { class: `card device is-${state}`, href: linkTo('device', name), 'data-key': name };
+  return h(
+    'a',
+    link,
+    h('strong', {}, label),
+    badge(state),
+    h('span', { class: 'glances' }, glances.map(glanceLine)),
+    h('small', {}, about),
+  );
 }
 
 function allIsQuiet({ states }: DeviceList, { problems }: GatewayView): HTMLElement {
@@ -30,76 +53,108 @@ function allIsQuiet({ states }: DeviceList, { problems }: GatewayView): HTMLElem
     learning > 0 && `${learning} still learning, which takes 50 readings`,
     muted > 0 && `${muted} muted`,
   );
-  return empty('No open incidents', words && h('p', {}, words));
+  return h(
+    'div',
+    { class: watched ? 'card empty well' : 'card empty' },
+    h('strong', {}, 'No open incidents'),
+    words && h('p', {}, words),
+  );
 }
 
 /** Incidents, then devices, then the gateway. */
 export class HomeView implements View {
   readonly title = '';
   readonly element: HTMLElement;
+  readonly #unmatched = h('div', { class: 'problems' });
   readonly #incidents = h('section', {});
+  readonly #fleet = h('section', {});
   readonly #filters = h('div', { class: 'filters' });
-  readonly #devices = h('div', {});
+  readonly #cards = h('div', {});
+  readonly #finder = new Finder('devices', DEVICES_ON_A_PAGE);
+  readonly #devices = h(
+    'section',
+    {},
+    heading('Devices', this.#filters, this.#finder.box),
+    this.#cards,
+    this.#finder.pager,
+  );
+  readonly #ignored = h('section', {});
   readonly #health = h('section', {});
-  readonly #finder: Finder;
   #state = '';
   #showsAll = false;
 
-  constructor(changed: () => void) {
-    this.#finder = new Finder('devices', DEVICES_ON_A_PAGE, changed);
-    const { box, pager } = this.#finder;
-    const devices = h('section', {}, heading('Devices', this.#filters, box), this.#devices, pager);
-    this.element = h('div', {}, h('h1', { class: 'unseen' }, 'Overview'), this.#incidents, devices, this.#health);
-    this.element.addEventListener('click', ({ target }) => {
-      const { state, more } = (target as HTMLElement).dataset;
-      if (more !== undefined) {
-        this.#showsAll = !this.#showsAll;
-        changed();
-      } else if (state !== undefined) {
-        this.#state = state === this.#state ? '' : state;
-        this.#finder.goTo(0);
-      }
-    });
+  constructor() {
+    const title = h('h1', { class: 'unseen' }, 'Overview');
+    this.element = h(
+      'div',
+      {},
+      title,
+      this.#unmatched,
+      this.#incidents,
+      this.#fleet,
+      this.#devices,
+      this.#ignored,
+      this.#health,
+    );
   }
 
   async refresh(gateway: GatewayView): Promise<void> {
-    const [incidents, list] = await Promise.all([
+    const [incidents, devices, fleet] = await Promise.all([
       get<IncidentList>('incidents'),
       get<DeviceList>('devices', { ...this.#finder.query, state: this.#state }),
+      gateway.isMerger && get<FleetView>('fleet'),
     ]);
-    this.#showIncidents(incidents, list, gateway);
-    this.#showDevices(list, gateway);
+    const hasDevices = Object.values(devices.states).some((count) => count > 0);
+    render(this.#unmatched, hasDevices && gateway.unmatched.map((problem) => h('p', {}, problem)));
+    this.#showIncidents(incidents, devices, gateway);
+    render(this.#fleet, fleet && fleetSections(fleet, gateway.timeMs));
+    this.#devices.hidden = gateway.isMerger && !hasDevices;
+    this.#showDevices(devices, hasDevices, gateway);
+    render(this.#ignored, ignoredList(gateway));
     render(this.#health, gatewayHealth(gateway));
   }
 
-  #showIncidents({ open, openCount, recent }: IncidentList, list: DeviceList, gateway: GatewayView): void {
-    const shown = this.#showsAll ? [open, recent] : [open.slice(0, FEW_OPEN), recent.slice(0, FEW_RECENT)];
-    const isLong = open.length > FEW_OPEN || recent.length > FEW_RECENT;
-    const isCut = this.#showsAll && openCount > open.length;
+  #showIncidents({ open, openCount, groups, recent }: IncidentList, devices: DeviceList, gateway: GatewayView): void {
+    const when = howLongAgo(gateway.timeMs);
+    const rows = foldedRows(open, when, groups);
+    const toggle = (): void => {
+      this.#showsAll = !this.#showsAll;
+      refreshNow();
+    };
+    const more = this.#showsAll ? 'Show fewer' : `Show ${rows.length - FEW_OPEN} more`;
     render(
       this.#incidents,
       heading(
         openCount > 0 ? counted(openCount, 'open incident') : 'Incidents',
-        isCut && h('small', {}, `the gravest ${open.length} are listed`),
-        isLong && h('button', { type: 'button', 'data-more': true }, this.#showsAll ? 'Show fewer' : 'Show more'),
+        openCount > open.length && h('small', {}, `${open.length} are listed here, and all in the log`),
+        rows.length > FEW_OPEN && h('button', { type: 'button', press: toggle }, more),
       ),
-      incidentList(shown[0], gateway.timeMs) || allIsQuiet(list, gateway),
-      recent.length > 0 && [h('h3', {}, 'Recent'), incidentList(shown[1], gateway.timeMs)],
+      list(this.#showsAll ? rows : rows.slice(0, FEW_OPEN)) || allIsQuiet(devices, gateway),
+      recent.length > 0 && [
+        h('h3', { class: 'spread' }, 'Recent', h('a', { href: '#log' }, 'All incidents')),
+        list(foldedRows(recent, when).slice(0, FEW_RECENT)),
+      ],
     );
   }
 
-  #showDevices({ devices, matching, states }: DeviceList, gateway: GatewayView): void {
+  #showDevices({ devices, matching, states }: DeviceList, hasDevices: boolean, gateway: GatewayView): void {
     const filters = Object.entries(states).filter(([state, count]) => count > 0 || state === this.#state);
-    const hasAny = Object.values(states).some((count) => count > 0);
-    const button = ([state, count]: [string, number]): HTMLElement => {
-      const marks = { 'data-key': state, 'data-state': state, 'aria-pressed': String(state === this.#state) };
-      return h('button', { type: 'button', ...marks }, `${count} ${state}`);
+    const filter = ([state, count]: [string, number]): HTMLElement => {
+      const press = (): void => {
+        this.#state = state === this.#state ? '' : state;
+        this.#finder.goTo(0);
+      };
+      return h(
+        'button',
+        { type: 'button', 'data-key': state, 'aria-pressed': String(state === this.#state), press },
+        `${count} ${state}`,
+      );
     };
     const cards = devices.map((device) => deviceCard(device, gateway.timeMs));
-    render(this.#filters, filters.map(button));
-    if (!hasAny) render(this.#devices, noDevicesYet(gateway));
-    else render(this.#devices, matching > 0 ? h('div', { class: 'devices' }, cards) : empty('No device fits'));
-    this.#finder.box.hidden = !hasAny;
+    render(this.#filters, filters.map(filter));
+    if (!hasDevices) render(this.#cards, noDevicesYet(gateway));
+    else render(this.#cards, matching > 0 ? h('div', { class: 'devices' }, cards) : empty('No device fits'));
+    this.#finder.box.hidden = !hasDevices;
     this.#finder.found(matching);
   }
 }

@@ -1,12 +1,13 @@
 // How an incident is told, on the page and in a report.
 import type { AlertKind } from '../../core/alert.js';
+import { formatDuration } from '../../core/text.js';
 import { plainSummary } from '../../engine/incidents/account.js';
-import type { Axis, Incident, IncidentDetail, Shade } from '../api.js';
+import type { Axis, Incident, IncidentDetail, IncidentPlot, Shade } from '../api.js';
 import { momentOn, onsetOn } from '../series.js';
 import { type Child, h } from './dom.js';
 import { badge, facts } from './parts.js';
 import type { Picture } from './plot.js';
-import { bandText, joined, type Ruler, withUnit } from './words.js';
+import { bandText, dataText, joined, keyWords, numberText, type Ruler, sentence, withUnit } from './words.js';
 
 export function kindWords(kind: AlertKind): string {
   return kind.replace('-', ' ');
@@ -24,45 +25,75 @@ export function shadesFor(signal: string, incidents: readonly Incident[], axis: 
     }));
 }
 
+const BAND_WORDS = {
+  usual: 'usually',
+  forecast: 'forecast',
+  day: 'usual at this time of day',
+  week: 'usual at this time of the week',
+  implied: 'implied by the other signals',
+};
+
+function keyOf({ band, mark, series }: IncidentPlot): HTMLElement {
+  const item = (look: string, text: string): HTMLElement => h('span', { class: `key-${look}` }, text);
+  return h(
+    'span',
+    { class: 'key' },
+    series.low.some((low) => low !== null) && (band ? item('expected', BAND_WORDS[band]) : item('band', 'usual range')),
+    mark && [item('dot', 'what the alert quotes'), item('bar', 'what it expected')],
+  );
+}
+
 export function onsetPictures(incident: IncidentDetail, axis: Axis): Picture[] {
-  return incident.plots.map((plotted) => ({
-    plotted,
-    shades: shadesFor(plotted.name, [incident], axis),
-    until: incident.alert.kind === 'silent' ? momentOn(axis, incident.ending ?? incident.alert) : undefined,
-  }));
+  return incident.plots.map((plotted, index) => {
+    const { name, band, mark, cycle, limit } = plotted;
+    const cycleText = (length: number): string =>
+      axis === 'time' ? formatDuration(length) : `${Math.round(length)} rows`;
+    return {
+      ...{ plotted, mark, key: `${index} ${name}`, note: keyOf(plotted) },
+      shades: shadesFor(name, [incident], axis),
+      bandWord: BAND_WORDS[band ?? 'usual'],
+      isExpectation: band !== undefined,
+      limits: limit === undefined ? [] : [limit],
+      gauge: cycle ? { length: cycle, label: `one usual cycle, ${cycleText(cycle)}` } : undefined,
+      until: incident.alert.kind === 'silent' ? momentOn(axis, incident.ending ?? incident.alert) : undefined,
+    };
+  });
 }
 
 /** The content of its line in a list. */
 export function incidentLine({ alert, ending }: Incident, when: string, leadsWithEnding: boolean): Child {
   const [first, second] =
-    ending && leadsWithEnding ? [ending.reason, alert.severity] : [alert.severity, ending?.reason];
+    ending && leadsWithEnding ? [ending.reason ?? 'ended', alert.severity] : [alert.severity, ending?.reason];
   return [
-    badge(first ?? alert.severity),
+    badge(first),
     h(
       'span',
       { class: 'what' },
       h('span', {}, plainSummary(alert)),
-      h('small', {}, joined(alert.device, kindWords(alert.kind), second)),
+      h(
+        'small',
+        {},
+        joined(alert.device, kindWords(alert.kind), second, alert.details?.learning === true && 'while learning'),
+      ),
     ),
     h('small', { class: 'when' }, when),
   ];
-}
-
-function detailText(value: unknown): string {
-  return typeof value === 'string' ? value : JSON.stringify(value);
 }
 
 export function incidentFacts({ alert, ending }: Incident, ruler: Ruler): HTMLElement {
   const { signals, observed, expected, unit, detectors, group, details = {}, id } = alert;
   return facts([
     signals.length > 0 && [signals.length > 1 ? 'To blame, likeliest first' : 'To blame', signals.join(', ')],
-    observed !== undefined && ['Observed', withUnit(observed, unit)],
+    observed !== undefined && ['Observed', withUnit(numberText(observed, expected), unit)],
     expected && ['Expected', withUnit(bandText(expected), unit)],
     ['Began', ruler.tell(onsetOn(ruler.axis, alert))],
     ending && ['Ended', ruler.tell(momentOn(ruler.axis, ending))],
     detectors.length > 0 && ['Found by', detectors.join(', ')],
-    group !== undefined && ['Group', `${group}: several devices at once`],
-    ...Object.entries(details).map(([name, value]): [string, string] => [name, detailText(value)]),
+    group !== undefined && ['Group', 'Several devices at once'],
+    ...Object.entries(details).map(([name, value]): [string, string] => [
+      sentence(keyWords(name)),
+      dataText(value, name),
+    ]),
     ['Id', id],
     ending && ['How it ended', ending.summary],
   ]);

@@ -1,45 +1,45 @@
-import { messageOf } from '../../core/errors.js';
 import { printable } from '../../core/text.js';
 import type { GatewayView } from '../api.js';
-import { DevicePage } from './device.js';
+import { toast } from './commands.js';
+import { DeviceView } from './device.js';
 import { h, render } from './dom.js';
 import { HomeView } from './home.js';
-import { IncidentPage } from './incident.js';
+import { IncidentView } from './incident.js';
+import { LogView } from './log.js';
 import { empty, masthead } from './parts.js';
-import { get, post, Refused, type View } from './view.js';
+import { get, Refused, type View } from './view.js';
+import { sentence } from './words.js';
 
 const REFRESH_MS = 1000;
-const TOAST_MS = 6000;
 
 /** The live page: it shows the view that the address names, and keeps it fresh while it can be seen. */
 class Page {
   readonly #gatewayName = h('span', {});
-  readonly #back = h('a', { href: '#', class: 'back' }, '← Overview');
+  readonly #tabs = h('nav', { class: 'tabs', 'aria-label': 'Views' });
   readonly #problems = h('div', { class: 'problems', role: 'status' });
   readonly #content = h('div', {});
-  readonly #main = h('main', { tabindex: -1 }, this.#problems, this.#back, this.#content);
-  readonly #toast = h('div', { class: 'toast', role: 'status' });
-  /** It is kept, so that a search is still there on the way back. */
-  readonly #home = new HomeView(() => this.#refreshNow());
+  readonly #main = h('main', { tabindex: -1 }, this.#problems, this.#content);
+  /** These are kept, so that a search is still there on the way back. */
+  readonly #home = new HomeView();
+  readonly #log = new LogView();
   #view: View = this.#home;
   #timer: ReturnType<typeof setTimeout> | undefined;
-  #toastTimer: ReturnType<typeof setTimeout> | undefined;
   #isRefreshing = false;
   #isStale = false;
 
   start(): void {
     const brand = h('a', { href: '#', class: 'brand' }, 'driftgate');
-    document.body.append(masthead(brand, this.#gatewayName), this.#main, this.#toast);
+    document.body.append(masthead(brand, this.#gatewayName, this.#tabs), this.#main, toast);
     addEventListener('hashchange', () => {
       this.#navigate();
       this.#main.focus();
       scrollTo(0, 0);
     });
+    addEventListener('outdated', () => this.#refreshNow());
     document.addEventListener('visibilitychange', () => this.#refreshNow());
-    document.addEventListener('click', ({ target }) => void this.#press(target as HTMLElement));
     document.addEventListener('keydown', (event) => {
-      const box = document.querySelector<HTMLElement>('input:not([hidden])');
-      if (event.key !== '/' || !box || event.target === box) return;
+      const box = document.querySelector<HTMLElement>('input[type=search]:not([hidden])');
+      if (event.key !== '/' || !box || (event.target as Element).closest('input, dialog')) return;
       event.preventDefault();
       box.focus();
     });
@@ -48,11 +48,15 @@ class Page {
 
   #navigate(): void {
     const place = new URLSearchParams(location.hash.slice(1));
-    const [device, incident] = [place.get('device'), place.get('incident')];
+    const [device, incident, log] = [place.get('device'), place.get('incident'), place.get('log')];
     this.#view.close?.();
-    if (device !== null) this.#view = new DevicePage(device, () => this.#refreshNow());
-    else this.#view = incident === null ? this.#home : new IncidentPage(incident);
-    this.#back.hidden = this.#view === this.#home;
+    document.querySelector('dialog')?.close();
+    if (device !== null) this.#view = new DeviceView(device);
+    else if (incident !== null) this.#view = new IncidentView(incident);
+    else this.#view = log === null ? this.#home : this.#log.of(log);
+    const tab = (name: string, href: string, view: View): HTMLElement =>
+      h('a', { href, 'aria-current': view === this.#view && 'page' }, name);
+    render(this.#tabs, tab('Overview', '#', this.#home), tab('Log', '#log', this.#log));
     this.#content.replaceChildren();
     this.#refreshNow();
   }
@@ -92,19 +96,6 @@ class Page {
     if (view !== this.#view) view.close?.();
     else if (shown && !shown.isConnected) this.#content.replaceChildren(shown);
   }
-
-  async #press({ dataset: { command, question } }: HTMLElement): Promise<void> {
-    if (command === undefined || (question !== undefined && !confirm(printable(question)))) return;
-    const { message } = await post(command).catch((error) => ({ message: `Not done: ${messageOf(error)}` }));
-    render(this.#toast, message);
-    clearTimeout(this.#toastTimer);
-    this.#toastTimer = setTimeout(() => render(this.#toast), TOAST_MS);
-    this.#refreshNow();
-  }
-}
-
-function sentence(text: string): string {
-  return text[0].toUpperCase() + text.slice(1);
 }
 
 export function startPage(): void {

@@ -1,5 +1,5 @@
 // Small pieces that the page and the reports share.
-import { type Child, h } from './dom.js';
+import { type Child, h, svg } from './dom.js';
 
 /** A state or severity, always as a word as well as a colour. */
 export function badge(word: string): HTMLElement {
@@ -15,7 +15,7 @@ export function empty(title: string, ...help: Child[]): HTMLElement {
 }
 
 export function facts(rows: readonly ([name: string, value: Child] | false | undefined)[]): HTMLElement {
-  const isLong = (value: Child): boolean => typeof value === 'string' && value.length > 40;
+  const isLong = (value: Child): boolean => Array.isArray(value) || (typeof value === 'string' && value.length > 40);
   const entries = rows.map(
     (row) => row && h('div', { class: isLong(row[1]) && 'long' }, h('dt', {}, row[0]), h('dd', {}, row[1])),
   );
@@ -26,12 +26,69 @@ export function masthead(...content: Child[]): HTMLElement {
   return h('header', { class: 'masthead' }, h('div', {}, content));
 }
 
+export function button(
+  label: string,
+  press: () => unknown,
+  look?: 'primary' | 'danger' | 'small',
+  hint?: string,
+): HTMLElement {
+  return h('button', { type: 'button', class: look, title: hint, 'data-key': label, press }, label);
+}
+
 export function plotKey(band: string | false, shade: string | false, isThinned: boolean = false): HTMLElement {
   return h(
     'span',
     { class: 'key' },
-    isThinned && h('span', { class: 'key-thinned' }, 'highs and lows only'),
+    isThinned && h('span', { class: 'key-thinned' }, 'older, in outline'),
     band && h('span', { class: 'key-band' }, band),
     shade && h('span', { class: 'key-shade' }, shade),
   );
+}
+
+export function table(header: readonly string[], rows: readonly (readonly Child[])[]): HTMLElement {
+  const head = h(
+    'thead',
+    {},
+    h(
+      'tr',
+      {},
+      header.map((name) => h('th', { scope: 'col' }, name)),
+    ),
+  );
+  const body = rows.map(([first, ...cells]) =>
+    h(
+      'tr',
+      {},
+      h('th', { scope: 'row' }, first),
+      cells.map((cell) => h('td', {}, cell)),
+    ),
+  );
+  return h('div', { class: 'card wide', tabindex: 0 }, h('table', {}, head, h('tbody', {}, body)));
+}
+
+/** A line of a list, with what can be done about it. */
+export function entry(first: Child, second: Child, ...actions: Child[]): HTMLElement {
+  return h(
+    'div',
+    { class: 'entry' },
+    h('span', { class: 'what' }, h('span', {}, first), second && h('small', {}, second)),
+    actions,
+  );
+}
+
+export function list(entries: readonly Child[]): HTMLElement | false {
+  return entries.length > 0 && h('div', { class: 'card list' }, entries);
+}
+
+export function sparkline(values: readonly number[], isStepped: boolean): SVGElement {
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const steps = values.map((value, index) => {
+    const x = ((100 * index) / Math.max(1, values.length - 1)).toFixed(1);
+    const y = (
+      high > low ? 18 - (16 * (value - low)) / (high - low) : isStepped ? 18 - 16 * Number(value > 0) : 10
+    ).toFixed(1);
+    return index === 0 ? `M${x} ${y}` : isStepped ? `H${x}V${y}` : `L${x} ${y}`;
+  });
+  const box = { class: 'spark', viewBox: '0 0 100 20', preserveAspectRatio: 'none', 'aria-hidden': 'true' };
+  return svg('svg', box, svg('path', { d: steps.join('') }));
 }

@@ -80,6 +80,7 @@ export const merger: ExtensionModule<MergerOptions> = {
 
     return {
       tick,
+      describe: () => fleet.view(),
       counters: () => ({
         gateways: fleet.roster.sites.size,
         groups: fleet.groups.size,

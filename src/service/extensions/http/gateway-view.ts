@@ -3,6 +3,8 @@ import type { GatewayView, Loss } from '../../../web/api.js';
 import type { Health } from '../../health.js';
 import type { ExtensionContext } from '../extension.js';
 
+const MOST_IGNORED = 200;
+
 const REFUSALS: Record<Refusal, string> = {
   'too-large': 'messages or lines over the size limit',
   'too-deep': 'messages nested too deeply',
@@ -38,7 +40,7 @@ export function problemsOf({ links, disk, outbox }: Health): string[] {
   ];
 }
 
-export function gatewayView(context: ExtensionContext): GatewayView {
+export function gatewayView(context: ExtensionContext, unmatched: string[]): GatewayView {
   const health = context.health();
   const { gateway, version, uptimeSeconds, links, input, engine, outbox, disk } = health;
   return {
@@ -50,5 +52,9 @@ export function gatewayView(context: ExtensionContext): GatewayView {
     memory: { usedBytes: engine.usedBytes, budgetBytes: engine.budgetBytes, processBytes: health.process.rssBytes },
     disk,
     dropped: lossesOf(health).filter(({ count }) => count > 0),
+    unmatched,
+    ignored: context.engine.ignored().slice(0, MOST_IGNORED),
+    training: health.extensions.training as GatewayView['training'],
+    isMerger: context.extension('merger') !== undefined,
   };
 }

@@ -1,35 +1,24 @@
 import type { HttpOptions } from '../../../config/http.js';
 import { messageOf } from '../../../core/errors.js';
-import { IncidentLog } from '../../../web/incident-log.js';
+import { ScoreKeeper } from '../../../web/model-scores.js';
 import { Queries } from '../../../web/queries.js';
-import { plot, traceOf } from '../../../web/trace.js';
+import { plot } from '../../../web/trace.js';
+import type { IncidentLog } from '../../incident-log/index.js';
 import type { Extension, ExtensionModule } from '../extension.js';
 import { routesFor } from './routes.js';
 import { PageServer } from './server.js';
 
 const RETRY_MS = 5000;
 
-function incidentLogBytes(budgetBytes: number): number {
-  return Math.floor(Math.min(budgetBytes / 128, 2 ** 20));
-}
-
 /** The page, its JSON routes, the metrics and the health route. */
 export const http: ExtensionModule<HttpOptions> = {
   detectors: () => [plot],
-  bytes: incidentLogBytes,
 
   async start(options, context): Promise<Extension> {
     const { engine, log } = context;
-    const capacityBytes = incidentLogBytes(engine.counters.budgetBytes);
-    const incidents = new IncidentLog({
-      capacityBytes,
-      axis: 'time',
-      signalsOf: (device) => engine.inspect(device)?.signals ?? [],
-      traceOf: (device, signal) => traceOf(engine, device, signal),
-    });
-    for (const event of engine.openIncidents()) incidents.note(event);
-    const server = new PageServer(options, routesFor(context, new Queries(engine, incidents)), log);
-    const freeMemory = engine.setAside(capacityBytes);
+    const scores = new ScoreKeeper(engine);
+    const queries = new Queries(engine, scores, () => context.extension('incidentLog') as IncidentLog | undefined);
+    const server = new PageServer(options, routesFor(context, queries), log);
     const host = options.host.includes(':') ? `[${options.host}]` : options.host;
     let url: string | undefined;
     let problem: string | undefined;
@@ -54,13 +43,19 @@ export const http: ExtensionModule<HttpOptions> = {
     await listening;
 
     return {
-      event: (event) => incidents.note(event),
+      device: (device, change) => change === 'forgotten' && scores.forget(device),
       tick({ steadyMs }): void {
+        scores.tick();
         if (steadyMs >= retryAtMs) listening = listen();
       },
-      counters: () => ({ url, problem, ...server.counters, incidentsForgotten: incidents.droppedCount }),
+      counters: () => ({
+        url,
+        problem,
+        ...server.counters,
+        incidentsForgotten: context.extension('incidentLog')?.counters?.().recordsDropped ?? 0,
+      }),
       async close(): Promise<void> {
-        freeMemory();
+        scores.forget();
         await listening;
         await server.close();
       },

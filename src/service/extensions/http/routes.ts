@@ -5,11 +5,14 @@ import { parseRequest } from '../../commands.js';
 import type { ExtensionContext } from '../extension.js';
 import { gatewayView, problemsOf } from './gateway-view.js';
 import { Refusal } from './guard.js';
+import { exportLog, logPage } from './log-routes.js';
 import { metricsText } from './metrics.js';
 import { type Answer, json, type Route } from './server.js';
 
 const MOST_DEVICES = 200;
+const MOST_LOGGED = 200;
 const MOST_SIGNALS = 24;
+const UNMATCHED_KEPT_MS = 5000;
 
 function required(query: URLSearchParams, key: string): string {
   const value = query.get(key);
@@ -33,11 +36,14 @@ function stateIn(query: URLSearchParams): DeviceState | undefined {
 }
 
 /** A route that gives JSON, or 404 when there is nothing to give. */
-function lookUp(find: (query: URLSearchParams) => object | undefined, what: string = 'thing'): Route {
+function lookUp(
+  find: (query: URLSearchParams) => Promise<object | undefined> | object | undefined,
+  what: string = 'thing',
+): Route {
   return {
     method: 'GET',
-    answer(query): Answer {
-      const found = find(query);
+    async answer(query): Promise<Answer> {
+      const found = await find(query);
       if (!found) throw new Refusal(404, `there is no such ${what}`);
       return json(found);
     },
@@ -46,6 +52,13 @@ function lookUp(find: (query: URLSearchParams) => object | undefined, what: stri
 
 export function routesFor(context: ExtensionContext, queries: Queries): Record<string, Route> {
   let page: Promise<Buffer> | undefined;
+  let latest = { unmatched: [] as string[], atMs: -Infinity };
+  // It tries every rule on every device, which is too much for each refresh.
+  const unmatched = (): string[] => {
+    const { steadyMs } = context.now();
+    if (steadyMs - latest.atMs >= UNMATCHED_KEPT_MS) latest = { unmatched: context.unmatched(), atMs: steadyMs };
+    return latest.unmatched;
+  };
   return {
     '/': {
       method: 'GET',
@@ -69,7 +82,7 @@ export function routesFor(context: ExtensionContext, queries: Queries): Record<s
         return json({ ok: problems.length === 0, problems }, problems.length === 0 ? 200 : 503);
       },
     },
-    '/api/gateway': lookUp(() => gatewayView(context)),
+    '/api/gateway': lookUp(() => gatewayView(context, unmatched())),
     '/api/incidents': lookUp((query) => queries.incidents(query.get('device') ?? undefined)),
     '/api/incident': lookUp((query) => queries.incident(required(query, 'id')), 'incident'),
     '/api/devices': lookUp((query) => queries.devices(stateIn(query), windowIn(query, MOST_DEVICES))),
@@ -78,6 +91,17 @@ export function routesFor(context: ExtensionContext, queries: Queries): Record<s
       (query) => queries.history(required(query, 'name'), windowIn(query, MOST_SIGNALS)),
       'device',
     ),
+    '/api/learned': lookUp(
+      (query) => queries.learned(required(query, 'name'), windowIn(query, MOST_SIGNALS)),
+      'device',
+    ),
+    '/api/log': lookUp((query) => logPage(queries.log(), query, windowIn(query, MOST_LOGGED), context.now().timeMs)),
+    '/api/export': { method: 'GET', answer: (query) => exportLog(queries.log(), query, context.now().timeMs) },
+    '/api/fleet': lookUp(() => {
+      const merger = context.extension('merger');
+      if (!merger) throw new Refusal(400, 'this service merges no fleet');
+      return merger.describe?.();
+    }),
     '/api/command': {
       method: 'POST',
       async answer(_query, body): Promise<Answer> {
