@@ -134,7 +134,7 @@ export class Pipeline {
       this.#count('housekeeping', envelope);
       return;
     }
-    const reading: Reading & { replaces?: string } = {
+    const reading: Reading = {
       device,
       timeMs,
       steadyMs,
@@ -186,15 +186,7 @@ export class Pipeline {
   #retire({ instant }: Envelope, device: string): void {
     if (!this.sink.inspect?.(device) || !this.#isFirst('retire', device)) return;
     const { timeMs, steadyMs } = instant;
-    const reading = {
-      device,
-      timeMs,
-      steadyMs,
-      values: emptyRecord<number>(),
-      delivery: 'stale',
-      replaces: device,
-    } as const;
-    this.sink.reading(reading);
+    this.sink.reading({ device, timeMs, steadyMs, values: emptyRecord(), delivery: 'stale', replaces: device });
   }
 
   #count(reason: 'unused' | 'housekeeping', { topic, origin }: Envelope, text = ''): void {

@@ -128,10 +128,12 @@ export class Conditioner {
     return this.kindFrom === 'values' && this.#onlyGrows() && !namesGauge(name, unit) ? 'counter' : undefined;
   }
 
-  /** What is watched for a good raw value, or NaN if it yields nothing. */
-  watched(value: number, intervalMs: number, afterGap: boolean): number {
+  /** What is watched for a good raw value, or NaN if it yields nothing. A repeat is a value from a cache, or one that is held. */
+  watched(value: number, intervalMs: number, afterGap: boolean, isRepeat = false): number {
     if (this.kind === 'counter') {
-      const rate = this.counter.update(value, intervalMs, afterGap);
+      const rate = isRepeat
+        ? this.counter.repeat(value, intervalMs, afterGap)
+        : this.counter.update(value, intervalMs, afterGap);
       return rate <= LIMITS.magnitude ? rate : Number.NaN;
     }
     if (this.kind === 'switch') return value === 0 ? 0 : 1;
