@@ -24,6 +24,7 @@ export const COMMANDS: Readonly<Record<string, { summary: string; load(): Promis
   fleet: { summary: 'Merge the summaries of many gateways, and ask about them.', load: () => import('./fleet.js') },
   status: { summary: 'Ask a running service what it watches and what is open.', load: () => import('./status.js') },
   'test-alert': { summary: 'Tell it to send a test through every output.', load: () => import('./test-alert.js') },
+  incidents: { summary: 'List or export the lasting log of incidents.', load: () => import('./incidents.js') },
   acknowledge: { summary: 'Tell it that you know of an incident.', load: control('acknowledge') },
   dismiss: { summary: 'Tell it that an incident is normal.', load: control('dismiss') },
   undismiss: { summary: 'Take back what one dismissal taught.', load: control('undismiss') },
