@@ -31,6 +31,8 @@ const JOINT_FROM_READING = 3;
 const LONGEST_HOLD_MS = 3 * 86_400_000;
 /** What its format says of a signal hardly ever changes. */
 const HINT_EVERY_READINGS = 8;
+/** Of a device whose pace is not known yet. */
+const BUNCHED_MS = 1000;
 const MOST_IGNORED_NAMES = 64;
 /** Detectors' windows and means take this many readings to forget that some were shed. */
 const THINNED_READINGS = 300;
@@ -113,7 +115,9 @@ export class Device implements Subject {
   get silenceLimitMs(): number | undefined {
     const isNoSensor = this.signals.size === 0 && this.ignored.size > 0;
     if (!this.isEstablished || !this.policy.watchesHealth || isNoSensor) return undefined;
-    return this.vitals.rhythm.limitMs(this.policy.minSilenceMs, this.#hasHeldSignals);
+    const { rhythm } = this.vitals;
+    // What has sent only a backlog has not shown how often it reports, and is given as long as what reports on change.
+    return rhythm.limitMs(this.policy.minSilenceMs, this.#hasHeldSignals || rhythm.isUnknown);
   }
 
   /** When, on the engine's clock, `tick` next has something to do. */
@@ -281,9 +285,9 @@ export class Device implements Subject {
   #advanceClock({ mayBeDelayed, timeMs, deviceTimeMs }: Reading, arrivalGapMs: number, nowMs: number): void {
     const { clock } = this;
     const { usualIntervalMs } = clock;
-    const isBunched = mayBeDelayed === true && arrivalGapMs < usualIntervalMs / 2;
+    const isBunched = mayBeDelayed === true && arrivalGapMs < (usualIntervalMs / 2 || BUNCHED_MS);
     const isOwnTime = clock.advance(arrivalGapMs, timeMs, deviceTimeMs);
-    if (isBunched && !this.vitals.isSilent) this.vitals.excuse(nowMs);
+    if ((isBunched || this.#wasBunched) && !this.vitals.isSilent) this.vitals.excuse(nowMs);
     if (!isOwnTime && (isBunched || this.#wasBunched)) {
       clock.usualIntervalMs = usualIntervalMs;
       this.noteGap();

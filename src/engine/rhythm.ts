@@ -14,6 +14,11 @@ export class Rhythm {
   secondGapMs = 0;
   historyMs = 0;
 
+  /** It has not had two gaps yet. */
+  get isUnknown(): boolean {
+    return this.secondGapMs === 0;
+  }
+
   note(gapMs: number): void {
     const kept = Math.max(0.5, 1 - (Math.LN2 * gapMs) / HALF_LIFE_MS);
     const longestMs = this.longestGapMs * kept;

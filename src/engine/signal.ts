@@ -183,7 +183,11 @@ export class Signal {
     const isRepeat = isCached && value === conditioner.previous && state.badRun === 0;
     if (state.badRun > 0 || state.isFailing) noteGood(this.state);
     // A switch is judged by time, so a repeat teaches nothing wrong, and shows a leak sensor to have stayed dry.
-    if (isRepeat) return conditioner.kind === 'switch' ? this.#watch(value, clockMs, context) : 'nothing';
+    // A counter's repeat shows it to be at rest.
+    if (isRepeat)
+      return conditioner.kind === 'switch' || conditioner.kind === 'counter'
+        ? this.#watch(value, clockMs, context, 0, true)
+        : 'nothing';
     if (typeof raw === 'boolean' && conditioner.count === 0 && conditioner.kindFrom !== 'config') {
       this.#setKind('switch', 'format');
     }
@@ -202,9 +206,8 @@ export class Signal {
     const { conditioner, badRun, isFailing } = this.state;
     if (badRun > 0) noteBad(this.state);
     else if (isFailing) noteGood(this.state);
-    // Whether a counter stood still or is yet to report is not known.
-    if (badRun > 0 || conditioner.count === 0 || conditioner.kind === 'counter') return 'nothing';
-    return this.#watch(conditioner.previous, clockMs, context, HELD_SAMPLE_READINGS);
+    if (badRun > 0 || conditioner.count === 0) return 'nothing';
+    return this.#watch(conditioner.previous, clockMs, context, HELD_SAMPLE_READINGS, true);
   }
 
   relearn(): void {
@@ -311,7 +314,7 @@ export class Signal {
     return isPaced && clockMs > evenMs ? clockMs - evenMs : spanMs;
   }
 
-  #watch(raw: number, clockMs: number, context: Context, standsInFor = 0): Outcome {
+  #watch(raw: number, clockMs: number, context: Context, standsInFor = 0, isRepeat = false): Outcome {
     const { state } = this;
     const { conditioner } = state;
     const { sample, judging } = context;
@@ -320,7 +323,8 @@ export class Signal {
     state.lastMs = clockMs;
     state.afterGap = false;
     state.maturity.historyMs += afterGap ? 0 : intervalMs;
-    const value = conditioner.watched(raw, intervalMs, afterGap);
+    const value = conditioner.watched(raw, intervalMs, afterGap, isRepeat);
+    if (isRepeat && Number.isNaN(value)) return 'nothing';
     state.hasSkipped = Number.isNaN(value);
     if (state.hasSkipped) return 'nothing';
 
