@@ -87,6 +87,13 @@ class NeighboursDetector implements SignalDetector {
     this.novelty = Number.NaN;
   }
 
+  idleReason(): string | undefined {
+    const { window, every } = this.options;
+    if (this.readingsSinceGap < window) return `needs ${window} readings without a gap`;
+    const readings = (MATURE_SEARCHES - this.learnedSearches) * every;
+    return readings > 0 ? `needs about ${readings} more readings to fill its library` : undefined;
+  }
+
   describe(): Details {
     return { episodes: this.library.vectors.size, usualDifference: roundForPeople(this.usualDifference) };
   }

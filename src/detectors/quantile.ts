@@ -95,6 +95,14 @@ class QuantileDetector implements SignalDetector {
     this.change.restart();
   }
 
+  idleReason([label]: readonly SignalLabel[]): string | undefined {
+    const { method, hitsInARow, errorLimit } = this.options;
+    if (label?.isSwitch && !hitsInARow && !errorLimit) return 'a switch has no tails to follow';
+    // Its estimates move by multiplying, so they can neither start at nor cross 0.
+    const isStuck = method === 'afmiqe' && this.value < 0 && this.quantiles.values[1] <= -1e-3 * this.value;
+    return isStuck ? 'afmiqe needs a positive signal; choose another method' : undefined;
+  }
+
   describe(): Details {
     const [lower, median, upper] = this.quantiles.values;
     return { level: this.options.level, lower, median, upper };

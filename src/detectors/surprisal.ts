@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { Details } from '../core/alert.js';
 import { Batcher, Prediction } from '../model/batcher.js';
+import { Bits, RECENT_READINGS } from '../model/bits.js';
 import { ContextWindow } from '../model/context-window.js';
 import { conventionsShape } from '../model/contract.js';
 import { Verdict } from '../model/distribution.js';
@@ -15,6 +16,7 @@ import type {
   SignalLabel,
 } from './detector.js';
 import { Pace } from './forecast/pace.js';
+import { bitsDetails, bitsSummary } from './surprisal/wording.js';
 import { possibleBand } from './wording.js';
 
 const surprisalOptions = z.strictObject({
@@ -25,11 +27,7 @@ const surprisalOptions = z.strictObject({
 type SurprisalOptions = z.output<typeof surprisalOptions>;
 
 const [SURPRISAL, EXCESS, ENTROPY] = [0, 1, 2];
-const RECENT_READINGS = 24;
-const USUAL_READINGS = 2000;
 const MATURE_READINGS = 100;
-/** A reading counts for at most this much more than is usual, which leaves a lone glitch to the other detectors. */
-const MOST_EXTRA_BITS = 8;
 /** Surprisal scatters by about a bit a reading, and so its recent mean by a fifth of this. */
 const LEAST_CHANGE_BITS = 0.8;
 /** A finer resolution splits outcomes, and so changes the bits, once a step is this share of the scale. */
@@ -40,28 +38,6 @@ const GLITCH_RATIO = 1e-3;
 
 /** Only one detector runs at a time. */
 const verdict = new Verdict();
-
-/** A quantity in bits, of late and as a rule. */
-class Bits {
-  recent = 0;
-  usual = 0;
-
-  get change(): number {
-    return this.recent - this.usual;
-  }
-
-  /** `count` includes this reading. */
-  update(bits: number, count: number, learns: boolean): void {
-    const kept = count > RECENT_READINGS ? Math.min(bits, this.usual + MOST_EXTRA_BITS) : bits;
-    this.recent += (kept - this.recent) / Math.min(count, RECENT_READINGS);
-    // The first readings were scaled by poor estimates, and are soon forgotten.
-    if (learns) this.usual += (kept - this.usual) / Math.min((count + 1) / 2, USUAL_READINGS);
-  }
-}
-
-function tenths(bits: number): string {
-  return bits.toFixed(1);
-}
 
 /** How surprising a signal is to an autoregressive model, and how unsure the model is of it. */
 class SurprisalDetector implements SignalDetector {
@@ -105,14 +81,7 @@ class SurprisalDetector implements SignalDetector {
   }
 
   explain(channel: number, [label]: readonly SignalLabel[], { isHigh }: Finding): Explanation {
-    const { name } = label;
-    const { surprisal, entropy } = this;
-    const entropyText = `entropy ${tenths(entropy.recent)} bits, usually ${tenths(entropy.usual)}`;
-    const surprisalText = `surprisal ${tenths(surprisal.recent)} bits, usually ${tenths(surprisal.usual)}`;
-    const summary =
-      channel === ENTROPY
-        ? `${name} has become ${isHigh ? 'more erratic' : 'unusually regular'} (${entropyText}; ${surprisalText})`
-        : `${name} has left its usual rhythm (${surprisalText}; ${entropyText})`;
+    const summary = bitsSummary(label.name, this.surprisal, this.entropy, channel === ENTROPY ? isHigh : undefined);
     const expected = possibleBand(label, { low: this.expectedFrom, high: this.expectedTo });
     // The alert is about many readings, and a band that holds the latest would only confuse.
     const isOutside = this.window.last < expected.low || this.window.last > expected.high;
@@ -124,14 +93,16 @@ class SurprisalDetector implements SignalDetector {
     this.count = 0;
   }
 
+  idleReason(): string | undefined {
+    const { contextLength } = this.#batcher.model;
+    if (this.window.count < contextLength || this.unsettledReadings > 0)
+      return `needs ${contextLength} readings without a gap`;
+    if (!this.window.isReady) return 'the signal has never moved';
+    return this.count < MATURE_READINGS ? `needs ${MATURE_READINGS - this.count} more readings` : undefined;
+  }
+
   describe(): Details {
-    const shown = (bits: number): number | null => (this.count > 0 ? Number(bits.toFixed(2)) : null);
-    return {
-      surprisalBits: shown(this.surprisal.recent),
-      entropyBits: shown(this.entropy.recent),
-      usualSurprisalBits: shown(this.surprisal.usual),
-      usualEntropyBits: shown(this.entropy.usual),
-    };
+    return bitsDetails(this.surprisal, this.entropy, this.count > 0);
   }
 
   #followResolution(): void {
@@ -173,7 +144,8 @@ const SUSTAINED = { kind: 'pattern', lagReadings: RECENT_READINGS, floor: LEAST_
 
 export const surprisal: SignalDetectorDefinition<SurprisalOptions, Batcher> = {
   name: 'surprisal',
-  summary: 'Surprisal and predictive entropy under an autoregressive ONNX model.',
+  summary:
+    'Surprisal and predictive entropy under an autoregressive ONNX model. Unset, the gateway trains its own where that pays.',
   scope: 'signal',
   version: 1,
   onByDefault: false,

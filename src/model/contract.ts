@@ -16,6 +16,14 @@ export const conventionsShape = {
     .refine((edges) => edges.every((edge, at) => at === 0 || edge > edges[at - 1]), 'expected rising numbers')
     .optional()
     .describe('The K − 1 edges between the bins of `logits`, in scaled units.'),
+  degrees: z
+    .number()
+    .min(1)
+    .max(1000)
+    .optional()
+    .describe(
+      "Makes `mean` and `log_variance` a Student's t with these degrees of freedom. Default: a normal distribution.",
+    ),
   centre: z
     .union([z.enum(['mean', 'last']), z.number()])
     .optional()
@@ -34,8 +42,8 @@ export const conventionsShape = {
 const metadataSchema = z.strictObject({ version: z.literal(CONTRACT_VERSION).optional(), ...conventionsShape });
 
 export type StatedConventions = Omit<z.output<typeof metadataSchema>, 'version'>;
-export type Scaling = Required<Omit<StatedConventions, 'edges'>>;
-export type Conventions = Scaling & Pick<StatedConventions, 'edges'>;
+export type Scaling = Required<Omit<StatedConventions, 'edges' | 'degrees'>>;
+export type Conventions = Scaling & Pick<StatedConventions, 'edges' | 'degrees'>;
 
 function parseMetadata(text: string): StatedConventions {
   let data: unknown;
@@ -65,6 +73,7 @@ export function settleConventions(metadata: string | undefined, configured: Stat
   };
   return {
     edges: pick('edges'),
+    degrees: pick('degrees'),
     centre: pick('centre') ?? 'mean',
     scale: pick('scale') ?? 'deviation',
     span: pick('span') ?? 1000,

@@ -1,3 +1,5 @@
+import jStat from 'jstat';
+
 /** What a model's output says about the reading that came, in scaled units. The caller reuses the object. */
 export class Verdict {
   surprisalBits = 0;
@@ -7,7 +9,7 @@ export class Verdict {
   high = 0;
 }
 
-/** One of the two forms of output. */
+/** One of the forms of output. */
 export interface OutputForm {
   /** The numbers that the model gives for one signal. */
   readonly width: number;
@@ -105,14 +107,18 @@ export function exponentiate(logits: ArrayLike<number>, masses: Float64Array): n
 /** A density has no bits until it is cut into cells. They are this wide, or one step of the sensor if that is wider. */
 const NARROWEST_CELL = 1 / 256;
 
+/** With this much added to a variance, no cell has a probability above 1. */
+export function cellVariance(grain: number): number {
+  return Math.max(grain, NARROWEST_CELL) ** 2 / (2 * Math.PI);
+}
+
 /** `mean` and `log_variance`. */
 export const GAUSSIAN: OutputForm = {
   width: 2,
   judge(output, target, grain, verdict): void {
     const cell = Math.max(grain, NARROWEST_CELL);
     const mean = output[0];
-    // With this much added, no cell has a probability above 1.
-    const variance = Math.exp(output[1]) + cell ** 2 / (2 * Math.PI);
+    const variance = Math.exp(output[1]) + cellVariance(grain);
     const peakBits = 0.5 * Math.log2((2 * Math.PI * variance) / cell ** 2);
     const missBits = (Math.LOG2E * (target - mean) ** 2) / (2 * variance);
     verdict.surprisalBits = peakBits + Math.min(missBits, MOST_SURPRISAL_BITS);
@@ -121,3 +127,34 @@ export const GAUSSIAN: OutputForm = {
     verdict.high = mean + TAIL_DEVIATIONS * Math.sqrt(variance);
   },
 };
+
+/** `mean` and `log_variance` as the location and the squared scale of Student's t, whose heavy tails suit real sensors. */
+export class StudentT implements OutputForm {
+  readonly width = 2;
+  /** Of a scale of 1: the surprisal at the location, and the mean of the rest. */
+  readonly #peakBits: number;
+  readonly #meanMissBits: number;
+  readonly #tailScales: number;
+
+  constructor(readonly degrees: number) {
+    const logRatio = (half: number): number => jStat.gammaln(half + 0.5) - jStat.gammaln(half);
+    const [half, nudge] = [degrees / 2, 1e-4 * degrees];
+    this.#peakBits = Math.LOG2E * (0.5 * Math.log(degrees * Math.PI) - logRatio(half));
+    // The slope is the difference of two digammas.
+    this.#meanMissBits = (Math.LOG2E * (half + 0.5) * (logRatio(half + nudge) - logRatio(half - nudge))) / (2 * nudge);
+    this.#tailScales = jStat.studentt.inv(1 - TAIL_SHARE, degrees);
+  }
+
+  judge(output: ArrayLike<number>, target: number, grain: number, verdict: Verdict): void {
+    const { degrees } = this;
+    const mean = output[0];
+    const modelled = Math.exp(output[1]);
+    const variance = modelled + cellVariance(grain);
+    const peakBits = this.#peakBits + 0.5 * Math.log2(variance / Math.max(grain, NARROWEST_CELL) ** 2);
+    const missBits = ((degrees + 1) / 2) * Math.log2(1 + (target - mean) ** 2 / (degrees * variance));
+    verdict.surprisalBits = peakBits + Math.min(missBits, MOST_SURPRISAL_BITS);
+    verdict.entropyBits = peakBits + (this.#meanMissBits * modelled) / variance;
+    verdict.low = mean - this.#tailScales * Math.sqrt(variance);
+    verdict.high = mean + this.#tailScales * Math.sqrt(variance);
+  }
+}

@@ -8,7 +8,7 @@ import {
   type StatedConventions,
   settleConventions,
 } from './contract.js';
-import { Bins, GAUSSIAN, type OutputForm, Verdict } from './distribution.js';
+import { Bins, GAUSSIAN, type OutputForm, StudentT, Verdict } from './distribution.js';
 import { withExternalWeights } from './external-weights.js';
 import { GENERAL_MODEL_BASE64 } from './general-model.js';
 import { readModelFile } from './model-file.js';
@@ -48,11 +48,12 @@ function outputNamesOf(outputs: readonly Port[]): string[] {
   );
 }
 
-function formOf(outputNames: readonly string[], edges: readonly number[] | undefined): OutputForm {
+function formOf(outputNames: readonly string[], { edges, degrees }: Conventions): OutputForm {
   if (outputNames.length > 1) {
     if (edges) throw new InputError('edges are given, but a model with "mean" and "log_variance" has no bins');
-    return GAUSSIAN;
+    return degrees === undefined ? GAUSSIAN : new StudentT(degrees);
   }
+  if (degrees !== undefined) throw new InputError('degrees are given, but a model with "logits" has bins instead');
   if (edges) return new Bins(edges);
   throw new InputError(
     `expected the edges of the bins of "logits" (up to ${MOST_BINS} bins) in the metadata entry "${METADATA_KEY}" ` +
@@ -61,7 +62,7 @@ function formOf(outputNames: readonly string[], edges: readonly number[] | undef
 }
 
 /** FNV-1a. */
-function hashOf(bytes: Uint8Array): number {
+export function hashOf(bytes: Uint8Array): number {
   return bytes.reduce((hash, byte) => Math.imul(hash ^ byte, 0x01000193), 0x811c9dc5);
 }
 
@@ -78,17 +79,25 @@ export class Model {
   readonly #outputNames: readonly string[];
   readonly #fetches: Record<string, null>;
 
-  /** Throws InputError that says what was expected and what was found, or UnavailableError. */
-  constructor(file: Uint8Array, configured: StatedConventions = {}) {
-    this.#session = openSession(file);
+  /**
+   * Throws InputError that says what was expected and what was found, or UnavailableError. A file that `isOwn` was
+   * written by the trainer for one signal, so it needs no trials and shares no batches.
+   */
+  constructor(file: Uint8Array, configured: StatedConventions = {}, isOwn: boolean = false) {
+    this.#session = openSession(file, isOwn);
     const { inputMetadata, outputMetadata } = this.#session;
     this.contextLength = contextLengthOf(inputMetadata);
     this.#outputNames = outputNamesOf(outputMetadata);
     this.#fetches = Object.fromEntries(this.#outputNames.map((name) => [name, null]));
     this.conventions = settleConventions(readMetadata(file, METADATA_KEY), configured);
-    this.form = formOf(this.#outputNames, this.conventions.edges);
+    this.form = formOf(this.#outputNames, this.conventions);
     this.id = hashOf(file) ^ hashOf(Buffer.from(JSON.stringify(this.conventions)));
-    this.mostBatch = this.#tryOut();
+    this.mostBatch = isOwn ? 1 : this.#tryOut();
+  }
+
+  /** Frees its memory in the runtime, which the garbage collector cannot see. */
+  close(): void {
+    this.#session.dispose();
   }
 
   /** The outputs for the first `count` contexts, `form.width` numbers each. */
@@ -107,7 +116,7 @@ export class Model {
         `expected "${name}" [batch, ${width}]${reason}; a batch of ${count} gave [${dims.join(', ')}]`,
       );
     }
-    if (this.form !== GAUSSIAN) return results.logits.data;
+    if (this.form instanceof Bins) return results.logits.data;
     const outputs = new Float32Array(2 * count);
     for (let row = 0; row < count; row++) {
       outputs[2 * row] = results.mean.data[row];
@@ -126,7 +135,7 @@ export class Model {
     for (let row = 0; row < MOST_BATCH; row++) {
       const output = this.#runAlone(contexts.subarray(row * contextLength));
       form.judge(output, 0, 0, verdict);
-      if (!Number.isFinite(verdict.surprisalBits + verdict.entropyBits + (form === GAUSSIAN ? output[0] : 0))) {
+      if (!Number.isFinite(verdict.surprisalBits + verdict.entropyBits + (form instanceof Bins ? 0 : output[0]))) {
         throw new InputError('expected finite outputs for an ordinary context; found NaN or infinity');
       }
       alone.set(output, row * form.width);

@@ -80,10 +80,17 @@ export function writeOnnx({ inputs, outputs, constants, nodes, metadata = {} }: 
     [MODEL.producer, 'driftgate'],
     [MODEL.graph, graph],
     [MODEL.opset, message([OPSET.version, OPSET_VERSION])],
-    ...Object.entries(metadata).map(
-      ([key, value]): Field => [MODEL.metadata, message([ENTRY.key, key], [ENTRY.value, value])],
-    ),
+    ...Object.entries(metadata).map(([key, value]) => metadataField(key, value)),
   );
+}
+
+function metadataField(key: string, value: string): Field {
+  return [MODEL.metadata, message([ENTRY.key, key], [ENTRY.value, value])];
+}
+
+/** Put after a model's bytes, these add an entry to its metadata. */
+export function metadataBytes(key: string, value: string): Uint8Array {
+  return message(metadataField(key, value));
 }
 
 /** One entry of `metadata_props`, which ONNX Runtime's addon does not show. Give it only a file that the runtime took. */

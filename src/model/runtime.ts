@@ -2,7 +2,7 @@
  * All that touches ONNX Runtime. The package's JavaScript only wraps a synchronous addon in promises, and the engine
  * cannot wait for one, so the addon is called directly. Its interface is not public: keep the version pinned.
  */
-import { spawnSync } from 'node:child_process';
+import { execFile, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
@@ -32,6 +32,7 @@ export interface Session {
   readonly inputMetadata: readonly Port[];
   readonly outputMetadata: readonly Port[];
   run(feeds: Record<string, Tensor>, fetches: Record<string, null>, options: object): Record<string, Tensor>;
+  dispose(): void;
 }
 
 interface Addon {
@@ -70,13 +71,19 @@ const PROBE_SOURCE = `try {
 } catch {}`;
 
 let addon: Addon | undefined;
+/** A probe of one of driftgate's own models has survived, which speaks for them all. */
+let isProbedWithOwn = false;
 
-/** The path of the addon, which has its library beside it. */
+/** The path of the addon, which has its library beside it. Throws UnavailableError. */
 function addonPath(): string {
   const { platform, arch } = process;
-  const path = join(packageFolder('onnxruntime-node'), 'bin/napi-v6', platform, arch, 'onnxruntime_binding.node');
-  if (!existsSync(path)) throw new Error(`there is no build for ${platform} on ${arch}`);
-  return path;
+  try {
+    const path = join(packageFolder('onnxruntime-node'), 'bin/napi-v6', platform, arch, 'onnxruntime_binding.node');
+    if (!existsSync(path)) throw new Error(`there is no build for ${platform} on ${arch}`);
+    return path;
+  } catch (error) {
+    throw unavailable(messageOf(error).split('\n')[0]);
+  }
 }
 
 function unavailable(cause: string): UnavailableError {
@@ -88,22 +95,44 @@ export function answerProbe(): void {
   new Function('require', PROBE_SOURCE)(createRequire(process.execPath));
 }
 
-/** An instruction that this CPU lacks cannot be caught, so a process that may die goes first. */
-export function probe(path: string, model: Uint8Array, command: string = process.execPath): void {
-  const { signal, error, stdout } = spawnSync(command, ['-e', PROBE_SOURCE], {
-    input: model,
-    env: { ...process.env, NODE_OPTIONS: '', DRIFTGATE_ONNX_PROBE: path },
-    stdio: ['pipe', 'pipe', 'ignore'],
-    timeout: PROBE_TIMEOUT_MS,
-    killSignal: 'SIGKILL',
-  });
+function probeOptions(path: string): { env: NodeJS.ProcessEnv; timeout: number; killSignal: 'SIGKILL' } {
+  const env = { ...process.env, NODE_OPTIONS: '', DRIFTGATE_ONNX_PROBE: path, ORT_DISABLE_TELEMETRY: '1' };
+  return { env, timeout: PROBE_TIMEOUT_MS, killSignal: 'SIGKILL' };
+}
+
+function checkProbe(signal: string | null | undefined, hasTimedOut: boolean, stdout: string): void {
   if (signal === 'SIGILL') throw unavailable('it uses an instruction that this CPU lacks (a trial ended with SIGILL)');
   // Where no child can be started, as under an emulator, that is no evidence against the runtime.
   if (!signal) return;
-  if ((error as NodeJS.ErrnoException | undefined)?.code === 'ETIMEDOUT') throw unavailable('a trial did not end');
-  const isModelsFault = String(stdout) === PROBE_STARTED && ['SIGSEGV', 'SIGABRT', 'SIGFPE'].includes(signal);
+  if (hasTimedOut) throw unavailable('a trial did not end');
+  const isModelsFault = stdout === PROBE_STARTED && ['SIGSEGV', 'SIGABRT', 'SIGFPE'].includes(signal);
   if (isModelsFault) throw new InputError(`expected an ONNX model, found a file that crashes ONNX Runtime (${signal})`);
   throw unavailable(`a trial ended with ${signal}`);
+}
+
+/** An instruction that this CPU lacks cannot be caught, so a process that may die goes first. */
+export function probe(path: string, model: Uint8Array, command: string = process.execPath): void {
+  const { signal, error, stdout } = spawnSync(command, ['-e', PROBE_SOURCE], {
+    ...probeOptions(path),
+    input: model,
+    stdio: ['pipe', 'pipe', 'ignore'],
+  });
+  checkProbe(signal, (error as NodeJS.ErrnoException | undefined)?.code === 'ETIMEDOUT', String(stdout));
+}
+
+/** The probe that opening one of driftgate's own models would wait for, while other work goes on. Rejects as that throws. */
+export async function probeAhead(model: Uint8Array, command: string = process.execPath): Promise<void> {
+  if (isProbedWithOwn) return;
+  const options = probeOptions(addonPath());
+  const outcome = await new Promise<Parameters<typeof checkProbe>>((resolve) => {
+    const child = execFile(command, ['-e', PROBE_SOURCE], options, (error, stdout) =>
+      resolve([error?.signal, error?.killed === true, stdout]),
+    );
+    // A child that dies early does not read it.
+    child.stdin?.on('error', () => {}).end(model);
+  }).catch((): Parameters<typeof checkProbe> => [null, false, '']);
+  checkProbe(...outcome);
+  isProbedWithOwn = true;
 }
 
 function loadAddon(path: string): Addon {
@@ -118,15 +147,11 @@ function loadAddon(path: string): Addon {
 }
 
 /** Throws UnavailableError if the runtime cannot run here, and InputError if it refuses the model. */
-export function openSession(model: Uint8Array): Session {
+export function openSession(model: Uint8Array, isOwn: boolean = false): Session {
   process.env.ORT_DISABLE_TELEMETRY = '1';
-  let path: string;
-  try {
-    path = addonPath();
-  } catch (error) {
-    throw unavailable(messageOf(error).split('\n')[0]);
-  }
-  probe(path, model);
+  const path = addonPath();
+  if (!(isOwn && isProbedWithOwn)) probe(path, model);
+  isProbedWithOwn ||= isOwn;
   addon ??= loadAddon(path);
   const session = new addon.InferenceSession();
   try {

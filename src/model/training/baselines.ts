@@ -1,8 +1,8 @@
 /** What a model has to beat, scored over the same bins in the same way. */
 import jStat from 'jstat';
-import { Matrix, solve } from 'ml-matrix';
 import { Verdict } from '../distribution.js';
 import { BINS, type Examples } from './examples.js';
+import { LeastSquares, type LinearModel } from './least-squares.js';
 
 /** Gives logits for a context. */
 export type Predictor = (context: Float32Array) => ArrayLike<number>;
@@ -30,11 +30,8 @@ export function histogramBaseline(examples: Examples, chosen: readonly number[])
   return () => logits;
 }
 
-export interface LinearFit {
-  /** By input, and then the intercept. */
-  readonly weights: readonly number[];
+export interface LinearFit extends LinearModel {
   readonly deviation: number;
-  predict(inputs: ArrayLike<number>): number;
 }
 
 /** Least squares. `ridge` is added to each input's sum of squares. */
@@ -44,23 +41,9 @@ export function fitLinear(
   inputsOf: (context: Float32Array) => ArrayLike<number>,
   ridge: number = RIDGE,
 ): LinearFit {
-  const size = inputsOf(examples.contextOf(chosen[0])).length + 1;
-  const row = new Float64Array(size).fill(1);
-  const [products, moments] = [new Float64Array(size * size), new Float64Array(size)];
-  for (const example of chosen) {
-    row.set(inputsOf(examples.contextOf(example)));
-    for (let i = 0; i < size; i++) {
-      moments[i] += row[i] * examples.targets[example];
-      for (let j = 0; j < size; j++) products[i * size + j] += row[i] * row[j];
-    }
-  }
-  const equations = Matrix.from1DArray(size, size, products).add(Matrix.eye(size, size, ridge));
-  const weights = solve(equations, Matrix.columnVector([...moments]), true).to1DArray();
-  const predict = (inputs: ArrayLike<number>): number => {
-    let sum = weights[size - 1];
-    for (let i = 0; i < size - 1; i++) sum += weights[i] * inputs[i];
-    return sum;
-  };
+  const equations = new LeastSquares(inputsOf(examples.contextOf(chosen[0])).length);
+  for (const example of chosen) equations.add(inputsOf(examples.contextOf(example)), examples.targets[example]);
+  const { weights, predict } = equations.solve(ridge);
   let squares = 0;
   for (const example of chosen)
     squares += (examples.targets[example] - predict(inputsOf(examples.contextOf(example)))) ** 2;

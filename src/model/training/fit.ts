@@ -1,4 +1,5 @@
 import { Random } from '../../algorithms/common/random.js';
+import { Adam } from './adam.js';
 import { fitLinear, meanBits } from './baselines.js';
 import { BINS, type Examples } from './examples.js';
 import { FEATURES, featuresOf } from './features.js';
@@ -24,49 +25,12 @@ export interface Fitted {
 const ROUND_EXAMPLES = 25_000;
 const BATCH = 32;
 const FIRST_RATE = 2e-3;
-const [MOMENTUM, SQUARE_MOMENTUM] = [0.9, 0.995];
 const WEIGHT_DECAY = 0.02;
 const START_RIDGE = 3;
 /** The rate is halved after this many rounds without a gain, and it is over at the last halving. */
 const PATIENCE_ROUNDS = 2;
 const HALVINGS = 5;
 const LEAST_GAIN_BITS = 5e-4;
-
-/** Kingma and Ba's Adam, with decoupled weight decay. It also keeps a running mean of the weights, which is steadier. */
-class Adam {
-  readonly averaged: Float64Array[];
-  readonly #means: Float64Array[];
-  readonly #squares: Float64Array[];
-  #steps = 0;
-
-  constructor(
-    private readonly network: Network,
-    private readonly averagedSteps: number,
-  ) {
-    this.averaged = weightsOf(network);
-    this.#means = network.layers.map(({ weights }) => new Float64Array(weights.length));
-    this.#squares = this.#means.map((zeros) => zeros.slice());
-  }
-
-  step(rate: number): void {
-    const steps = ++this.#steps;
-    const size = (rate * Math.sqrt(1 - SQUARE_MOMENTUM ** steps)) / (1 - MOMENTUM ** steps);
-    const gain = 1 / Math.min(steps, this.averagedSteps);
-    for (const [layer, { weights, gradients, biasesAt }] of this.network.layers.entries()) {
-      const [means, squares, averaged] = [this.#means[layer], this.#squares[layer], this.averaged[layer]];
-      for (let at = 0; at < weights.length; at++) {
-        // The offset keeps the moments of a dead unit from becoming denormal, which is very slow.
-        const gradient = gradients[at] + 1e-20;
-        means[at] = MOMENTUM * means[at] + (1 - MOMENTUM) * gradient;
-        squares[at] = SQUARE_MOMENTUM * squares[at] + (1 - SQUARE_MOMENTUM) * gradient * gradient;
-        const decay = at < biasesAt ? rate * WEIGHT_DECAY * weights[at] : 0;
-        weights[at] -= (size * means[at]) / (Math.sqrt(squares[at]) + 1e-6) + decay;
-        averaged[at] += gain * (weights[at] - averaged[at]);
-        gradients[at] = 0;
-      }
-    }
-  }
-}
 
 function weightsOf({ layers }: Network): Float64Array[] {
   return layers.map(({ weights }) => weights.slice());
@@ -97,7 +61,7 @@ export function fitNetwork(
 
   const validate = (): number => meanBits((context) => network.forward(context), examples, validation);
   const batches = Math.ceil(Math.min(order.length, ROUND_EXAMPLES) / BATCH);
-  const adam = new Adam(network, Math.ceil(batches / 2));
+  const adam = new Adam(network.layers, WEIGHT_DECAY, Math.ceil(batches / 2));
   let best = { round: 0, bits: validate(), weights: weightsOf(network) };
   let [round, next, idleRounds, halvings] = [0, 0, 0, 0];
   while (round < options.rounds && halvings < HALVINGS) {

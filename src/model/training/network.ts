@@ -2,10 +2,11 @@ import type { Random } from '../../algorithms/common/random.js';
 import { clamp } from '../context-window.js';
 import { CONTRACT_VERSION, METADATA_KEY } from '../contract.js';
 import { exponentiate } from '../distribution.js';
-import { type Graph, writeOnnx } from '../onnx-file.js';
+import { writeOnnx } from '../onnx-file.js';
 import { Dense } from './dense.js';
 import { BINS, CONTEXT_LENGTH, SCALING } from './examples.js';
 import { FEATURES, featuresOf, LINEAR_BOUND, LINEAR_FEATURES, project, SIZE_FEATURES } from './features.js';
+import { GraphBuilder } from './graph-builder.js';
 
 /** Of the bell, which is Student's t. */
 const DEGREES = 6;
@@ -97,18 +98,7 @@ export class Network {
 
   /** The same arithmetic as `forward`, as a standard ONNX file. */
   toOnnx(): Uint8Array {
-    const constants: Record<string, Graph['constants'][string]> = {};
-    const nodes: Graph['nodes'][number][] = [];
-    const constant = (values: ArrayLike<number>, ...shape: number[]): string => {
-      const name = `constant${Object.keys(constants).length}`;
-      constants[name] = { shape, values };
-      return name;
-    };
-    const apply = (operator: string, ...inputs: string[]): string => {
-      nodes.push([`${operator}${nodes.length}`, operator, inputs]);
-      return nodes[nodes.length - 1][0];
-    };
-    const clip = (input: string, bound: number): string => apply('Clip', input, constant([-bound]), constant([bound]));
+    const { constants, nodes, constant, apply, clip, dense } = new GraphBuilder();
     const projection = (from: number, width: number): string => {
       const rows = Array.from({ length: CONTEXT_LENGTH }, (_, reading) => {
         const features = new Float64Array(FEATURES);
@@ -116,11 +106,6 @@ export class Network {
         return [...features.subarray(from, from + width)];
       });
       return apply('MatMul', 'context', constant(rows.flat(), CONTEXT_LENGTH, width));
-    };
-    const dense = (input: string, layer: Dense, from = 0, width = layer.width): string => {
-      const kept = layer.weights.filter((_, at) => at % layer.width >= from && at % layer.width < from + width);
-      const matrix = constant(kept.subarray(0, -width), layer.inputs.length, width);
-      return apply('Gemm', input, matrix, constant(kept.subarray(-width), width));
     };
 
     const linear = clip(projection(0, LINEAR_FEATURES), LINEAR_BOUND);

@@ -1,0 +1,110 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../../core/errors.js';
+import type { Log } from '../../core/log.js';
+import { counted } from '../../core/text.js';
+import type { OwnModel } from '../../model/own/own-model.js';
+import { probeAhead } from '../../model/runtime.js';
+import { ModelFolder } from '../../training/model-folder.js';
+import type { TrainingOptions } from '../../training/options.js';
+import type { TrainingStatus } from '../../training/status.js';
+import { type Job, type SavedRecordings, Trainer } from '../../training/trainer.js';
+import type { Extension, ExtensionContext, ExtensionModule } from './extension.js';
+
+const FILE_VERSION = 1;
+/** The longest that a reading waits for the trainer, give or take one step of its work. */
+const SLICE_MS = 2;
+const DEVICES_A_TICK = 100;
+/** A slow signal takes months to record, which a power cut must not undo. */
+const SAVE_EVERY_MS = 12 * 3_600_000;
+
+/** What the engine needs before it is restored, and what outlasts a reload. */
+export interface OwnModels {
+  readonly trainer: Trainer;
+  readonly folder: ModelFolder;
+}
+
+export async function openOwnModels(stateFolder: string, log: Log): Promise<OwnModels> {
+  const folder = new ModelFolder(stateFolder, (message) => log.warnSometimes('models', message));
+  const trainer = new Trainer(await folder.load(), {
+    onWarning: (message) => log.warn(message),
+    onModel(device, signal, model): void {
+      folder.set(device, signal, model);
+      const gain = model && `${model.performance.gainBits.toFixed(2)} bits a reading better than the linear forecast`;
+      const news = model && `has a model of its own, from ${counted(model.performance.readings, 'reading')}: ${gain}`;
+      log.info(`${device}: ${signal} ${news ?? 'no longer has a model of its own'}`);
+    },
+  });
+  return { trainer, folder };
+}
+
+/** Trains models on the running service's signals, one at a time, in slices between its readings. */
+export const training: ExtensionModule<TrainingOptions> = {
+  async start({ models, cpuPercent }, context: ExtensionContext & { ownModels: OwnModels }): Promise<Extension> {
+    const {
+      engine,
+      file,
+      log,
+      now,
+      ownModels: { trainer, folder },
+    } = context;
+    const saved = (await file.load<{ recordings: SavedRecordings }>(FILE_VERSION))?.recordings ?? [];
+    trainer.start(engine, models, saved);
+    let hasSaved = saved.length > 0;
+    let savedMs = now().steadyMs;
+    let running: { job: Job; done: Promise<void> } | undefined;
+    let isClosed = false;
+
+    const work = async (job: Job): Promise<OwnModel | undefined> => {
+      while (!isClosed) {
+        const startMs = performance.now();
+        // Under overload the readings get all the time there is.
+        while (engine.effort >= 1 && performance.now() - startMs < SLICE_MS) {
+          const step = job.work.next();
+          if (step.done) return step.value;
+        }
+        await sleep(Math.max(SLICE_MS, performance.now() - startMs) * (100 / cpuPercent - 1));
+      }
+      return undefined;
+    };
+    const run = async (job: Job): Promise<void> => {
+      // Not within the tick, and never two jobs' slices back to back.
+      await sleep(SLICE_MS * (100 / cpuPercent - 1));
+      const model = await work(job);
+      if (model) await probeAhead(model.file).catch((error) => trainer.giveUp(error));
+      if (!isClosed) job.finish(model);
+    };
+    const startNext = (): void => {
+      const job = isClosed ? undefined : trainer.nextJob();
+      const failed = (error: unknown): void => {
+        log.warnSometimes('training', `training on ${job?.name} failed: ${messageOf(error)}`);
+        job?.finish(undefined);
+      };
+      running = job && { job, done: run(job).catch(failed).then(startNext) };
+    };
+    const save = async (): Promise<void> => {
+      const recordings = trainer.saveRecordings();
+      if (hasSaved || recordings.length > 0) await file.save(FILE_VERSION, { recordings });
+      hasSaved = recordings.length > 0;
+      await folder.flush();
+    };
+
+    return {
+      event: (event) => trainer.noteEvent(event),
+      device(device, change): void {
+        if (change === 'forgotten') trainer.forget(device);
+      },
+      tick({ steadyMs }): void {
+        trainer.review(DEVICES_A_TICK);
+        if (!running && trainer.mayHaveJob) startNext();
+        if (steadyMs - savedMs < SAVE_EVERY_MS) return;
+        savedMs = steadyMs;
+        void save();
+      },
+      counters: (): TrainingStatus => ({ ...trainer.status, training: running?.job.name ?? null }),
+      async close(): Promise<void> {
+        isClosed = true;
+        await save();
+      },
+    };
+  },
+};

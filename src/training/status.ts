@@ -1,0 +1,26 @@
+import { counted } from '../core/text.js';
+
+/** `extensions.training` in the health topic. */
+export type TrainingStatus = {
+  readonly models: number;
+  readonly mostModels: number;
+  /** The signals whose readings are being gathered, for the test or for training. */
+  readonly recording: number;
+  /** The signal that is being worked on. */
+  readonly training: string | null;
+  /** Why no model can run here. */
+  readonly problem: string | null;
+};
+
+/** For `status`. */
+export function trainingText({ models, mostModels, recording, training, problem }: TrainingStatus): string {
+  if (problem) return `NONE CAN RUN: ${problem}`;
+  if (mostModels === 0) return 'none, since training.models is 0';
+  const parts = [
+    models > 0 ? `${counted(models, 'signal')} with a model of its own` : 'no signal has a waveform worth one yet',
+    models >= mostModels && 'that is all that training.models allows',
+    recording > 0 && `recording ${counted(recording, 'signal')}`,
+    training && `training on ${training}`,
+  ];
+  return parts.filter(Boolean).join('; ');
+}
