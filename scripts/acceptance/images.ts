@@ -20,7 +20,10 @@ import { ROOT } from '../build/bundle.js';
 import { alertsByRoute } from './main-job.js';
 
 const text = { type: 'string' } as const;
-const { values, positionals } = parseArgs({ options: { base: text, arch: text, screenshot: text }, allowPositionals: true });
+const { values, positionals } = parseArgs({
+  options: { base: text, arch: text, screenshot: text },
+  allowPositionals: true,
+});
 if (positionals.length !== 1) throw new Error('name the folder that `npm run release` filled');
 const release = resolve(positionals[0]);
 const ownArch = process.arch === 'x64' ? 'amd64' : process.arch;
@@ -32,7 +35,13 @@ const BASE = 'localhost/base';
 
 interface Image {
   readonly root: string;
-  readonly config: { User: string; Env: string[]; Entrypoint: string[]; Cmd: string[]; Healthcheck?: { Test: string[] } };
+  readonly config: {
+    User: string;
+    Env: string[];
+    Entrypoint: string[];
+    Cmd: string[];
+    Healthcheck?: { Test: string[] };
+  };
 }
 
 function buildah(...args: string[]): string {

@@ -277,6 +277,19 @@ it('stays away for as long as a server asks, and gives up on a message that it k
   expect(rig.titles()).toEqual(['warning Warning: b']);
 });
 
+it('tells of a flapping sensor every five minutes, and keeps its file small', async () => {
+  const rig = await phone();
+  for (let turn = 0; turn < 240; turn++) {
+    for (const fields of [{}, { reason: 'recovered' }]) {
+      rig.emit('door', { id: `k${turn}`, ...fields });
+      await rig.pass(15, 5);
+    }
+  }
+  const lastHour = rig.messages.filter(({ second, tone }) => second >= HOUR && tone === 'warning');
+  expect(lastHour).toHaveLength(12);
+  expect(rig.saved.told.length).toBeLessThan(25);
+});
+
 it('reads version 1 of its file', async () => {
   const saved = {
     told: [['pump', { state: 'open', severity: 'critical', kind: 'spike', summaryHash: 1 }]],

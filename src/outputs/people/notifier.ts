@@ -46,6 +46,7 @@ interface Saved {
 
 interface Entry {
   readonly queued: Waiting;
+  readonly id: string;
   readonly seenAtMs: number;
   /** Until it is done with. */
   event: Brief | undefined;
@@ -97,8 +98,9 @@ export class Notifier implements Batcher {
     this.takeIn(waiting, now);
     const stories = this.storiesOf(waiting, now);
     const batch = this.alerts(stories, now) ?? this.reminder(now) ?? this.digest(now);
-    if (waiting.length === 0) this.forgetEnded();
-    if (this.hasChanges && now.steadyMs - this.savedAtMs >= SAVE_EVERY_MS) void this.save();
+    const isSaveDue = this.hasChanges && now.steadyMs - this.savedAtMs >= SAVE_EVERY_MS;
+    if (batch || isSaveDue) this.forgetEnded(waiting);
+    if (isSaveDue) void this.save();
     return batch;
   }
 
@@ -111,7 +113,7 @@ export class Notifier implements Batcher {
       if (this.entries.has(queued)) continue;
       const event: AlertEvent = JSON.parse(queued.json);
       const isWanted = isRouted(this.options, event) && !isEndOfNotice(event);
-      this.entries.set(queued, { queued, seenAtMs: steadyMs, event: isWanted ? briefOf(event) : undefined });
+      this.entries.set(queued, { queued, id: event.id, seenAtMs: steadyMs, event: isWanted ? briefOf(event) : undefined });
       if (!state.tally || index <= lastCounted || event.event !== 'raised' || !this.isInDigest(event)) continue;
       addToTally(state.tally, event);
       state.countedHash = hashOfText(queued.json);
@@ -126,7 +128,7 @@ export class Notifier implements Batcher {
     for (const queued of waiting) {
       const entry = this.entries.get(queued) as Entry;
       if (!entry.event) continue;
-      if (!byIncident.get(entry.event.id)?.push(entry)) byIncident.set(entry.event.id, [entry]);
+      if (!byIncident.get(entry.id)?.push(entry)) byIncident.set(entry.id, [entry]);
     }
     return [...byIncident].flatMap(([id, entries]) => {
       const events = entries.map(({ event }) => event as Brief);
@@ -234,11 +236,13 @@ export class Notifier implements Batcher {
     this.hasChanges = true;
   }
 
-  /** Until the queue is empty, a restart could bring back their events. */
-  private forgetEnded(): void {
+  /** Not while their events are in the queue, from which a restart would bring them back. */
+  private forgetEnded(waiting: readonly Waiting[]): void {
     const { told } = this.messenger;
+    const queuedIds = new Set(waiting.map((queued) => this.entries.get(queued)?.id));
     for (const [id, { state, severity }] of told) {
-      if (severity === 'info' || (state !== 'open' && state !== 'acknowledged')) told.delete(id);
+      const hasEnded = severity === 'info' || (state !== 'open' && state !== 'acknowledged');
+      if (hasEnded && !queuedIds.has(id)) told.delete(id);
     }
   }
 

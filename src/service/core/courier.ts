@@ -66,7 +66,9 @@ export class Courier {
     const { steadyMs } = this.context.clock.now();
     if (this.attempt && steadyMs - this.attempt.sinceMs >= LONGEST_SEND_MS) this.fail('it did not answer');
     if (this.attempt || steadyMs < this.retryAtMs) return;
-    void (this.output?.batcher ? this.sendBatch(this.output.batcher, steadyMs) : this.drain(steadyMs));
+    const batcher = this.output?.batcher;
+    if (batcher) this.sendBatch(batcher, steadyMs).catch((error) => this.fail(error));
+    else void this.drain(steadyMs);
   }
 
   private async drain(startMs: number): Promise<void> {
