@@ -113,7 +113,12 @@ export class Notifier implements Batcher {
       if (this.entries.has(queued)) continue;
       const event: AlertEvent = JSON.parse(queued.json);
       const isWanted = isRouted(this.options, event) && !isEndOfNotice(event);
-      this.entries.set(queued, { queued, id: event.id, seenAtMs: steadyMs, event: isWanted ? briefOf(event) : undefined });
+      this.entries.set(queued, {
+        queued,
+        id: event.id,
+        seenAtMs: steadyMs,
+        event: isWanted ? briefOf(event) : undefined,
+      });
       if (!state.tally || index <= lastCounted || event.event !== 'raised' || !this.isInDigest(event)) continue;
       addToTally(state.tally, event);
       state.countedHash = hashOfText(queued.json);
