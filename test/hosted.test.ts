@@ -14,7 +14,7 @@ import { client, mosquitto, pty, startCli } from './support/live.js';
 import { freePort, passwordFile, until } from './support/peers.js';
 import { lacks, temporaryFolder } from './support/tools.js';
 
-const LOGIN = { username: 'sensors', password: 'hush: #1' };
+const LOGIN = { username: 'sensors', password: 'hush @#1' };
 const rules = [{ signal: 'temp', limit: { max: 50 } }];
 const deviceFile = (path) => readFileSync(join(ROOT, 'device', path), 'utf8');
 

@@ -42,8 +42,8 @@ services:
       - -ec
       - |
         umask 077
-        echo "sensors:$$MQTT_PASSWORD" > /mosquitto/passwords
-        mosquitto_passwd -U /mosquitto/passwords
+        rm -f /mosquitto/passwords /mosquitto/own.conf
+        mosquitto_passwd -c -b /mosquitto/passwords sensors "$$MQTT_PASSWORD"
         printf '%s\n' 'listener 1883' 'password_file /mosquitto/passwords' \
           'persistence true' 'persistence_location /mosquitto/data/' > /mosquitto/own.conf
         chown mosquitto:mosquitto /mosquitto/passwords /mosquitto/own.conf
