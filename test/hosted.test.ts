@@ -36,11 +36,19 @@ function statusOnceUp(state, program) {
 }
 
 describe('the container', () => {
+  /** In place of the default one, which this machine may have. */
+  function emptyConfig() {
+    const path = join(temporaryFolder(), 'config.yaml');
+    writeFileSync(path, '');
+    return { DRIFTGATE_CONFIG: path };
+  }
+
   it.skipIf(lacks('mosquitto', 'socat'))("runs on the compose file's settings, and tells its health", async () => {
     const [{ broker, peer }, port] = [await guardedBroker(), await pty().plug()];
     const [state, address, token] = [temporaryFolder(), `127.0.0.1:${await freePort()}`, 'a-token-of-16-or-more'];
     const env = {
       ...parse(deviceFile('container/compose.yaml')).services.driftgate.environment,
+      ...emptyConfig(),
       ...{ DRIFTGATE_MQTT: broker.url, DRIFTGATE_MQTT_PASSWORD: LOGIN.password, DRIFTGATE_HTTP_TOKEN: token },
       ...{ STATE_DIRECTORY: state, TZ: 'UTC', DRIFTGATE_HTTP: address, DRIFTGATE_SERIAL: port.path },
       ...{ DRIFTGATE_TOPIC: 'a/#, b/#', DRIFTGATE_RULES: JSON.stringify(rules), DRIFTGATE_HOME_ASSISTANT: 'true' },
@@ -70,13 +78,13 @@ describe('the container', () => {
   });
 
   it.each([
-    [{}, /give DRIFTGATE_MQTT URL/],
+    [{}, /there is nothing to read/],
     [{ DRIFTGATE_MQTT: 'http://127.0.0.1:1' }, /DRIFTGATE_MQTT: /],
     [{ DRIFTGATE_SERIAL: '/nonexistent', DRIFTGATE_MEMORY: 'lots' }, /DRIFTGATE_MEMORY: expected a size/],
     [{ DRIFTGATE_OUTPUTS: '[{token: hush' }, /DRIFTGATE_OUTPUTS: expected YAML/],
     [{ DRIFTGATE_CONFIG: '/nonexistent.yaml' }, /nonexistent.yaml/],
   ])('refuses %j by the name of the variable', async (env, message) => {
-    const { status, stderr } = await runCli(['container'], { env });
+    const { status, stderr } = await runCli(['container'], { env: { ...emptyConfig(), ...env } });
     expect([status, stderr]).toEqual([2, expect.stringMatching(message)]);
     expect(stderr).not.toContain('hush');
   });

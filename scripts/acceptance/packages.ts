@@ -7,7 +7,9 @@ import { copyFileSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { Random } from '../../src/algorithms/common/random.js';
+import { selfSigned } from '../../test/support/certificate.js';
 import { freePort, startProgram, until } from '../../test/support/peers.js';
+import { startSmtpServer } from '../../test/support/smtp.js';
 import { ROOT } from '../build/bundle.js';
 import { alertsByRoute } from './main-job.js';
 
@@ -59,6 +61,23 @@ function tryModel(cli: string[], file: string): void {
   assert.match(stdout, /"detectors":\["surprisal"\]/, stderr);
 }
 
+async function tryEmail([command, ...args]: string[], folder: string): Promise<void> {
+  const certificate = selfSigned(folder);
+  const smtp = await startSmtpServer(certificate);
+  const login = { url: smtp.wantsLogin, ca: certificate.ca, username: 'ann', password: 'hush@1' };
+  const outputs = [{ type: 'email', ...login, from: 'gw@example.org', to: 'ann@example.org' }];
+  const [file, inputs] = [join(folder, 'email.yaml'), [{ type: 'serial', path: 'no-port' }]];
+  writeFileSync(file, JSON.stringify({ gateway: 'gw', state: 'email-state', http: 'off', inputs, outputs }));
+  const service = startProgram(command, [...args, 'run', '-c', file]);
+  await until(
+    async () => (await startProgram(command, [...args, 'status', '-c', file]).exited) === 0,
+    () => service.stderr,
+  );
+  run([command, ...args], 'test-alert', '-c', file);
+  await until(() => smtp.mails().some(({ headers, tls }) => tls && headers.Subject === 'Test: driftgate gw'));
+  await Promise.all([service.stop(), smtp.stop()]);
+}
+
 async function tryCommand(cli: string[], folder: string): Promise<void> {
   await step('version', () => assert.equal(run(cli, '--version').stdout, `${version}\n`));
   await step('MQTT, a pty and replay give the same alerts', async () => {
@@ -67,6 +86,7 @@ async function tryCommand(cli: string[], folder: string): Promise<void> {
     assert.deepEqual({ mqtt, serial }, { mqtt: replay, serial: replay });
   });
   await step('an ONNX model finds the fault', () => tryModel(cli, join(folder, 'pump.jsonl')));
+  await step('a test alert goes by e-mail, over TLS', () => tryEmail(cli, folder));
   await step('the demo alerts and serves its page', () => tryDemo(cli));
 }
 

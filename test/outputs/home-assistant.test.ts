@@ -1,10 +1,12 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { DEVICE_ID, Entities, idOf } from '../../src/service/extensions/home-assistant/entities.js';
 import { runCli } from '../support/cli.js';
 import { client, mosquitto, startService } from '../support/live.js';
 import { until } from '../support/peers.js';
-import { lacks } from '../support/tools.js';
+import { lacks, temporaryFolder } from '../support/tools.js';
 import { eventWith, ODD_NAME } from './support.js';
 
 const DISCOVERY_TOPIC = /^homeassistant\/(\w+)\/[\w-]+\/[\w-]+\/config$/;
@@ -119,6 +121,25 @@ describe.skipIf(lacks('mosquitto'))('Home Assistant discovery', () => {
     const later = await homeAssistant(broker.url);
     await later.sees('a', 'OFF');
     await later.sees('b', 'ON');
+  });
+
+  it('goes on past topics that the broker refuses, and says so', async () => {
+    const rights = join(temporaryFolder(), 'acl');
+    writeFileSync(
+      rights,
+      'topic read #\ntopic write driftgate/gw/status\ntopic write driftgate/gw/alerts/#\ntopic write plant/#\n',
+    );
+    const broker = await (await mosquitto(['allow_anonymous true', `acl_file ${rights}`])).start();
+    const [service, peer] = [
+      await startService({ mqtt: { url: broker.url, version: 5 }, rules, homeAssistant: true }),
+      await client(broker.url),
+    ];
+    await service.connected();
+    for (const device of ['plant/a', 'plant/b']) await peer.publish(device, { temp: 60 });
+    await service.status(({ health, incidents }) => incidents.length >= 2 && health.outbox.waiting === 0);
+    await service.logged(/Home Assistant's topics were refused/);
+    const { stdout } = await runCli(['test-alert', '--state', service.state]);
+    expect(stdout).toMatch(/^homeAssistant +FAILED/m);
   });
 
   it('follows the config across restarts and reloads, and is unavailable when nobody keeps it up', async () => {

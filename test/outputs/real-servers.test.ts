@@ -4,12 +4,13 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { EventRefused } from '../../src/outputs/output.js';
+import { selfSigned } from '../support/certificate.js';
 import { runCli } from '../support/cli.js';
 import { client, mosquitto, startService } from '../support/live.js';
 import { freePort, startProgram, until } from '../support/peers.js';
 import { startSmtpServer } from '../support/smtp.js';
 import { findTool, lacks, temporaryFolder } from '../support/tools.js';
-import { eventWith, ODD_NAME, openOutput, receiver, selfSigned } from './support.js';
+import { eventWith, ODD_NAME, openOutput, receiver } from './support.js';
 
 const ADDRESSES = { type: 'email', from: 'Pump house <gw@example.org>', to: 'ann@example.org' };
 const LOGIN = { username: 'ann', password: 'hush@1' };

@@ -1,7 +1,5 @@
-import { execFileSync } from 'node:child_process';
 import { createServer } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
-import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { onTestFinished } from 'vitest';
 import { outputSchema } from '../../src/config/schema.js';
@@ -39,13 +37,4 @@ export async function receiver(tls?) {
   onTestFinished(() => void server.close().closeAllConnections());
   hook.url = `${tls ? 'https' : 'http'}://127.0.0.1:${server.address().port}`;
   return hook;
-}
-
-/** The paths of a key and a certificate for 127.0.0.1, made by openssl. */
-export function selfSigned(folder) {
-  const [key, ca] = [join(folder, 'key.pem'), join(folder, 'ca.pem')];
-  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=hook -addext';
-  const names = ['subjectAltName=IP:127.0.0.1', '-keyout', key, '-out', ca];
-  execFileSync('openssl', [...request.split(' '), ...names], { stdio: 'ignore' });
-  return { key, ca };
 }

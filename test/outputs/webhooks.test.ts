@@ -6,10 +6,11 @@ import { ROOT } from '../../scripts/build/bundle.js';
 import { loadConfig } from '../../src/config/load.js';
 import { EventRefused } from '../../src/outputs/output.js';
 import { OUTPUTS } from '../../src/outputs/registry.js';
+import { selfSigned } from '../support/certificate.js';
 import { client, mosquitto, startService } from '../support/live.js';
 import { freePort, until } from '../support/peers.js';
 import { lacks, temporaryFolder } from '../support/tools.js';
-import { eventWith, ODD_NAME, openOutput, receiver, selfSigned } from './support.js';
+import { eventWith, ODD_NAME, openOutput, receiver } from './support.js';
 
 function load(text, options = {}) {
   const file = join(temporaryFolder(), 'config.yaml');

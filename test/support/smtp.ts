@@ -1,13 +1,14 @@
 // A real mail server on loopback. Scripts use it too, so nothing here needs vitest.
+import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { freePort, startProgram } from './peers.js';
-import { findTool } from './tools.js';
 
 /** It has four doors. `ann` logs in with `hush@1`, `nobody` is no recipient, and subjects with spam or busy are refused. */
 export async function startSmtpServer({ key, ca }) {
   // The Python that has aiosmtpd need not be the first on the path.
-  const [python] = /(?<=^#!)\S+/.exec(readFileSync(findTool('aiosmtpd'), 'utf8'));
+  const command = execFileSync('which', ['aiosmtpd'], { encoding: 'utf8' }).trim();
+  const [python] = /(?<=^#!)\S+/.exec(readFileSync(command, 'utf8'));
   const ports = [await freePort(), await freePort(), await freePort(), await freePort()];
   const script = fileURLToPath(new URL('smtp-server.py', import.meta.url));
   const server = startProgram(python, [script, ca, key, ...ports.map(String)]);

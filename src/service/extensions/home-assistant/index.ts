@@ -4,8 +4,9 @@ import { messageOf } from '../../../core/errors.js';
 import type { Instant } from '../../../core/reading.js';
 import { ESTABLISHED_READINGS } from '../../../engine/judge/tuning.js';
 import type { MqttLink } from '../../../links/mqtt-link.js';
+import { PublishRefused } from '../../../links/refusals.js';
 import type { Output } from '../../../outputs/output.js';
-import { isDeviceRouted, isRouted, withRouting } from '../../../outputs/routing.js';
+import { isDeviceRouted, isRouted, sendTest, withRouting } from '../../../outputs/routing.js';
 import { parseRequest } from '../../commands.js';
 import { settleWithin } from '../../deadline.js';
 import type { Extension, ExtensionContext, ExtensionModule } from '../extension.js';
@@ -47,7 +48,13 @@ class Discovery implements Extension {
     this.link = context.broker(undefined);
     this.entities = new Entities(gateway, options.prefix);
     this.hasButtons = context.obeysMqttCommands();
-    this.output = withRouting({ send: (event) => this.send(event), close: async () => {} }, options);
+    const direct: Output = { send: (event) => this.send(event), close: async () => {} };
+    const patient: Output = {
+      ...direct,
+      send: (event) => this.send(event).catch((error) => this.putOff(event, error)),
+      test: (event) => sendTest(direct, event),
+    };
+    this.output = withRouting(patient, options);
     for (const name of engine.deviceNames()) {
       if ((engine.summarise(name)?.readings ?? 0) >= ESTABLISHED_READINGS) this.show(name);
     }
@@ -142,6 +149,19 @@ class Discovery implements Extension {
     await this.update(id, event);
   }
 
+  /** A message that the broker refuses must not hold up the other devices. The state is offered again later. */
+  private putOff(event: AlertEvent, error: unknown): void {
+    if (!(error instanceof PublishRefused)) throw error;
+    this.unsent.add(ownerIdOf(event));
+    this.noteFailure(error);
+  }
+
+  private noteFailure(error: unknown): void {
+    this.retryAtMs = this.context.now().steadyMs + RETRY_MS;
+    const message = `Home Assistant's topics were refused: ${messageOf(error)}`;
+    if (this.link.isConnected) this.context.log.warnSometimes('home assistant', message);
+  }
+
   private async flush(): Promise<void> {
     this.isFlushing = true;
     try {
@@ -149,9 +169,7 @@ class Discovery implements Extension {
         await Promise.all([...this.unsent].slice(0, DEVICES_AT_ONCE).map((id) => this.update(id)));
       }
     } catch (error) {
-      this.retryAtMs = this.context.now().steadyMs + RETRY_MS;
-      const message = `Home Assistant's topics were refused: ${messageOf(error)}`;
-      if (this.link.isConnected) this.context.log.warnSometimes('home assistant', message);
+      this.noteFailure(error);
     }
     this.isFlushing = false;
   }
