@@ -13,6 +13,8 @@ const SETTINGS =
 const SYSTEM_SERVICES = /^(?:logger|platform|modem|fronius|adc|hub4|vecan|ble|digitalinputs|modbustcp)$/;
 const BOOKKEEPING_PATHS =
   /(?:^|\/)(?:Mgmt|History|Debug|Diagnostics|Devices?|Interfaces|Leds|Timers|Capabilities|FirmwareFeatures|Firmware|Buzzer|Bms)\/|(?:Id|Instance|Version|Connected|Serial|Type|Name|Service|Source|NumberOf\w+|NrOf\w+|TimeToGo)$/;
+/** Only changes are sent. These change all the time, so their silence shows at once that the GX has gone. */
+const RESTLESS = /^(?:Dc\/(?:0|Battery)\/Voltage|Ac\/Out\/L\d\/V)$/;
 const WORDS = new Map(Object.entries({ V: 'Voltage', I: 'Current', P: 'Power', F: 'Frequency', S: 'ApparentPower' }));
 const HINTS = hintTable({
   V: 'Voltage MidVoltage MinCellVoltage MaxCellVoltage',
@@ -59,6 +61,7 @@ export const victron: Format<'victron'> = {
         if (typeof object[key] === 'number') fields.add(key, object[key], SETTING);
       }
       fields.family = portal;
+      if (!RESTLESS.test(path)) fields.delivery = 'on-change';
       output.emit(envelope, topic, fields);
     };
   },

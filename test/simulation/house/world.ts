@@ -22,8 +22,11 @@ export class World {
   readonly random: Random;
   readonly #wanderers = [];
   readonly #front;
+  readonly #faults;
 
-  constructor(seed) {
+  /** Only these faults happen. */
+  constructor(seed, faults: object = FAULTS) {
+    this.#faults = Object.values(faults);
     this.random = new Random(seed);
     this.#front = this.wanderer(1.5, DAY);
   }
@@ -68,8 +71,8 @@ export class World {
     return 8 + 4 * this.warmth + this.#front.value;
   }
 
-  has({ from, minutes }) {
-    return this.minute >= from && this.minute < from + minutes;
+  has(fault) {
+    return this.minute >= fault.from && this.minute < fault.from + fault.minutes && this.#faults.includes(fault);
   }
 
   every(minutes) {
