@@ -42,6 +42,20 @@ const trimMqtt: Plugin = {
   },
 };
 
+/** Our e-mails have no attachments, so nodemailer needs neither its table of file types nor its HTTP client. */
+const trimNodemailer: Plugin = {
+  name: 'trim-nodemailer',
+  setup(build) {
+    build.onLoad(
+      { filter: /nodemailer[\\/]dist[\\/]esm[\\/](mime-funcs[\\/]mime-types|fetch[\\/]index)\.js$/ },
+      () => ({
+        contents: `const absent = () => { throw new Error('attachments are not bundled'); };
+        export { absent as default, absent as detectMimeType, absent as detectExtension };`,
+      }),
+    );
+  },
+};
+
 /** Modules that much of the code imports and few runs need. Each costs up to 1.5 MB once it is loaded. */
 const loadOnUse: Plugin = {
   name: 'load-on-use',
@@ -79,7 +93,7 @@ export async function bundleCli(folder: string, sources = new Set<string>()): Pr
     // `import()` would start Node's module loader, and load all that a built-in module could ever need.
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'importMetaUrl' },
-    plugins: [embedPage, findSerialAddon, trimMqtt, loadOnUse],
+    plugins: [embedPage, findSerialAddon, trimMqtt, trimNodemailer, loadOnUse],
     banner: {
       js: `#!/usr/bin/env node\n'use strict';const importMetaUrl = require('node:url').pathToFileURL(__filename).href;`,
     },

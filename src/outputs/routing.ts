@@ -22,6 +22,11 @@ export function rankOf(severity: Severity): number {
   return SEVERITIES.indexOf(severity);
 }
 
+/** Of two incidents that are equally grave, the one that nobody has acknowledged is the more urgent. */
+export function urgencyOf({ severity, acknowledged }: Pick<AlertEvent, 'severity' | 'acknowledged'>): number {
+  return 2 * rankOf(severity) + (acknowledged ? 0 : 1);
+}
+
 export function isDeviceRouted({ devices, exceptDevices }: Routing, device: string): boolean {
   const fits = (pattern: string): boolean => matchesPattern(pattern, device);
   return !exceptDevices.some(fits) && (devices === undefined || devices.some(fits));

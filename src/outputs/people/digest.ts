@@ -1,7 +1,7 @@
 /** The regular message that says that the gateway is alive, and what it saw. */
 import type { Severity } from '../../core/alert.js';
-import { counted, formatDuration, listSome } from '../../core/text.js';
-import { rankOf } from '../routing.js';
+import { counted, formatDuration } from '../../core/text.js';
+import { urgencyOf } from '../routing.js';
 import { type Draft, listOf, type Setting, shortened } from './message.js';
 import { type Brief, HEADINGS, newsFrom } from './news.js';
 import { type DigestSchedule, WEEKDAYS } from './options.js';
@@ -69,13 +69,13 @@ function pastOf({ sinceMs, raised: { critical, warning, info }, devices }: Tally
     .slice(0, DEVICES_SHOWN)
     .map(([device, count]) => `${shortened(device, LONGEST_NAME)}${count > 1 ? ` (${count})` : ''}`);
   const where =
-    names.length > 0 ? ` ${devices.length > names.length ? 'Most on' : 'On'}: ${listSome(names, DEVICES_SHOWN)}.` : '';
+    names.length > 0 ? ` On: ${names.join(', ')}${devices.length > names.length ? ' and others' : ''}.` : '';
   return `New since ${localTime(sinceMs)}: ${counts.filter(Boolean).join(', ') || 'no incidents'}.${where}`;
 }
 
 export function digestOf(tally: Tally, overview: Overview, open: readonly Brief[], setting: Setting): Draft {
   const news = open
-    .toSorted((one, other) => rankOf(other.severity) - rankOf(one.severity))
+    .toSorted((one, other) => urgencyOf(other) - urgencyOf(one))
     .map((event) =>
       newsFrom(event, 'info', `${HEADINGS[event.severity]}${event.acknowledged ? ', acknowledged' : ''}`),
     );

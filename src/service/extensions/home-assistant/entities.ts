@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
-import { type AlertEvent, SEVERITIES } from '../../../core/alert.js';
+import type { AlertEvent } from '../../../core/alert.js';
 import { printable } from '../../../core/text.js';
 import { VERSION } from '../../../core/version.js';
 import { gatewayTopic } from '../../../links/topics.js';
+import { urgencyOf } from '../../../outputs/routing.js';
 
 /** To be retained. An empty payload removes what the topic held. */
 export type Message = readonly [topic: string, payload: string];
@@ -64,10 +65,7 @@ export class Entities {
 
   /** The attributes come first, so that an automation which the state triggers can quote them. */
   state(id: string, device: string, open: readonly AlertEvent[], ended?: AlertEvent): Message[] {
-    // Of two that are equally grave, the one that nobody has acknowledged.
-    const rankOf = ({ severity, acknowledged }: AlertEvent): number =>
-      2 * SEVERITIES.indexOf(severity) + (acknowledged ? 0 : 1);
-    const [shown = ended] = open.toReversed().sort((one, other) => rankOf(other) - rankOf(one));
+    const [shown = ended] = open.toReversed().sort((one, other) => urgencyOf(other) - urgencyOf(one));
     const attributes = { device, open_incidents: open.length, ...(shown && explanationOf(shown)) };
     return [
       [`${this.stem}/${id}/attributes`, textOf(attributes)],
