@@ -5,14 +5,17 @@
 import { createHash } from 'node:crypto';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { stringify } from 'yaml';
+import type { AlertEvent } from '../../src/core/alert.js';
 import { askOverSocket } from '../../src/service/control-socket.js';
 import type { Status } from '../../src/service/requests.js';
 import { connectClient, freePort, startProgram, until } from '../../test/support/peers.js';
 import { bundleCli, ROOT } from '../build/bundle.js';
 import { eventsIn, skabRows } from './main-job.js';
 
+const PACE_MS = 10;
 const PASSWORD = 'loopback';
 const ALL = { username: 'all', password: PASSWORD };
 /** It may bind its own queues to the exchange, but not write to that. */
@@ -22,6 +25,8 @@ interface Trial {
   readonly name: string;
   readonly mqtt: object;
   readonly publishes?: boolean;
+  /** The broker closes the connection when it is first sent an alert, and QoS 0 readings are lost until the next. */
+  readonly isCutOnce?: boolean;
   /** The middle third of the rows is sent while the service is stopped. */
   readonly restarts?: boolean;
 }
@@ -94,11 +99,11 @@ async function run(cli: string, folder: string, url: string, lines: string[], tr
   const other = await connectClient(url, ['driftgate/gw/alerts/#'], ALL);
   const services: ReturnType<typeof startProgram>[] = [];
   const output = (name: 'stdout' | 'stderr'): string => services.map((service) => service[name]).join('');
-  const statusIs = (condition: (status: Status) => boolean): Promise<unknown> =>
+  const statusIs = (condition: (status: Status) => boolean): Promise<Status> =>
     until(
       async () => {
         const status = (await askOverSocket(state, { request: 'status' }).catch(() => undefined)) as Status | undefined;
-        return status && condition(status);
+        return status && condition(status) && status;
       },
       () => `${condition}\n${output('stderr')}`,
     );
@@ -108,9 +113,11 @@ async function run(cli: string, folder: string, url: string, lines: string[], tr
   };
   let sentCount = 0;
   const sendUpTo = async (count: number): Promise<void> => {
-    while (sentCount < count) await other.publish('plant/pump', lines[sentCount++]);
+    while (sentCount < count) {
+      await other.publish('plant/pump', lines[sentCount++]);
+      if (trial.isCutOnce) await sleep(PACE_MS);
+    }
   };
-  const judged = (): Promise<unknown> => statusIs(({ devices }) => devices[0]?.readings === sentCount);
   try {
     await start();
     if (trial.restarts) {
@@ -120,12 +127,17 @@ async function run(cli: string, folder: string, url: string, lines: string[], tr
       await start();
     }
     await sendUpTo(lines.length);
-    await judged();
+    const leastCount = trial.isCutOnce ? 0.95 * sentCount : sentCount;
+    const { devices } = await statusIs((status) => status.devices[0]?.readings >= leastCount);
     if (trial.publishes !== false) await statusIs(({ health }) => health.outbox.waiting === 0);
     await services.at(-1)?.stop();
     const published = other.heard.map(({ text }) => text).join('\n');
     const warnings = output('stderr').match(/(?<=warning: ).*/g) ?? [];
-    return { events: eventsIn(trial.publishes === false ? output('stdout') : published), warnings };
+    return {
+      events: eventsIn(trial.publishes === false ? output('stdout') : published),
+      warnings,
+      readings: devices[0].readings,
+    };
   } finally {
     await Promise.all([...services.map((service) => service.stop('SIGKILL')), other.stop()]);
   }
@@ -151,13 +163,17 @@ try {
     { name: 'a restart on MQTT 3.1.1', mqtt: { url, ...ALL }, restarts: true },
     { name: 'a restart on MQTT 5', mqtt: { url, ...ALL, version: 5 }, restarts: true },
     { name: 'a login that may only subscribe, readOnly', mqtt: { url, ...READER, readOnly: true }, publishes: false },
-    { name: 'the same, untold', mqtt: { url, ...READER }, publishes: false },
-    { name: 'the same, untold, on MQTT 5', mqtt: { url, ...READER, version: 5 }, publishes: false },
+    { name: 'the same, untold', mqtt: { url, ...READER }, publishes: false, isCutOnce: true },
+    { name: 'the same, untold, on MQTT 5', mqtt: { url, ...READER, version: 5 }, publishes: false, isCutOnce: true },
   ];
   for (const trial of trials) {
-    const { events, warnings } = await run(cli, mkdtempSync(join(folder, 'run-')), url, lines, trial);
-    const agrees = isDeepStrictEqual(events, expected);
-    console.log(`${trial.name}: ${events.length} events, ${agrees ? 'the same as' : 'NOT those of'} replay`);
+    const { events, warnings, readings } = await run(cli, mkdtempSync(join(folder, 'run-')), url, lines, trial);
+    const told = (all: object[]): unknown => (trial.isCutOnce ? (all[0] as AlertEvent)?.summary : all);
+    const agrees = isDeepStrictEqual(told(events), told(expected));
+    const what = trial.isCutOnce ? 'the first alert' : `${events.length} events`;
+    console.log(
+      `${trial.name}: ${readings} of ${lines.length} readings, and ${what} ${agrees ? 'as' : 'NOT as'} in replay`,
+    );
     for (const warning of warnings) console.log(`    ${warning}`);
     const at = [...expected, undefined].findIndex((event, index) => !isDeepStrictEqual(event, events[index]));
     if (!agrees) console.log({ replay: expected[at], live: events[at] });

@@ -77,7 +77,7 @@ export class MqttLink {
 
   /** Whether the messages that are arriving may have waited at the broker. */
   get isCatchingUp(): boolean {
-    return this.backlog.untilMs > 0;
+    return this.backlog.untilMs > 0 && performance.now() <= this.backlog.untilMs;
   }
 
   /** Connects, unless it has. A `statusTopic` carries a retained `online` or `offline`. */
@@ -278,7 +278,8 @@ export class MqttLink {
       this.hearsItself !== false &&
       this.state === 'running' &&
       this.subscriptions.includes(topic);
-    if (!isNoticeable()) return publish().then(() => false);
+    // It would come back behind the backlog.
+    if (!isNoticeable() || this.isCatchingUp) return publish().then(() => false);
     return (await this.echoes.isMissing(topic, publish, () => session.ping())) && isNoticeable();
   }
 

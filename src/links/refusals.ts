@@ -46,6 +46,8 @@ function branchOf(topic: string): string {
  */
 export class Refusals {
   private readonly histories = new Map<string, History>();
+  /** Until then, one message that is refused makes it likely that the login may not publish at all. */
+  private hasAccepted = false;
 
   /** Why the message is not to be sent now, if it is not. */
   barOf({ topic, bytes, isAlert }: Attempt, nowMs: number): string | undefined {
@@ -53,7 +55,8 @@ export class Refusals {
     const isBarring = (history: History): boolean => nowMs < history.barredUntilMs && bytes >= SMALLER * history.bytes;
     const own = this.histories.get(topic);
     if (own && isBarring(own)) return own.cause;
-    if (isAlert) return undefined;
+    if (isAlert || own) return undefined;
+    if (!this.hasAccepted) return this.anyBar(nowMs)?.cause;
     const branch = branchOf(topic);
     const others = [...this.histories].filter(([other, history]) => isBarring(history) && branchOf(other) === branch);
     return others.length >= TOPICS_TO_BAR_A_BRANCH ? others[0][1].cause : undefined;
@@ -62,7 +65,8 @@ export class Refusals {
   /** The connection was closed while this message alone was unanswered. */
   closedOn({ topic, bytes, isAlert }: Attempt, cause: string, nowMs: number): void {
     const earlier = this.histories.get(topic);
-    const closings = 1 + (earlier && bytes >= SMALLER * earlier.bytes ? earlier.closings : 0);
+    const least = !this.hasAccepted && this.anyBar(nowMs) ? CLOSINGS_TO_BE_SURE : 1;
+    const closings = Math.max(least, 1 + (earlier && bytes >= SMALLER * earlier.bytes ? earlier.closings : 0));
     const barMs = Math.min(
       isAlert ? LONGEST_ALERT_BAR_MS : LONGEST_BAR_MS,
       FIRST_BAR_MS * 4 ** (closings - CLOSINGS_TO_BE_SURE),
@@ -74,9 +78,16 @@ export class Refusals {
   }
 
   accepted({ topic, bytes }: Attempt): void {
+    // What was refused until now may have been refused for a cause that is gone.
+    if (!this.hasAccepted) for (const history of this.histories.values()) history.barredUntilMs = 0;
+    this.hasAccepted = true;
     const history = this.histories.get(topic);
     if (history && (bytes >= SMALLER * history.bytes || history.closings < CLOSINGS_TO_BE_SURE)) {
       this.histories.delete(topic);
     }
+  }
+
+  private anyBar(nowMs: number): History | undefined {
+    return [...this.histories.values()].find(({ barredUntilMs }) => nowMs < barredUntilMs);
   }
 }

@@ -39,9 +39,18 @@ function* payloadsOf(event: AlertEvent, json: string): Generator<string> {
   });
 }
 
+/** What a broker has been seen to refuse, so that the next alert is spared those tries. */
+interface Limits {
+  readonly needsShortTopics: boolean;
+  readonly refusedBytes: number;
+  readonly untilMs: number;
+}
+
+const NO_LIMITS: Limits = { needsShortTopics: false, refusedBytes: Number.POSITIVE_INFINITY, untilMs: 0 };
+
 /** Gets each event to a broker in the fullest form that it takes. */
 class AlertSender {
-  private limits = { needsShortTopics: false, refusedBytes: Number.POSITIVE_INFINITY, untilMs: 0 };
+  private limits = NO_LIMITS;
   private latestTopic: string | undefined;
 
   constructor(
@@ -51,25 +60,31 @@ class AlertSender {
   ) {}
 
   async send(event: AlertEvent, json: string): Promise<void> {
-    const { link } = this;
-    if (performance.now() > this.limits.untilMs) {
-      this.limits = { needsShortTopics: false, refusedBytes: Number.POSITIVE_INFINITY, untilMs: 0 };
-    }
+    const limits = performance.now() < this.limits.untilMs ? this.limits : NO_LIMITS;
     const fullTopic = gatewayTopic(this.gateway, 'alerts', event.device);
-    const topics = new Set([...(this.limits.needsShortTopics ? [] : [fullTopic]), shortTopic(fullTopic)]);
+    const topics = new Set([...(limits.needsShortTopics ? [] : [fullTopic]), shortTopic(fullTopic)]);
     let refusal: PublishRefused | undefined;
     let refusedBytes = Number.POSITIVE_INFINITY;
     for (const payload of payloadsOf(event, json)) {
       const bytes = Buffer.byteLength(payload);
-      if (bytes >= refusedBytes || (bytes >= this.limits.refusedBytes && event.details && payload === json)) continue;
+      if (bytes >= refusedBytes || (bytes >= limits.refusedBytes && event.details && payload === json)) continue;
       for (const topic of topics) {
-        const latest = await this.offer(topic, payload);
-        if (latest) refusal = latest;
-        else return this.noteTaken(event, topic, topic !== fullTopic, payload !== json, refusedBytes, refusal);
+        const objection = await this.offer(topic, payload);
+        refusal = objection ?? refusal;
+        if (objection) continue;
+        if (refusal) {
+          this.limits = {
+            needsShortTopics: limits.needsShortTopics || topic !== fullTopic,
+            refusedBytes: Math.min(limits.refusedBytes, refusedBytes),
+            untilMs: performance.now() + LIMITS_HOLD_MS,
+          };
+        }
+        const changes = [payload !== json && 'shortened', topic !== fullTopic && `on the topic ${topic}`];
+        return this.tellOfChanges(event.device, changes.filter(Boolean).join(', '), refusal);
       }
       refusedBytes = bytes;
     }
-    throw new EventRefused(`${link.name} takes it in no form: ${refusal?.message}`, true);
+    throw new EventRefused(`${this.link.name} takes it in no form: ${refusal?.message}`, true);
   }
 
   /** Gives the broker's objection to this form, if another is worth a try. */
@@ -77,6 +92,7 @@ class AlertSender {
     const { link } = this;
     try {
       await link.publish(topic, payload, { isAlert: true });
+      this.latestTopic = topic;
       return undefined;
     } catch (error) {
       if (!(error instanceof PublishRefused)) throw error;
@@ -89,29 +105,10 @@ class AlertSender {
     }
   }
 
-  private noteTaken(
-    { device }: AlertEvent,
-    topic: string,
-    isTopicShort: boolean,
-    isShortened: boolean,
-    refusedBytes: number,
-    refusal: PublishRefused | undefined,
-  ): void {
-    this.latestTopic = topic;
-    if (refusal) {
-      this.limits = {
-        needsShortTopics: this.limits.needsShortTopics || isTopicShort,
-        refusedBytes: Math.min(this.limits.refusedBytes, refusedBytes),
-        untilMs: performance.now() + LIMITS_HOLD_MS,
-      };
-    }
-    if (!isTopicShort && !isShortened) return;
-    const form = [isShortened && 'shortened', isTopicShort && `on the topic ${topic}`].filter(Boolean).join(', ');
-    const why = refusal ? ` (${refusal.message})` : '';
-    this.log.warnSometimes(
-      'alert form',
-      `an alert for ${device} does not fit ${this.link.name}${why}, so it went ${form}`,
-    );
+  private tellOfChanges(device: string, changes: string, refusal: PublishRefused | undefined): void {
+    if (!changes) return;
+    const misfit = `an alert for ${device} does not fit ${this.link.name}${refusal ? ` (${refusal.message})` : ''}`;
+    this.log.warnSometimes('alert form', `${misfit}, so it went ${changes}`);
   }
 }
 

@@ -88,7 +88,7 @@ describe.skipIf(lacks('mosquitto', 'mosquitto_passwd'))('a broker', () => {
     const connections = relay.sent('connect').length;
     await feed.alert('freezer');
     expect([relay.sent('connect').length, feed.causes]).toEqual([connections, []]);
-    expect(feed.warnings.join()).toContain('`readOnly: true`');
+    await until(() => feed.warnings.join().includes('`readOnly: true`'));
   });
 
   test("with AWS IoT's limits on topics gets each alert whole, on a topic that fits", async () => {

@@ -1,6 +1,11 @@
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:https';
+import { connect } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { createWebSocketStream, WebSocketServer } from 'ws';
 import { brokerSchema } from '../../src/links/broker-options.js';
 import { MqttLink } from '../../src/links/mqtt-link.js';
 import { client, mosquitto } from '../support/live.js';
@@ -126,6 +131,23 @@ describe.skipIf(lacks('mosquitto', 'mosquitto_passwd', 'openssl'))('a link to mo
     expect(await causeWith(gateway)).toContain('check `ca`');
     expect(await causeWith({ ca, ...gateway, serverName: 'other.test' })).toContain('for another name');
     expect(await causeWith({ ca })).toMatch(/client certificate|closed the connection/);
+    await open({ url, ca, ...gateway }).up();
+  });
+
+  it('does so over a WebSocket too', async () => {
+    const { ca, server, gateway } = certificates();
+    const { port } = await (await mosquitto()).start();
+    const [cert, key] = [server.cert, server.key].map((path) => readFileSync(path));
+    const proxy = createServer({ cert, key, ca: readFileSync(ca), requestCert: true });
+    new WebSocketServer({ server: proxy }).on('connection', (socket) => {
+      const ends = [createWebSocketStream(socket), connect(port, '127.0.0.1')];
+      for (const [index, end] of ends.entries()) end.on('error', () => {}).pipe(ends[1 - index]);
+    });
+    await once(proxy.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void proxy.close());
+    const url = `wss://127.0.0.1:${proxy.address().port}/mqtt`;
+    const untrusting = open({ url, ...gateway });
+    expect(await until(() => untrusting.cause)).toContain('check `ca`');
     await open({ url, ca, ...gateway }).up();
   });
 });

@@ -11,6 +11,11 @@ interface Emitted {
   event: AlertEvent;
 }
 
+/** An alert that tells of learning or events that are gone, from which there is no recovery. */
+export function isOfLoss({ kind, summary }: AlertEvent) {
+  return kind === 'gateway' && /learning afresh|previous checkpoint|alerts are lost|has been left out/.test(summary);
+}
+
 /** Knows from outside what the engine said and what each output heard, and holds the two to the guarantees. */
 export class Auditor {
   repeats = 0;
@@ -18,6 +23,10 @@ export class Auditor {
   chanceAlerts = 0;
   /** The first one. It is not thrown at once, because the code under test would catch it. */
   violation: string | undefined;
+  readonly namedAsLost = new Set<string>();
+  private readonly lossIds = new Set<string>();
+  /** For each output, the events that it would never take. */
+  private readonly refused = new Map<string, Set<string>>();
   private readonly emitted = new Map<string, Emitted>();
   private readonly heard = new Map<string, Set<string>>();
   private readonly latestOrder = new Map<string, number>();
@@ -44,6 +53,15 @@ export class Auditor {
       this.expect(!isOfTiming && event.severity !== 'critical', `a healthy device alerted: ${json}`);
       this.chanceAlerts++;
     }
+    if (event.event === 'raised' && isOfLoss(event)) {
+      this.lossIds.add(event.id);
+      for (const device of [event.details?.lost ?? [], event.details?.fellBack ?? []].flat())
+        this.namedAsLost.add(device);
+    }
+    this.expect(
+      !this.lossIds.has(event.id) || event.reason !== 'recovered',
+      `a loss is said to have recovered: ${json}`,
+    );
     this.emitted.set(json, { order: this.emitted.size, event: JSON.parse(json) });
     this.unsaved.push(json);
   }
@@ -66,6 +84,11 @@ export class Auditor {
     this.expect(isInOrder, `${output} got an event out of order: ${json}`);
     this.latestOrder.set(output, Math.max(emitted.order, this.latestOrder.get(output) ?? -1));
     heard.add(json);
+    this.owed.add(json);
+  }
+
+  refuse(output: string, json: string) {
+    this.refused.set(output, (this.refused.get(output) ?? new Set()).add(json));
     this.owed.add(json);
   }
 
@@ -106,7 +129,12 @@ export class Auditor {
   checkDeliveries(openIncidents: AlertEvent[]) {
     let dropped = 0;
     for (const [output, heard] of this.heard) {
-      const missing = [...this.owed].filter((json) => !heard.has(json) && !this.excused.has(this.eventOf(json).id));
+      const refused = this.refused.get(output);
+      const isTold = [...this.emitted.keys()].some((json) => json.includes(`output ${output} will not take`));
+      assert(!refused || isTold, `${output} refused an event, and no alert says so`);
+      const missing = [...this.owed].filter(
+        (json) => !heard.has(json) && !refused?.has(json) && !this.excused.has(this.eventOf(json).id),
+      );
       const report = new RegExp(`in all (\\d+) events for output ${output},`);
       const reported = [...heard].reduce((sum, json) => sum + Number(report.exec(json)?.[1] ?? 0), 0);
       // A crash on a failing disk can take the count with it.

@@ -4,12 +4,12 @@ import type { Instant, Reading } from '../../src/core/reading.js';
 export const LINK = 'broker';
 export const FREEZER_RULE = { device: 'freezer', signal: 'temp', limit: { max: -10 } };
 /** Nothing is ever wrong with these. */
-export const HEALTHY_DEVICES = ['steady', 'bad-clock'];
+export const HEALTHY_DEVICES = ['steady', 'bad-clock', 'meter'];
 const ABSURD_TIMES_MS = [0, 1000, -1e15, 4e12, 1e18, Number.NaN];
 
 type Fault = 'none' | 'hot' | 'silent' | 'garbled';
 
-/** Two devices that keep breaking, two that never do, one that is installed late, and passers-by. */
+/** Two devices that keep breaking, three that never do, one that is installed late, and passers-by. */
 export class Plant {
   readonly faults: Record<'freezer' | 'pump', Fault> = { freezer: 'none', pump: 'none' };
   hasNewcomer = false;
@@ -30,11 +30,12 @@ export class Plant {
     }
   }
 
-  /** Each is called at the moment that its message arrives. */
-  messages(): ((now: Instant) => Reading)[] {
+  /** What is measured at this time. Each is called at the moment that its message arrives. */
+  messages(trueMs: number): ((now: Instant) => Reading)[] {
     const { random } = this;
     const noise = () => Math.round(100 * random.uniform()) / 100;
-    const messages: Pick<Reading, 'device' | 'values' | 'deviceTimeMs'>[] = [
+    const messages: Pick<Reading, 'device' | 'values' | 'deviceTimeMs' | 'hints'>[] = [
+      { device: 'meter', values: { count: trueMs / 1000 + noise() }, hints: { count: { kind: 'counter' } } },
       { device: 'steady', values: { level: 50 + noise() } },
       { device: 'bad-clock', values: { level: 7 + noise() }, deviceTimeMs: ABSURD_TIMES_MS[random.below(6)] },
     ];

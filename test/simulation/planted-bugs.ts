@@ -49,6 +49,10 @@ export const PLANTED_BUGS: Record<string, [file: string, right: string, wrong: s
   ],
   'incident ids repeat after a restart': [CORE, 'random(5).readUIntBE(0, 5).toString(36)', "'same'"],
   'an ended fault hides the next': ['src/engine/saved.ts', 'forgetEndedFaults(device, entry);', ''],
+  'what does not fit in memory is not kept': ['src/service/core/checkpoint-writer.ts', ' || parked.has(device)', ''],
+  'what does not fit in memory is saved over': [CORE, '.filter((device) => !parked.has(device))', ''],
+  'deleted checkpoints go unnoticed': ['src/store/checkpoints.ts', 'expected.file > this.indexFile', 'false'],
+  'a refused event is left out unsaid': [CORE, 'caughtUp, gaveUp }', 'caughtUp }'],
   'old checkpoints are never removed': ['src/store/checkpoints.ts', 'await this.removeUnused(previousFile);', ''],
 };
 

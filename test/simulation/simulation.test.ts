@@ -9,7 +9,19 @@ test('the guarantees hold for a quick batch of seeds, which meets every kind of 
     for (const [what, times] of Object.entries(await simulate({ seed, days: 1 }))) if (times > 0) met.add(what);
   }
   const kinds = ['powerCuts', 'kills', 'crashesWhileStarting', 'stop', 'disk', 'damage', 'network', 'link', 'clock'];
-  expect([...met]).toEqual(expect.arrayContaining([...kinds, 'command', 'dropped', 'events', 'repeats']));
+  expect([...met]).toEqual(
+    expect.arrayContaining([
+      ...kinds,
+      'command',
+      'squeeze',
+      'refusal',
+      'backlogs',
+      'lostCheckpoints',
+      'dropped',
+      'events',
+      'repeats',
+    ]),
+  );
 });
 
 test('they hold through two months', async () => {

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { Random } from '../../src/algorithms/common/random.js';
 import type { EngineCommand } from '../../src/engine/commands.js';
 import { Core } from '../../src/service/core.js';
-import { Auditor } from './auditor.js';
+import { Auditor, isOfLoss } from './auditor.js';
 import { FakeDisk } from './fake-disk.js';
 import { FREEZER_RULE, LINK, Plant } from './plant.js';
 import { FakeReceiver, World } from './world.js';
@@ -16,6 +16,8 @@ const FEW_DETECTORS = ['health', 'limit', 'level', 'rate'];
 const CALM_STEPS = 80;
 const MOST_FILES = 40;
 const SMALL_QUEUE = 10;
+const SETTINGS = { gateway: 'sim', timeZone: 'UTC', rules: [FREEZER_RULE] };
+const LEAST_MEMORY = 64 * 1024;
 
 export interface SimulationOptions {
   seed: number;
@@ -48,6 +50,8 @@ class Simulation {
   private isDiskSuspect = false;
   private isDamageUnrepaired = false;
   private hotSteps = 0;
+  /** What the broker keeps for a link that is down, if it keeps the session. */
+  private backlog: ReturnType<Plant['messages']> | undefined;
   private isMuted: boolean | undefined = false;
 
   constructor(private readonly options: SimulationOptions) {
@@ -55,7 +59,11 @@ class Simulation {
     this.random = random;
     this.world = new World(random);
     this.plant = new Plant(random);
-    const receiver = (name) => new FakeReceiver(this.world, random, (json) => this.auditor.hear(name, json));
+    const receiver = (name) =>
+      new FakeReceiver(this.world, random, {
+        received: (json) => this.auditor.hear(name, json),
+        refused: (json) => this.auditor.refuse(name, json),
+      });
     this.receivers = new Map(OUTPUTS.map((name) => [name, receiver(name)]));
     const isLong = random.below(25) === 0;
     const daysBySeed = isLong ? 60 + random.below(60) : 2 + random.below(4);
@@ -64,11 +72,12 @@ class Simulation {
     this.steps = Math.ceil((days * DAY_MS) / this.stepMs);
     this.only = random.below(5) === 0 ? undefined : FEW_DETECTORS;
     this.queueLimits = { events: random.below(6) === 0 ? SMALL_QUEUE : 10_000, bytes: 4e6 };
-    const kinds = ['crash', 'stop', 'disk', 'damage', 'network', 'link', 'clock', 'command'];
+    const kinds = ['crash', 'stop', 'disk', 'damage', 'network', 'link', 'clock', 'command', 'squeeze', 'refusal'];
     this.odds = Object.fromEntries(
       kinds.map((kind) => [kind, (this.pick([0, 3, 10, 20]) * (days > 10 ? 3 : 1)) / this.steps]),
     );
     this.odds.crash += 4 / this.steps;
+    this.backlog = random.below(2) ? [] : undefined;
   }
 
   async run() {
@@ -84,9 +93,8 @@ class Simulation {
     await this.calmDown();
     const open = this.core.engine.openIncidents();
     const dropped = this.auditor.checkDeliveries(open);
-    const stuck = open.find(
-      ({ kind, details }) => !details?.lost && ['gateway', 'limit', 'silent', 'bad-reading'].includes(kind),
-    );
+    const hasCause = (event) => ['gateway', 'limit', 'silent', 'bad-reading'].includes(event.kind) && !isOfLoss(event);
+    const stuck = open.find(hasCause);
     assert(!stuck, `an incident outlived its cause: ${JSON.stringify(stuck)}`);
     const { events, repeats, chanceAlerts } = this.auditor;
     const days = Math.round((this.steps * this.stepMs) / DAY_MS);
@@ -97,7 +105,8 @@ class Simulation {
     const { world, core } = this;
     world.trueMs += this.stepMs;
     const eventsBefore = core.engine.ledgerRevision;
-    for (const message of this.isLinkUp ? this.plant.messages() : []) {
+    if (!this.isLinkUp) this.backlog?.push(...this.plant.messages(world.trueMs));
+    for (const message of this.isLinkUp ? this.plant.messages(world.trueMs) : []) {
       const arrive = () => core.engine.ingest(message(world.clock.now()));
       // Some arrive in the middle of a checkpoint.
       if (this.random.below(4) === 0) world.later(arrive);
@@ -151,6 +160,8 @@ class Simulation {
     else if (random.below(12) === 0) this.mendDisk();
     if (this.happens('command')) await this.command();
     if (this.happens('stop')) await this.stop();
+    if (this.happens('refusal')) this.pick([...this.receivers.values()]).willRefuse = true;
+    if (this.happens('squeeze', 0.3)) await this.squeeze();
   }
 
   /** Too rare to leave to chance: a queue overflows, perhaps on a failing disk, and drains just before a crash. */
@@ -203,16 +214,72 @@ class Simulation {
   }
 
   private async stop() {
-    const { engine } = this.core;
-    const readings = new Map(engine.deviceNames().map((device) => [device, this.readingsOf(device)]));
+    const readings = await this.close();
+    if (readings && this.happens('damage', this.steps / 20)) return this.loseCheckpoints(readings);
+    await this.crash();
+    if (!readings || this.isDamageUnrepaired) return;
+    for (const [device, count] of readings)
+      assert.equal(this.readingsOf(device), count, `a stop cost ${device} readings`);
+  }
+
+  /** Gives each device's readings, if the disk has taken them. */
+  private async close() {
+    const readings = new Map(this.core.engine.deviceNames().map((device) => [device, this.readingsOf(device)]));
     const closed = this.core.close();
     await this.settle();
     await closed;
-    const isSaved = !this.isDiskSuspect;
-    await this.crash();
-    if (!isSaved || this.isDamageUnrepaired) return;
-    for (const [device, count] of readings)
-      assert.equal(this.readingsOf(device), count, `a stop cost ${device} readings`);
+    return this.isDiskSuspect || this.isDamageUnrepaired ? undefined : readings;
+  }
+
+  /** Checkpoints are deleted or cut short while the service is stopped. Each device that this costs must be named. */
+  private async loseCheckpoints(readings: Map<string, number>) {
+    const { disk, random } = this;
+    this.endProcess();
+    const names = disk.names.filter((name) => /^checkpoint-\d+$/.test(name));
+    for (const name of names.slice(random.below(names.length))) {
+      if (random.below(2)) disk.delete(name);
+      else disk.put(name, disk.bytesOf(name).subarray(0, random.below(disk.bytesOf(name).length)));
+    }
+    this.count('lostCheckpoints');
+    this.isDamageUnrepaired = true;
+    this.auditor.excuseLearning();
+    this.auditor.namedAsLost.clear();
+    await this.boot();
+    for (const [device, count] of readings) {
+      const isNamed = this.auditor.namedAsLost.has(device);
+      assert(this.readingsOf(device) >= count || isNamed, `${device} lost its learning, and no alert names it`);
+    }
+  }
+
+  /** One run with too little memory for all the devices, which a restart or a reload puts right. It must cost nothing. */
+  private async squeeze() {
+    const { random, world } = this;
+    this.mendDisk();
+    const { usedBytes } = this.core.engine.counters;
+    const readings = await this.close();
+    if (!readings) return this.crash();
+    this.endProcess();
+    this.auditor.excuseLearning();
+    await this.boot(Math.max(LEAST_MEMORY, Math.round(random.uniform() * usedBytes)));
+    for (let step = 0; step < 12; step++) {
+      world.trueMs += this.stepMs;
+      for (const message of this.plant.messages(world.trueMs)) this.core.engine.ingest(message(world.clock.now()));
+      this.core.tick();
+      await this.settle();
+    }
+    if (random.below(2)) {
+      this.core.engine.reconfigure(SETTINGS, world.clock.now());
+      this.core.tick();
+      await this.settle();
+    } else {
+      await this.close();
+      this.endProcess();
+      await this.boot();
+    }
+    for (const [device, count] of readings) {
+      // A passer-by may have had to make room.
+      assert(count < 50 || this.readingsOf(device) >= count, `a small budget cost ${device} its learning`);
+    }
   }
 
   private async crash() {
@@ -246,11 +313,11 @@ class Simulation {
     if (name.startsWith('checkpoint')) this.auditor.excuseLearning();
   }
 
-  private async boot(): Promise<void> {
+  private async boot(memory?: number): Promise<void> {
     const { world, random } = this;
     const failuresBefore = this.disk.failures;
     const opening = Core.open({
-      settings: { gateway: 'sim', timeZone: 'UTC', rules: [FREEZER_RULE] },
+      settings: { ...SETTINGS, memory },
       engine: { only: this.only },
       disk: this.disk.mount(world.turn),
       clock: world.clock,
@@ -269,7 +336,7 @@ class Simulation {
     if (!hasStarted) {
       this.count('crashesWhileStarting');
       this.endProcess();
-      return this.boot();
+      return this.boot(memory);
     }
     this.core = await opening;
     if (random.below(2)) this.core.engine.noteBoot(world.clock.now());
@@ -322,6 +389,11 @@ class Simulation {
   private async setLink(isUp: boolean) {
     this.isLinkUp = isUp;
     this.core.engine.setLink(LINK, isUp, this.world.clock.now());
+    if (isUp && this.backlog?.length) this.count('backlogs');
+    for (const message of (isUp && this.backlog?.splice(0)) || []) {
+      this.world.trueMs++;
+      this.core.engine.ingest({ ...message(this.world.clock.now()), mayBeDelayed: true });
+    }
     await this.settle();
   }
 

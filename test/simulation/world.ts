@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Random } from '../../src/algorithms/common/random.js';
-import type { Output } from '../../src/outputs/output.js';
+import { EventRefused, type Output } from '../../src/outputs/output.js';
 import type { Clock } from '../../src/service/core/clock.js';
 
 /** Time, and the order in which waiting operations finish. */
@@ -50,18 +50,29 @@ export class World {
 export class FakeReceiver implements Output {
   state: 'up' | 'refusing' | 'swallowing' | 'flaky' = 'up';
   stepsUp = 0;
+  /** The next new event of a device is one that it will never take. */
+  willRefuse = false;
+  private readonly verdicts = new Map<string, boolean>();
 
   constructor(
     private readonly world: World,
     private readonly random: Random,
-    private readonly received: (json: string) => void,
+    private readonly observer: { received(json: string): void; refused(json: string): void },
   ) {}
 
-  async send(_: unknown, json: string) {
+  async send({ kind }: { kind: string }, json: string) {
     await this.world.turn();
     if (this.state === 'swallowing') await new Promise(() => {});
     if (this.fails()) throw new Error('not reached');
-    this.received(json);
+    if (!this.verdicts.has(json) && kind !== 'gateway') {
+      this.verdicts.set(json, this.willRefuse);
+      this.willRefuse = false;
+    }
+    if (this.verdicts.get(json)) {
+      this.observer.refused(json);
+      throw new EventRefused('it does not fit', true);
+    }
+    this.observer.received(json);
     await this.world.turn();
     if (this.fails()) throw new Error('no acknowledgement');
   }

@@ -35,3 +35,39 @@ a missed birth, commands and damage:
     spBv1.0/STATE/scada {"online":true,"timestamp":1772360100000}
     spBv1.0/plant/NDATA/edge1 \x12\x06\x0A\xFF\xFF\xFF\xFF\x0F
     → refused: unreadable
+a death is told of metrics that came without a birth:
+  mqtt: |
+    spBv1.0/g/DDATA/n/d {"metrics":[{"name":"a","type":"Float","value":1}]}
+    → g/n/d: a = 1 [on-change]
+    spBv1.0/g/NDEATH/n {"metrics":[{"name":"bdSeq","type":"Int64","value":7}]}
+    → g/n/d: a = missing [on-change]
+aliases end with a death:
+  mqtt: |
+    spBv1.0/g/NBIRTH/n {"metrics":[{"name":"temp","alias":1,"type":"Float","value":20}]}
+    → g/n: temp = 20 [on-change]
+    spBv1.0/g/NDEATH/n {"metrics":[{"name":"bdSeq","type":"Int64","value":0}]}
+    → g/n: temp = missing [on-change]
+    spBv1.0/g/NDATA/n {"metrics":[{"alias":1,"type":"Float","value":1450}]}
+    → hint: g/n: its metrics have no names until its next Sparkplug birth. Restart it, or set "rebirth: true" on the MQTT input to ask for one.
+    → refused: unreadable
+aliases hold through the wrap of seq and a late message, but not through a gap:
+  mqtt: |
+    spBv1.0/g/NBIRTH/n {"metrics":[{"name":"temp","alias":1,"type":"Float","value":20}],"seq":255}
+    → g/n: temp = 20 [on-change]
+    spBv1.0/g/NDATA/n {"metrics":[{"alias":1,"type":"Float","value":21}],"seq":0}
+    → g/n: temp = 21 [on-change]
+    spBv1.0/g/DDATA/n/d {"metrics":[{"name":"a","type":"Float","value":1}],"seq":2}
+    → g/n/d: a = 1 [on-change]
+    +1s spBv1.0/g/NDATA/n {"metrics":[{"alias":1,"type":"Float","value":22}],"seq":1}
+    → g/n: temp = 22 [on-change]
+    spBv1.0/g/NDATA/n {"metrics":[{"alias":1,"type":"Float","value":23}],"seq":3}
+    → g/n: temp = 23 [on-change]
+    spBv1.0/g/NDATA/n {"metrics":[{"alias":1,"type":"Float","value":1450}],"seq":1}
+    → hint: g/n: its metrics have no names until its next Sparkplug birth. Restart it, or set "rebirth: true" on the MQTT input to ask for one.
+    → refused: unreadable
+    spBv1.0/g/NDATA/n {"metrics":[{"alias":1,"type":"Float","value":1451}],"seq":2}
+    → refused: unreadable
+    spBv1.0/g/NBIRTH/n {"metrics":[{"name":"speed","alias":1,"type":"Float","value":1452}],"seq":0}
+    → g/n: speed = 1452 [on-change]
+    spBv1.0/g/NDATA/n {"metrics":[{"alias":1,"type":"Float","value":1453}],"seq":1}
+    → g/n: speed = 1453 [on-change]
