@@ -4,6 +4,7 @@ import type * as z from 'zod';
 import { InputError } from '../core/errors.js';
 import { type EngineSettings, settingsShape } from '../engine/settings.js';
 import { parseWithin, resolvePath } from '../links/config-values.js';
+import type { TrainingOptions } from '../training/options.js';
 import { environmentIn } from './environment.js';
 import type { FleetOptions, MergerOptions } from './fleet.js';
 import { type Path, type Problem, pathText, plainMessage, problemsOf } from './problems.js';
@@ -17,6 +18,7 @@ export interface Config extends Parsed {
   readonly gateway: string;
   readonly inputs: NonNullable<Parsed['inputs']>;
   readonly outputs: NonNullable<Parsed['outputs']>;
+  readonly training?: TrainingOptions;
   readonly fleet?: FleetOptions;
   readonly merger?: MergerOptions;
   /** The engine's keys as they were written, since it reads them itself. */

@@ -30,7 +30,7 @@ export interface CoreOptions {
   log: Log;
   /** Events wait for these outputs from the first moment, before they are opened. */
   outputNames: string[];
-  engine?: Pick<EngineOptions, 'onMode' | 'onDevice' | 'extraDetectors' | 'only'>;
+  engine?: Pick<EngineOptions, 'addedDetectors' | 'onMode' | 'onDevice' | 'extraDetectors' | 'only'>;
   /** Called at once, before the event is durable: for looking, not for delivery. */
   onEvent?(event: AlertEvent): void;
   clock?: Clock;
@@ -184,6 +184,11 @@ export class Core {
     if (changesLearning) await this.checkpointWriter.flush();
     const error = this.journalWriter.health.error ?? (changesLearning ? this.diskError : undefined);
     return { ok, message: error === undefined ? message : `${message} (not yet saved: ${error})` };
+  }
+
+  /** Its learning is on disk only, for want of memory. */
+  isParked(device: string): boolean {
+    return this.parked.has(device);
   }
 
   /** Resolves once these devices' learning is durable, with the disk's error if it is not. */

@@ -2,7 +2,7 @@ import { PbfWriter } from 'pbf';
 import { expect, test } from 'vitest';
 import { Random } from '../../src/algorithms/common/random.js';
 import { mqttInput } from '../../src/inputs/mqtt.js';
-import type { Subscription } from "../../src/links/mqtt-link.js";
+import type { Subscription } from '../../src/links/mqtt-link.js';
 import { at, collect, tahu } from '../formats/transcript.js';
 
 /** The input on a link that the test plays. */
