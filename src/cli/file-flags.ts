@@ -1,7 +1,5 @@
-import type { Config } from '../config/load.js';
 import { InputError } from '../core/errors.js';
 import { parseDurationMs } from '../core/quantities.js';
-import type { DecodingOptions } from '../formats/options.js';
 import { DATE_ORDERS, DECIMAL_MARKS, type FileOptions, TIME_UNITS } from '../formats/table/options.js';
 import { clockOf } from '../formats/table/times.js';
 import { type FileTable, openTable } from '../inputs/file/table.js';
@@ -67,13 +65,6 @@ export function fileOptionsOf(flags: FileFlagValues): FileOptions {
     encoding: flags.encoding,
     sheet: flags.sheet,
   };
-}
-
-/** What a config adds to the flags: its zone, and how its first broker and its first port are decoded. */
-export function fileOptionsIn({ inputs, timeZone }: Config): FileOptions {
-  const decodingOf = (type: string): DecodingOptions | undefined =>
-    inputs.find((input) => input.type === type) as DecodingOptions | undefined;
-  return { defaultTimeZone: timeZone, decoding: { messages: decodingOf('mqtt'), stream: decodingOf('serial') } };
 }
 
 /** Opens a table as the flags say, with progress and the file's notes on standard error. */

@@ -3,14 +3,16 @@ import type { Config } from '../config/load.js';
 import type { AlertEvent } from '../core/alert.js';
 import { InputError } from '../core/errors.js';
 import { counted, listSome, printable } from '../core/text.js';
-import { Engine } from '../engine/engine.js';
+import type { Engine } from '../engine/engine.js';
 import type { EngineSettings } from '../engine/settings.js';
 import { alertLine } from '../formats/alert-text.js';
+import { decodingIn } from '../formats/table/options.js';
 import type { ReadingFile } from '../inputs/file/reading-file.js';
 import { openSeveral } from '../inputs/file/several-files.js';
 import { readWithRestarts } from '../inputs/file/spacing.js';
+import { TrainingEngine } from '../training/engine.js';
 import { type FlagValues, parseCall } from './command.js';
-import { FILE_FLAGS, fileOptionsIn, fileOptionsOf } from './file-flags.js';
+import { FILE_FLAGS, fileOptionsOf } from './file-flags.js';
 import { choiceOf, listOf } from './flag-values.js';
 import { Player } from './player.js';
 import { Progress } from './progress.js';
@@ -79,7 +81,11 @@ export async function run(args: string[]): Promise<void> {
   const config = flags.config === undefined ? undefined : (await import('../config/load.js')).loadConfig(flags.config);
   const settings = settingsOf(flags, config);
   const reportFile = flags.report === undefined ? undefined : new ReportFile(flags.report, call.operands);
-  const file = await openSeveral(call.operands, { ...fileOptions, ...(config && fileOptionsIn(config)) });
+  const file = await openSeveral(call.operands, {
+    ...fileOptions,
+    defaultTimeZone: config?.timeZone,
+    decoding: config && decodingIn(config.inputs),
+  });
   // A table's days are its own clock's, whichever machine replays it. A recording is judged as `run` would judge it.
   if (file.kind !== 'recording') settings.timeZone ??= 'UTC';
 
@@ -99,7 +105,14 @@ export async function run(args: string[]): Promise<void> {
       printNotes([message]);
     };
     const extraDetectors = report && [report.detector];
-    const engine = new Engine(settings, { onEvent, onWarning, idPrefix: REPLAY_NAME, only, extraDetectors });
+    const engine = new TrainingEngine(settings, {
+      training: config?.training,
+      onEvent,
+      onWarning,
+      idPrefix: REPLAY_NAME,
+      only,
+      extraDetectors,
+    });
     const player = new Player(engine);
     let playedCount = 0;
     const { rowCount, notes } = await readWithRestarts(file, {
@@ -117,7 +130,7 @@ export async function run(args: string[]): Promise<void> {
       },
     }).finally(() => progress.clear());
     await results.flush();
-    printNotes([...notes, ...settingsLeftOut(engine), ...engine.unmatchedRules()]);
+    printNotes([...notes, ...settingsLeftOut(engine), ...modelsTrained(engine), ...engine.unmatchedRules()]);
     const outcome = outcomeOf(rowCount, raisedCount, engine.openIncidents().length);
     if (format !== 'jsonl' && !flags.scores) printNotes([`${file.name}: ${outcome}`]);
     if (report) {
@@ -143,6 +156,11 @@ function settingsLeftOut(engine: Engine): string[] {
     engine.deviceNames().flatMap((device) => engine.inspect(device)?.notWatched?.map(({ name }) => name) ?? []),
   );
   return names.size > 0 ? [`not watched, as settings: ${listSome([...names], 8)}; --columns chooses what is`] : [];
+}
+
+function modelsTrained(engine: TrainingEngine): string[] {
+  const names = engine.ownModels().map(({ device, signal }) => `${device} ${signal}`);
+  return names.length > 0 ? [`trained a model for: ${listSome(names, 8)}`] : [];
 }
 
 function outcomeOf(rowCount: number, raisedCount: number, openCount: number): string {

@@ -1,4 +1,4 @@
-import type { DecodingOptions } from '../options.js';
+import { type DecodingOptions, decodingShape } from '../options.js';
 
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
@@ -8,6 +8,21 @@ export type TimeUnit = (typeof TIME_UNITS)[number];
 
 export const DECIMAL_MARKS = ['point', 'comma'] as const;
 export type DecimalMark = (typeof DECIMAL_MARKS)[number];
+
+/** How the service would decode a raw capture of its broker, or of its serial port. */
+export interface CaptureDecoding {
+  readonly messages?: DecodingOptions;
+  readonly stream?: DecodingOptions;
+}
+
+/** That of the first of a config's inputs of each kind, without their other keys. */
+export function decodingIn(inputs: readonly { readonly type: string }[]): CaptureDecoding {
+  const decodingOf = (type: string): DecodingOptions | undefined => {
+    const input = inputs.find((each) => each.type === type);
+    return input && Object.fromEntries(Object.entries(input).filter(([key]) => key in decodingShape));
+  };
+  return { messages: decodingOf('mqtt'), stream: decodingOf('serial') };
+}
 
 /** What the user said about a file. Whatever is absent is worked out from the file's first lines. */
 export interface FileOptions {
@@ -38,6 +53,5 @@ export interface FileOptions {
   readonly joinsEntities?: boolean;
   /** Of a workbook: a name, or a number from 1. */
   readonly sheet?: string;
-  /** How the service would decode a raw capture of its broker, or of its serial port. */
-  readonly decoding?: { readonly messages?: DecodingOptions; readonly stream?: DecodingOptions };
+  readonly decoding?: CaptureDecoding;
 }

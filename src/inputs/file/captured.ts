@@ -43,9 +43,12 @@ export class CaptureReader implements LineReader {
       // A file has no baud rate to correct.
       hint: (message) => tally.hints.size < MOST_HINTS && !message.includes('baud') && tally.hints.add(message),
     };
-    const given = options.decoding?.[layout.capture === 'messages' ? 'messages' : 'stream'];
+    const given = {
+      ...options.decoding?.[layout.capture === 'messages' ? 'messages' : 'stream'],
+      ...(options.decimal && { decimal: options.decimal }),
+    };
     // With no time of arrival to go by, a payload's own time is better than none.
-    const decoding = this.#times ? { ...given } : { ...given, timezone: given?.timezone ?? ('utc' as const) };
+    const decoding = this.#times ? given : { ...given, timezone: given.timezone ?? ('utc' as const) };
     this.#decoder =
       layout.capture === 'messages'
         ? createMessageDecoder(decoding, sink)
