@@ -7,7 +7,7 @@ export const LICENCES_FILE = 'THIRD-PARTY-LICENSES.txt';
 /** Shipped, though not through the bundler: the page's plots, and compiled code. */
 const ALSO_SHIPPED = ['node_modules/uplot', 'node_modules/onnxruntime-node'];
 /** A package under any other licence stops the build until someone has read its terms. */
-const PERMISSIVE = ['MIT', 'MIT-0', 'ISC', 'BSD-2-Clause', 'BSD-3-Clause', 'Apache-2.0', '0BSD'];
+const PERMISSIVE = ['MIT', 'MIT-0', 'ISC', 'BSD-2-Clause', 'BSD-3-Clause', 'Apache-2.0', '0BSD', 'BlueOak-1.0.0'];
 
 export function licenceSection(title: string, text: string): string {
   return `${'='.repeat(100)}\n${title}\n\n${text.trim()}\n\n`;
