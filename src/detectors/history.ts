@@ -3,6 +3,7 @@ import { BudgetCoreset } from '../algorithms/segmentation/budget-coreset.js';
 import type { Line } from '../algorithms/segmentation/cells.js';
 import { GlitchFilter } from '../algorithms/segmentation/glitch-filter.js';
 import { durationSchema, sizeSchema } from '../core/quantities.js';
+import type { Snapshot } from '../core/snapshot.js';
 import type { DeviceDetector, DeviceDetectorDefinition, Frame, SignalLabel } from './detector.js';
 
 const historyOptions = z.strictObject({
@@ -114,12 +115,19 @@ class HistoryKeeper implements DeviceDetector {
   }
 }
 
+/** The filter of version 1 did not know a coarse signal's steps. */
+function withFlickers(saved: Snapshot): Snapshot {
+  const { filter } = saved as { filter: { output: Float64Array } };
+  return { ...(saved as object), filter: { ...filter, flickers: new Float32Array(filter.output.length) } };
+}
+
 export const history: DeviceDetectorDefinition<HistoryOptions> = {
   name: 'history',
   summary: "Raises nothing: keeps an outline of the device's past, for the page and `analyze segments --live`.",
   scope: 'device',
   minSignals: 1,
-  version: 1,
+  version: 2,
+  migrate: withFlickers,
   onByDefault: true,
   isPackable: true,
   channels: [],

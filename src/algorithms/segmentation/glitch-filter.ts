@@ -9,10 +9,13 @@ const GLITCH_STEPS = 6;
 const FEWEST_STEPS = 8;
 /** For this many samples a jump waits for the channel's next value, to show whether it lasts. */
 const LONGEST_WAIT = 3;
+/** A sensor's step is at most one count, or this share of its value. Two are alike within the other share. */
+const COARSEST_SHARE = 0.1;
+const ALIKE_SHARE = 0.05;
 
 /**
  * Replaces a lone sample that lies far outside both its neighbours by the nearer one, since a squared cost would spend
- * cells and segments on it. Steps pass unchanged. The output is one sample behind.
+ * cells and segments on it. Steps pass unchanged, as does a coarse signal's flicker. The output is one sample behind.
  */
 export class GlitchFilter {
   static readonly input = 'vector';
@@ -25,6 +28,8 @@ export class GlitchFilter {
   /** The same over the last few, so that a burst of vibration is not taken for a run of glitches. */
   private readonly recentSteps: Float64Array;
   private readonly waited: Uint8Array;
+  /** The size of the latest lone excursion that was small enough to be a step of the sensor. */
+  private readonly flickers: Float32Array;
   glitches = 0;
   private seen = 0;
   readonly #memory: number;
@@ -35,6 +40,7 @@ export class GlitchFilter {
     this.squaredSteps = new Float64Array(dimensions);
     this.recentSteps = new Float64Array(dimensions);
     this.waited = new Uint8Array(dimensions);
+    this.flickers = new Float32Array(dimensions);
     this.#memory = memory;
   }
 
@@ -54,7 +60,7 @@ export class GlitchFilter {
         waited[channel] = waits ? waited[channel] + 1 : 0;
         if (waits) {
           value = before;
-        } else if ((value - median) ** 2 > limit) {
+        } else if ((value - median) ** 2 > limit && !this.isFlicker(channel, value, median)) {
           value = median;
           this.glitches++;
         }
@@ -73,7 +79,17 @@ export class GlitchFilter {
     this.output.set(narrower.output);
     this.pending.set(narrower.pending);
     this.squaredSteps.set(narrower.squaredSteps);
+    this.flickers.set(narrower.flickers);
     this.glitches = narrower.glitches;
     this.seen = narrower.seen;
+  }
+
+  /** A coarse signal rests on one level, so its next is many typical steps away. Unlike a glitch, that step is small and repeats. */
+  private isFlicker(channel: number, value: number, level: number): boolean {
+    const size = Math.abs(value - level);
+    if (size > Math.max(1 + ALIKE_SHARE, COARSEST_SHARE * Math.abs(level))) return false;
+    const isRepeat = Math.abs(size - this.flickers[channel]) <= ALIKE_SHARE * size;
+    this.flickers[channel] = size;
+    return isRepeat;
   }
 }

@@ -5,6 +5,8 @@ import { type Segmentations, segmentCells } from './k-segmentation.js';
 const SURPLUS_FACTOR = 4;
 /** This share of a channel's variance counts as noise, so that a bend too slight to see on a plot is no border. */
 const VISIBLE_SHARE = 0.2;
+/** Most of a trend's variance is the trend, beside which a bend is plain. Its floor is the variance about it, plus this share. */
+const TREND_SHARE = 0.01;
 const FEWEST_SAMPLES_EACH = 5;
 const FEWEST_TRIALS = 60;
 /** This share of the samples, the most extreme, does not count towards the scale of the plot. */
@@ -71,9 +73,11 @@ export function chooseSegments(
   const whole = cells.grouped([0]);
   const samples = whole.count(0);
   const variances = cells.weights.map((_, channel) => whole.squares(0, channel) / samples);
-  const leastNoises = variances.map(
-    (variance, channel) => VISIBLE_SHARE * trimmedVariance(cells, channel, samples) + LEAST_VARIANCE_SHARE * variance,
-  );
+  const leastNoises = variances.map((variance, channel) => {
+    const scale = trimmedVariance(cells, channel, samples);
+    const aboutTrend = whole.channelResidual(0, channel) / samples + TREND_SHARE * scale;
+    return Math.min(VISIBLE_SHARE * scale, aboutTrend) + LEAST_VARIANCE_SHARE * variance;
+  });
   const weightsAt = (costs: Float64Array, k: number): Float64Array =>
     variances.map((variance, channel) => {
       const noise = costs[channel] / Math.max(1, samples - 3 * k);
