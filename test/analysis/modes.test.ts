@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { Random } from '../../src/algorithms/common/random.js';
 import { modes } from '../../src/analysis/modes.js';
 import { SUMMARISER_NAMES } from '../../src/detectors/clusters/methods.js';
 import { adjustedRandIndex, blobs, tableOf, unevenModes } from '../algorithms/clustering/support.js';
@@ -75,6 +76,35 @@ describe('analyze modes', () => {
     const { points: noise } = blobs([[0, 0]], truth.length);
     const points = shifts().map((point, row) => [...point, Math.round(0.4 * noise[row][0]) + 0.002 * noise[row][1]]);
     expect((await analyse(points)).modes).toHaveLength(4);
+  });
+
+  it.each([0.02, 0.1])('is not thrown by a column that is 0 in all but %d of the rows', async (share) => {
+    const random = new Random(1);
+    const { points, labels } = blobs(
+      [0, 12, 24].flatMap((x) => [0, 12, 24].map((y) => [x, y])),
+      100,
+    );
+    const order = [...points.keys()];
+    random.shuffle(order);
+    const rows = order.map((row) => [...points[row], random.uniform() < share ? 1 + 3 * random.uniform() : 0]);
+    for (const options of [{}, { modes: 9 }])
+      expect(
+        adjustedRandIndex(
+          (await analyse(rows, options)).labels,
+          order.map((row) => labels[row]),
+        ),
+      ).toBeGreaterThan(0.95);
+  });
+
+  it('finds the two modes of a room whose light is switched while its air wanders', async () => {
+    const random = new Random(2);
+    const isLit = Array.from({ length: 8000 }, (_, row) => Number(row % 1000 < 350));
+    const air = [0, 0, 0];
+    const points = isLit.map((lit) => {
+      for (const at of air.keys()) air[at] += random.normal();
+      return [...air, lit * (450 + 10 * random.normal())];
+    });
+    expect(adjustedRandIndex((await analyse(points)).labels, isLit)).toBeGreaterThan(0.95);
   });
 
   it('is not swayed by glitches, gaps, a constant signal or an empty one', async () => {

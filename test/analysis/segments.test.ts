@@ -62,12 +62,16 @@ test('holes, a glitch and a clock that is set back move no border', async () => 
 
 test.each([60, 200])('a trend of %i rows that gets half as steep again is cut at its bend', async (length) => {
   const trend = (at) => (100 * (at + 0.5 * Math.max(0, at - length / 2))) / length;
-  expect(await startsOf(rowsOf(length, (at, noise) => trend(at) + noise()))).toEqual(near([0, length / 2], length / 20));
+  expect(await startsOf(rowsOf(length, (at, noise) => trend(at) + noise()))).toEqual(
+    near([0, length / 2], length / 20),
+  );
   expect(await startsOf(rowsOf(length, (at, noise) => (100 * at) / length + noise()))).toEqual([0]);
 });
 
 test("a coarse signal's other levels are no glitches, but an error code that repeats is", async () => {
-  const rows = rowsOf(1000, (at, noise) => (at % 100 === 50 ? -127 : 32 + Math.round(0.33 * noise()) + 0.002 * noise()));
+  const rows = rowsOf(1000, (at, noise) =>
+    at % 100 === 50 ? -127 : 32 + Math.round(0.33 * noise()) + 0.002 * noise(),
+  );
   const levels = rows.flat().filter((value) => value > 0);
   const json = await report(rows);
   const deviation = Math.sqrt(levels.reduce((sum, value) => sum + (value - 32) ** 2, 0) / levels.length);

@@ -18,6 +18,8 @@ const SCATTER_PARTS = 256;
 const MIN_SEPARATION = 1.8;
 const TAIL_MARGIN = 0.25;
 const MAX_PART_SEPARATION = 2;
+/** The centres of a few points on many axes are apart by chance, and about this much more so when they were cut to be. */
+const CHANCE_FACTOR = 4;
 
 /**
  * CLUBS: cuts space into boxes along the axes, then merges the boxes, both by the change in scatter.
@@ -147,7 +149,9 @@ function joinTouching(clusters: WeightedClusters, start: Int32Array, resolutions
     const heavySpread = spreadAlong(heavy);
     // A slice of a Gaussian's tail is narrow, and the lighter it is the farther out it lies.
     const tailReach = heavySpread * (TAIL_MARGIN + Math.sqrt(2 * Math.log(pools.weight(heavy) / pools.weight(light))));
-    return distance / Math.max(heavySpread + spreadAlong(light), tailReach / MIN_SEPARATION);
+    const chance = pools.scatter(pool) / pools.weight(pool) ** 2 + pools.scatter(other) / pools.weight(other) ** 2;
+    const gap = Math.sqrt(Math.max(0, distance ** 2 - CHANCE_FACTOR * chance));
+    return gap / Math.max(heavySpread + spreadAlong(light), tailReach / MIN_SEPARATION);
   };
 
   const { count } = pools;

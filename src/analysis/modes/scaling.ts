@@ -8,6 +8,13 @@ const SAMPLED_ROWS = 4000;
 const TRIMMED_SHARE = 0.002;
 /** No signal's standard deviation is more than this many units, or one large swing would hide all others. */
 const MAX_SPAN = 10;
+/** A signal mostly stays as it is while its mean squared change is within this share of its variance. */
+const STAYING_SHARE = 0.125;
+/** A wandering signal's unit is this many times this quantile of its changes in that time. */
+const WANDER_UNITS = 3;
+const WANDER_QUANTILE = 0.85;
+/** The range of a pulsed signal is one unit if it is away from its resting value in this share of the rows. */
+const PULSE_SHARE = 0.125;
 /** The median difference between two readings of Gaussian noise, in standard deviations. */
 const MEDIAN_DIFFERENCE = 0.954;
 
@@ -20,13 +27,14 @@ interface Axis {
   readonly low: number;
   readonly high: number;
   readonly step: number;
-  /** Nine in ten changes from one row to the next are no larger. */
+  /** Nine in ten changes from one row to the next are no larger, nor is its wandering. */
   readonly flicker: number;
-  readonly spread: number;
+  /** Its rows are more like their neighbours than like any others. */
+  readonly isInOrder: boolean;
   readonly first: number;
 }
 
-/** A file's rows as points, with each signal in units of its own noise. */
+/** A file's rows as points, with each signal in units of how much it varies within a mode. */
 export class ScaledTable {
   private constructor(
     private readonly table: Table,
@@ -70,7 +78,7 @@ export class ScaledTable {
 
   /** By axis, the least gap that can part two modes: a step, or if the rows are in time order, the signal's flicker. */
   get resolutions(): number[] {
-    const isInOrder = this.axes.some(({ flicker, spread }) => flicker < spread / 2);
+    const isInOrder = this.axes.some((axis) => axis.isInOrder);
     return this.axes.map(({ step, flicker, unit }) => (unit > 0 ? Math.max(step, isInOrder ? flicker : 0) / unit : 0));
   }
 
@@ -111,16 +119,50 @@ function scaleOf(values: number[], differences: number[], leastChange: number): 
   const [lowest, highest] = [usual[0], usual[usual.length - 1]];
   const range = highest - lowest;
   if (!(range > 0 && Number.isFinite(range)))
-    return { origin, unit: 0, low: origin, high: origin, step: 0, flicker: 0, spread: 0 };
+    return { origin, unit: 0, low: origin, high: origin, step: 0, flicker: 0, isInOrder: false };
   const shares = usual.map((value) => (value - origin) / range);
   const mean = shares.reduce((sum, share) => sum + share, 0) / usual.length;
   const spread = range * Math.sqrt(shares.reduce((sum, share) => sum + (share - mean) ** 2, 0) / usual.length);
-  const changes = Float64Array.from(differences).sort();
-  const noise = (changes[changes.length >> 1] ?? 0) / MEDIAN_DIFFERENCE;
-  const flicker = changes[Math.floor(0.9 * changes.length)] ?? 0;
+  // As large as the spread if the rows are in no order.
+  const unrest = Math.sqrt(meanSquare(differences.map((difference) => Math.min(difference, range))) / 2) || 0;
+  const isInOrder = unrest < spread / 2;
+  const awayShare = usual.filter((value) => value !== origin).length / usual.length;
+  // Of a signal that mostly rests on one value, such as rain or a lamp, only the other rows show the noise.
+  const noise = quantile(differences, awayShare < 0.5 ? 1 - awayShare / 2 : 0.5) / MEDIAN_DIFFERENCE;
+  const clipped = values.map((value) => Math.max(lowest, Math.min(highest, value)));
+  const wander = Math.min(spread, wanderOf(clipped, differences, spread));
+  const flicker = Math.max(quantile(differences, 0.9), 2 * wander);
   // A change that is large and rare is a switch or a set point at work, and not a sensor's flicker.
   const flickers = differences.filter((difference) => difference > 0).length > differences.length / 20;
   const step = flickers ? leastChange : 0;
-  const unit = Math.max(noise, spread / MAX_SPAN, 0.6 * step);
-  return { origin, unit, low: lowest - range, high: highest + range, step, flicker, spread };
+  // If it leaves that value only for moments it has no state to tell of, and counts for less the more rarely it does.
+  const pulse = !isInOrder && awayShare < 0.5 ? range / (awayShare / PULSE_SHARE) ** 2 : 0;
+  const unit = Math.max(noise, unrest, wander, pulse, spread / MAX_SPAN, 0.6 * step);
+  return { origin, unit, low: lowest - range, high: highest + range, step, flicker, isInOrder };
+}
+
+function meanSquare(sizes: readonly number[]): number {
+  return sizes.reduce((sum, size) => sum + size * size, 0) / sizes.length;
+}
+
+function quantile(sizes: readonly number[], share: number): number {
+  return Float64Array.from(sizes).sort()[Math.floor(share * sizes.length)] ?? 0;
+}
+
+/**
+ * How far a signal goes by itself, as a room's humidity does. It is judged over the longest time in which the signal
+ * mostly stays as it is: one that jumps between levels has then seldom moved by more than its noise.
+ */
+function wanderOf(values: readonly number[], differences: readonly number[], spread: number): number {
+  let changes = differences;
+  for (let lag = 1; lag < values.length / 8; lag = Math.ceil(1.25 * lag)) {
+    const longer = values.slice(lag).map((value, at) => Math.abs(value - values[at]));
+    if (meanSquare(longer) > STAYING_SHARE * spread ** 2) break;
+    changes = longer;
+  }
+
+  return (
+    WANDER_UNITS *
+    Math.sqrt(Math.max(0, quantile(changes, WANDER_QUANTILE) ** 2 - quantile(differences, WANDER_QUANTILE) ** 2))
+  );
 }
