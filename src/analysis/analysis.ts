@@ -2,6 +2,7 @@ import type * as z from 'zod';
 import type { Details } from '../core/alert.js';
 import type { Table } from '../core/table.js';
 import type { EngineSettings } from '../engine/settings.js';
+import type { Findings } from './findings.js';
 
 /** A stretch of rows with a name, to be shaded on a plot. Both ends are included. */
 export interface Span {
@@ -18,6 +19,8 @@ export interface Report {
   /** What `--format text` prints, line by line. The command escapes control characters. */
   readonly lines: readonly string[];
   readonly spans?: readonly Span[];
+  /** What `--report` shows. It is asked for only then, and may read the tables again. */
+  findings?(): Findings | Promise<Findings>;
 }
 
 export interface AnalysisContext {

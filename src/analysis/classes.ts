@@ -6,6 +6,7 @@ import { Classifier } from '../detectors/classes/classifier.js';
 import type { LiveClass } from '../detectors/classes.js';
 import type { Analysis, AnalysisContext, Report } from './analysis.js';
 import { type Classified, classifyTable } from './classes/classify.js';
+import { classesFindings } from './classes/findings.js';
 import { type Recording, type Training, train } from './classes/training.js';
 
 const MOST_RECORDINGS = 256;
@@ -118,6 +119,7 @@ export const classes: Analysis<ClassesOptions> = {
         ...(options.save === undefined ? [] : [`Saved as ${options.save}.`]),
         ...recordings.flatMap(linesOf),
       ],
+      findings: () => classesFindings(classifier.model.classes, training, recordings),
       spans: recordings.flatMap(({ stretches }, table) =>
         stretches.map(({ startSample, endSample, class: label }) => ({ table, startSample, endSample, label })),
       ),

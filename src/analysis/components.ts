@@ -6,6 +6,7 @@ import type { Table } from '../core/table.js';
 import { formatDuration } from '../core/text.js';
 import type { Analysis, Report } from './analysis.js';
 import { groupsByPhase, WIDEST_BY_PHASE } from './components/by-phase.js';
+import { componentsFindings } from './components/findings.js';
 import { countBeyondChance, groupLines, groupsOf, solve } from './components/groups.js';
 import { type ComponentsOptions, componentsOptions, defaultSolver } from './components/options.js';
 import { type Samples, samplesOf } from './components/samples.js';
@@ -39,20 +40,25 @@ async function overallReport(samples: Samples, options: ComponentsOptions): Prom
   const grouped = new Set(components.flatMap(({ loadings }) => loadings.map(({ signal }) => signal)));
   const ungrouped = signals.filter((signal) => !grouped.has(signal));
   const rest = ungrouped.length > 0 && grouped.size > 0 ? [`In no group: ${ungrouped.join(', ')}`] : [];
-  return { json: { solver, components, ungrouped }, lines: ['', ...groupLines(components), ...rest] };
+  return {
+    json: { solver, components, ungrouped },
+    lines: ['', ...groupLines(components), ...rest],
+    findings: () => componentsFindings([{ title: 'Which signals move together', groups: components }]),
+  };
 }
 
 async function phaseReport(samples: Samples, cycleMs: number, options: ComponentsOptions): Promise<Report> {
   const { tuned, phases } = await groupsByPhase(samples, cycleMs, options);
   const cycleStart = new Date(samples.startMs).toISOString();
-  const lines = phases.flatMap(({ offsetSeconds, components }) => [
-    '',
-    offsetSeconds > 0 ? `${formatDuration(1000 * offsetSeconds)} into the cycle` : 'At the start of the cycle',
-    ...groupLines(components).map((line) => `  ${line}`),
-  ]);
+  const parts = phases.map(({ offsetSeconds, components: groups }) => ({
+    title: offsetSeconds > 0 ? `${formatDuration(1000 * offsetSeconds)} into the cycle` : 'At the start of the cycle',
+    groups,
+  }));
+  const lines = parts.flatMap(({ title, groups }) => ['', title, ...groupLines(groups).map((line) => `  ${line}`)]);
   return {
     json: { solver: options.solver ?? 'dynamic', cycleSeconds: cycleMs / 1000, cycleStart, tuned, phases },
     lines: [`A cycle lasts ${formatDuration(cycleMs)}, and the first starts at ${cycleStart}.`, ...lines],
+    findings: () => componentsFindings(parts),
   };
 }
 
@@ -66,7 +72,7 @@ export const components: Analysis<ComponentsOptions> = {
     checkCall(options, table);
     const samples = await samplesOf(table, options.steps);
     const { signals, constant } = samples;
-    const { json, lines } = await (options.cycle
+    const { json, lines, findings } = await (options.cycle
       ? phaseReport(samples, options.cycle, options)
       : overallReport(samples, options));
     return {
@@ -76,6 +82,7 @@ export const components: Analysis<ComponentsOptions> = {
         ...lines,
         ...(constant.length > 0 ? [`Constant: ${constant.join(', ')}`] : []),
       ],
+      findings,
     };
   },
 };

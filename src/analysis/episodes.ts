@@ -5,6 +5,7 @@ import type { Table } from '../core/table.js';
 import { Episodes } from '../detectors/neighbours/episodes.js';
 import { neighboursOptions } from '../detectors/neighbours/options.js';
 import type { Analysis, Report } from './analysis.js';
+import { percent } from './findings.js';
 
 const FEWEST_EPISODES = 100;
 const SHOWN_CANDIDATES = 6;
@@ -71,6 +72,22 @@ export const episodes: Analysis<Options> = {
         'For the config, under detectors:',
         `  neighbours: ${inYaml(neighbours)}`,
       ],
+      findings: () => ({
+        sentence: `For ${count} episodes of ${table.signals[0]}, the best index is ${inYaml(config)}.`,
+        figures: [
+          {
+            kind: 'table',
+            title: 'The fastest indexes',
+            caption: `At a precision of ${precision}, by counts of operations. The text has the line for the config.`,
+            columns: ['Index', 'Speed against a scan', 'More memory'],
+            rows: candidates.map(({ speedUp, memory, ...settings }) => [
+              inYaml(settings),
+              { text: `${speedUp.toFixed(1)} times`, bar: speedUp / candidates[0].speedUp },
+              percent(memory),
+            ]),
+          },
+        ],
+      }),
     };
   },
 };

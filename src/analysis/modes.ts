@@ -1,16 +1,20 @@
 import * as z from 'zod';
 import { WeightedClusters } from '../algorithms/clustering/index.js';
 import { InputError } from '../core/errors.js';
-import { counted, roundForPeople } from '../core/text.js';
+import { counted } from '../core/text.js';
 import { METHOD_OPTIONS } from '../detectors/clusters/methods.js';
 import type { ModeMap } from '../detectors/clusters/wording.js';
 import type { Analysis, Report, Span } from './analysis.js';
 import { type FoundModes, findModes, type ModeSearch } from './modes/find.js';
+import { modesFindings } from './modes/findings.js';
+import { spreadText } from './stretch-text.js';
 
 const MAX_DEFINING = 3;
 const MAX_LISTED_SIGNALS = 12;
 /** More stretches than this could not be told apart on a plot. */
 const MAX_SPANS = 500;
+
+const UNPARTED_HINT = 'No gap parts the rows. --modes N or --namer clubs-ch divides groups that touch.';
 
 type Shapes = Pick<FoundModes, 'shapes' | 'signals' | 'signalWeights'>;
 
@@ -71,8 +75,10 @@ export const modes: Analysis<ModeSearch> = {
         `${table.name}: ${counted(reported.length, 'mode')} in ${rows} rows`,
         ...reported.flatMap((mode) => ['', ...linesOf(mode, signals)]),
         ...(rowsInNoMode > 0 ? ['', `In no mode (empty, wild, rare or in transit): ${rowsInNoMode} of the rows.`] : []),
+        ...(reported.length === 1 && !search.modes && rows > 1 ? ['', UNPARTED_HINT] : []),
       ],
       spans: spans.length > MAX_SPANS ? [] : spans,
+      findings: () => modesFindings(table, found, [...new Set(reported.flatMap(({ definedBy }) => definedBy))]),
     };
   },
 
@@ -154,10 +160,7 @@ function linesOf(
     `Mode ${id}${name ? ` (${name})` : ''}: ${(100 * share).toFixed(1)}% of the time${definition}`,
     ...signals
       .filter((signal) => listed.includes(signal))
-      .map((signal) => {
-        const value = Math.abs(centre[signal]) < spread[signal] / 1000 ? 0 : centre[signal];
-        return `  ${signal.padEnd(width)}  ${roundForPeople(value, spread[signal])} ± ${Number(spread[signal].toPrecision(2))}`;
-      }),
+      .map((signal) => `  ${signal.padEnd(width)}  ${spreadText(centre[signal], spread[signal])}`),
     ...(unlisted > 0 ? [`  and ${unlisted} more, which --format json lists`] : []),
   ];
 }

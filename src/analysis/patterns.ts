@@ -7,9 +7,10 @@ import { type LiveItemsets, liveReport } from './patterns/live.js';
 import { logTimeline } from './patterns/log-timeline.js';
 import { searchTimeline } from './patterns/search.js';
 import { tableTimeline } from './patterns/table-timeline.js';
-import { patternLines } from './patterns/wording.js';
+import { patternFindings, patternLines } from './patterns/wording.js';
 
 const LOG_SLOT_MS = 60_000;
+const TOO_FEW = 'A pattern needs two conditions: on/off signals that change, or signals with an alert.';
 
 const patternsOptions = z.strictObject({
   alertLog: z
@@ -65,11 +66,10 @@ export const patterns: Analysis<PatternsOptions> = {
       json: { slots, slotMs, conditions: timeline.names, patterns: shown, notes },
       lines: [
         `${table?.name ?? alertLog}: ${counted(timeline.names.length, 'condition')} in ${counted(slots, 'slot')} of ${length}`,
-        ...(timeline.names.length < 2
-          ? ['A pattern needs two conditions: on/off signals that change, or signals with an alert.']
-          : patternLines(shown)),
+        ...(timeline.names.length < 2 ? [TOO_FEW] : patternLines(shown)),
         ...notes,
       ],
+      findings: () => (timeline.names.length < 2 ? { sentence: TOO_FEW, figures: [] } : patternFindings(shown)),
     };
   },
 

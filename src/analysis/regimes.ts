@@ -3,11 +3,12 @@ import { InputError } from '../core/errors.js';
 import { counted, roundForPeople } from '../core/text.js';
 import type { Analysis, Report } from './analysis.js';
 import { type CleanRows, cleanRows } from './clean-rows.js';
+import { type Findings, percent, type TableFigure, timelineFigure } from './findings.js';
 import { channelsOf } from './regimes/channels.js';
 import { fitHmm, fitWindows } from './regimes/models.js';
 import { type RegimesOptions, regimesOptions } from './regimes/options.js';
 import { type Timeline, timelineOf } from './regimes/timeline.js';
-import { stretchJson, stretchText } from './stretch-text.js';
+import { spreadText, stretchJson, stretchText } from './stretch-text.js';
 
 const FEWEST_ROWS = 20;
 const MOST_SIGNALS_SHOWN = 6;
@@ -65,6 +66,44 @@ function stateText({ id, regime, share, visits, axes, signals }: ReportedState, 
   ];
 }
 
+function labelOf({ id, regime }: ReportedState): string {
+  return `state ${id}, regime ${regime}`;
+}
+
+function findingsOf(files: readonly CleanRows[], timeline: Timeline, states: readonly ReportedState[]): Findings {
+  const byRegime = states.toSorted((a, b) => a.regime - b.regime);
+  const regimeCount = byRegime[byRegime.length - 1].regime;
+  const shown = tellingSignals(timeline);
+  const timelines = timeline.files.map(({ stretches, omitted }, file) => ({
+    ...timelineFigure(
+      files.length > 1 ? `The states of ${files[file].name}` : 'When it was in each state',
+      file,
+      byRegime.map(labelOf),
+      stretches.map((each) => ({ ...each, label: labelOf(states[each.state - 1]) })),
+    ),
+    caption: omitted > 0 ? `The last ${omitted} stays are left out.` : undefined,
+  }));
+  const table: TableFigure = {
+    kind: 'table',
+    title: 'What each is like',
+    caption:
+      'A state is a level and a spread. The states of one regime vary in the same shape, whatever their level, size and direction.',
+    columns: ['State', 'Share of the rows', 'Visits', ...shown.map((signal) => files[0].signals[signal])],
+    rows: byRegime.map((state) => [
+      { text: labelOf(state), label: labelOf(state) },
+      { text: percent(state.share), bar: state.share },
+      String(state.visits),
+      ...shown.map((signal) => spreadText(state.signals[signal].mean, state.signals[signal].spread)),
+    ]),
+  };
+  const commonest = states.reduce((best, state) => (state.share > best.share ? state : best));
+  const sentence =
+    states.length > 1
+      ? `The machine went through ${states.length} states, in ${counted(regimeCount, 'regime')}. It spent longest in state ${commonest.id}: ${percent(commonest.share)} of the rows.`
+      : 'The machine stayed in one state throughout.';
+  return { sentence, figures: [...timelines, table] };
+}
+
 function reportOf(files: readonly CleanRows[], timeline: Timeline, { method, maxStates }: RegimesOptions): Report {
   const states = reportedStates(timeline, files[0].signals);
   const regimes = [...new Set(states.map(({ regime }) => regime))].map((id) => {
@@ -72,7 +111,6 @@ function reportOf(files: readonly CleanRows[], timeline: Timeline, { method, max
     return { id, share: members.reduce((sum, { share }) => sum + share, 0), states: members.map((state) => state.id) };
   });
   const shown = tellingSignals(timeline);
-  const labelOf = (state: number): string => `state ${state}, regime ${states[state - 1].regime}`;
   const lines = [
     `${counted(states.length, 'state')} in ${counted(regimes.length, 'regime')}. A regime's states have one shape, whatever their level, size and direction.`,
     ...states.flatMap((state) => stateText(state, shown)),
@@ -83,7 +121,7 @@ function reportOf(files: readonly CleanRows[], timeline: Timeline, { method, max
         `${files[file].name}:`,
         ...stretches
           .slice(0, MOST_STRETCHES_SHOWN)
-          .map((each) => `  ${labelOf(each.state)}  ${stretchText(each, 'row')}`),
+          .map((each) => `  ${labelOf(states[each.state - 1])}  ${stretchText(each, 'row')}`),
         ...(unshown > 0 ? [`  and ${unshown} more; see --format json and --rows`] : []),
       ];
     }),
@@ -109,8 +147,14 @@ function reportOf(files: readonly CleanRows[], timeline: Timeline, { method, max
     },
     lines,
     spans: timeline.files.flatMap(({ stretches }, table) =>
-      stretches.map(({ startSample, endSample, state }) => ({ table, startSample, endSample, label: labelOf(state) })),
+      stretches.map(({ startSample, endSample, state }) => ({
+        table,
+        startSample,
+        endSample,
+        label: labelOf(states[state - 1]),
+      })),
     ),
+    findings: () => findingsOf(files, timeline, states),
   };
 }
 

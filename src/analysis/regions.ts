@@ -4,12 +4,15 @@ import { ownerOfPoint, ownersNear, type Plan, planSplit, regionsOf, SPLITS } fro
 import { InputError } from '../core/errors.js';
 import { counted, roundForPeople } from '../core/text.js';
 import type { Analysis, Report } from './analysis.js';
+import { percent, type ScatterFigure } from './findings.js';
 import { ScaledTable } from './modes/scaling.js';
 
 const MOST_SIGNALS = 16;
 const PLANNED_ROWS = 100_000;
 /** In a dense file DBSCAN's work grows with the square of this. */
 const CLUSTERED_ROWS = 20_000;
+const SCATTERED_ROWS = 2000;
+const MOST_SCATTERED_GATEWAYS = 32;
 
 const regionsOptions = z.strictObject({
   gateways: z.int().min(1).max(1024).default(4).describe('How many owners there are.'),
@@ -40,6 +43,33 @@ function clustersOf(
   for (const label of labels) if (label >= 0) sizes[label] = (sizes[label] ?? 0) + 1;
   const noise = labels.filter((label) => label < 0).length;
   return { rows: labels.length, sizes: sizes.sort((one, other) => other - one), noise };
+}
+
+/** A sample of the rows by owner, on the two signals that bound the most regions. */
+function regionsScatter(points: readonly Float64Array[], plan: Plan, { signals, axes }: ScaledTable): ScatterFigure[] {
+  const boxes = regionsOf(plan, signals.length);
+  if (signals.length < 2 || boxes.length > MOST_SCATTERED_GATEWAYS) return [];
+  const cuts = signals.map(
+    (_, axis) => boxes.filter(({ low, high }) => Number.isFinite(low[axis]) || Number.isFinite(high[axis])).length,
+  );
+  const [x, y] = [...cuts.keys()].sort((a, b) => cuts[b] - cuts[a]);
+  const inOwnUnits = (point: Float64Array, axis: number): number => axes[axis].origin + point[axis] * axes[axis].unit;
+  const groups = boxes.map((_, owner) => ({
+    label: `gateway ${owner + 1}`,
+    mark: String(owner + 1),
+    points: [] as [number, number][],
+  }));
+  for (const point of points.slice(0, SCATTERED_ROWS))
+    groups[ownerOfPoint(plan, point)].points.push([inOwnUnits(point, x), inOwnUnits(point, y)]);
+  return [
+    {
+      kind: 'scatter',
+      title: 'The regions',
+      caption: 'Each dot is a row of a sample.',
+      axes: [signals[x], signals[y]],
+      groups,
+    },
+  ];
 }
 
 export const regions: Analysis<RegionsOptions> = {
@@ -80,13 +110,18 @@ export const regions: Analysis<RegionsOptions> = {
     const imbalance = roundForPeople(Math.max(...owned.map((region) => region.rows)) / (rows / gateways));
     const haloShare = roundForPeople(owned.reduce((sum, { haloRows }) => sum + haloRows, 0) / rows);
     const clusters = minPoints === undefined ? undefined : clustersOf(points, plan, options.radius, minPoints);
-    const lines = owned.map(({ gateway, rows: own, haloRows, bounds }) => {
+    const extents = owned.map(({ bounds }) => {
       const limits = bounds.map(({ signal, from, below }) => {
         const shown = (at: number): number => roundForPeople(at, axes[signals.indexOf(signal)].unit);
         return `${from === null ? '' : `${shown(from)} ≤ `}${signal}${below === null ? '' : ` < ${shown(below)}`}`;
       });
-      return `${String(gateway).padStart(3)}. ${limits.join(', ') || 'everything'}: ${counted(own, 'row')}, and a halo of ${haloRows}`;
+      return limits.join(', ') || 'everything';
     });
+    const lines = owned.map(
+      ({ gateway, rows: own, haloRows }, at) =>
+        `${String(gateway).padStart(3)}. ${extents[at]}: ${counted(own, 'row')}, and a halo of ${haloRows}`,
+    );
+    const most = Math.max(...owned.map((region) => region.rows));
     return {
       json: { ...options, rows, imbalance, haloShare, regions: owned, clusters },
       lines: [
@@ -99,6 +134,24 @@ export const regions: Analysis<RegionsOptions> = {
             ]
           : []),
       ],
+      findings: () => ({
+        sentence: `The rows are divided among ${counted(gateways, 'gateway')}, and the busiest has ${percent(most / rows)} of them.`,
+        figures: [
+          ...regionsScatter(points, plan, scaled),
+          {
+            kind: 'table',
+            title: 'What each gateway owns',
+            caption: 'A halo is the rows just past its region, which it also sees.',
+            columns: ['Gateway', 'Rows', 'Halo', 'Region'],
+            rows: owned.map(({ gateway, rows: own, haloRows }, at) => [
+              { text: `gateway ${gateway}`, label: `gateway ${gateway}` },
+              { text: String(own), bar: own / most },
+              String(haloRows),
+              extents[at],
+            ]),
+          },
+        ],
+      }),
     };
   },
 };

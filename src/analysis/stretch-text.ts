@@ -1,4 +1,4 @@
-import { formatDuration, shortIsoTime } from '../core/text.js';
+import { formatDuration, roundForPeople, shortIsoTime } from '../core/text.js';
 
 /** Where some readings lie. Both ends are included. */
 export interface Stretch {
@@ -10,6 +10,12 @@ export interface Stretch {
 
 function isoTime(timeMs: number): string {
   return shortIsoTime(new Date(Math.round(timeMs)).toISOString());
+}
+
+/** `20.4 ± 0.63`. */
+export function spreadText(centre: number, spread: number): string {
+  const value = Math.abs(centre) < spread / 1000 ? 0 : centre;
+  return `${roundForPeople(value, spread)} ± ${Number(spread.toPrecision(2))}`;
 }
 
 export function stretchJson({ startSample, endSample, startMs, endMs }: Stretch): Record<string, unknown> {

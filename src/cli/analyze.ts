@@ -1,9 +1,8 @@
 import { writeFileSync } from 'node:fs';
-import { basename } from 'node:path';
 import type { Analysis, AnalysisContext, Report } from '../analysis/analysis.js';
 import { ANALYSES } from '../analysis/registry.js';
 import { InputError } from '../core/errors.js';
-import { nearestWord } from '../core/text.js';
+import { listSome, nearestWord } from '../core/text.js';
 import { readTextLines } from '../inputs/file/reading-file.js';
 import type { FileTable } from '../inputs/file/table.js';
 import { type Flags, parseCall } from './command.js';
@@ -15,6 +14,7 @@ import { REPORT_FLAG, ReportFile } from './report-file.js';
 import { FORMAT_FLAG, formatOf, printResult, withResults } from './results.js';
 import { RowLabelFile } from './row-labels.js';
 
+const MOST_TITLE_FILES = 4;
 const OUTPUT_FLAGS = { format: FORMAT_FLAG } as const satisfies Flags;
 const ROWS_FLAG = {
   rows: { value: 'FILE', help: "Write each row's label to this CSV file." },
@@ -109,7 +109,10 @@ async function runAnalysis(name: string, analysis: Analysis, args: string[]): Pr
     opened.push(table);
     return table;
   };
-  const readLines: AnalysisContext['readLines'] = (path, visit) => readTextLines(path, flags.encoding, visit);
+  const readLines: AnalysisContext['readLines'] = (path, visit) => {
+    openedPaths.push(path);
+    return readTextLines(path, flags.encoding, visit);
+  };
   try {
     const tables: FileTable[] = [];
     for (const path of call.operands) tables.push(await open(path));
@@ -126,10 +129,11 @@ async function runAnalysis(name: string, analysis: Analysis, args: string[]): Pr
     labels?.close();
     await print(report);
     if (reportFile) {
-      const title = tables.map((table) => basename(table.name)).join(', ');
+      const { analysisPlots } = await import('../web/analysis-report.js');
+      const title = listSome(tables.length > 0 ? tables.map((table) => table.name) : openedPaths, MOST_TITLE_FILES);
       await reportFile.write(
         { title, subtitle: `Analysis: ${name}`, timeZone: timeZone ?? 'UTC', lines: report.lines },
-        await (await import('../web/analysis-report.js')).analysisPlots(tables, report.spans ?? []),
+        await analysisPlots(tables, report.spans ?? [], await report.findings?.(), timeZone),
         tables.flatMap(({ notes }) => notes),
       );
     }

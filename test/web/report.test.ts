@@ -1,5 +1,5 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { analysisPlots } from '../../src/web/analysis-report.js';
@@ -84,6 +84,36 @@ test("an analysis's stretches are shaded where they are, by row if the times go 
   ]);
 });
 
+test('a report names its files without their folders, and keeps them apart', async () => {
+  const folder = temporaryFolder();
+  const [good, bad, path] = ['good/run.csv', 'bad/run.csv', 'report.html'].map((name) => join(folder, name));
+  for (const [level, file] of [good, bad].entries()) {
+    mkdirSync(dirname(file));
+    writeFileSync(
+      file,
+      `temp\n${shifting(300, 300)
+        .map((value) => value + 9 * level)
+        .join('\n')}\n`,
+    );
+  }
+  const training = [
+    '--train',
+    `ok=${good}`,
+    '--train',
+    `hot=${bad}`,
+    '--window',
+    '20',
+    '--save',
+    join(folder, 'model.json'),
+  ];
+  expect((await runCli(['analyze', 'classes', bad, ...training, '--report', path])).status).toBe(0);
+  const html = readFileSync(path, 'utf8');
+  expect(html).not.toContain(folder);
+  expect(dataIn(html).pictures[0].children).toEqual([
+    'bad/run.csv is like hot in 100% of its rows. The model learned ok and hot, and got 10 of 10 held-out windows right.',
+  ]);
+});
+
 test('the document is also built from source, outside the bundle', async () => {
   const data = { title: HOSTILE_NAMES[1], subtitle: '', notes: [], sections: [] };
   expect(dataIn(await htmlDocument(data))).toEqual(data);
@@ -112,17 +142,23 @@ describe.skipIf(lacks('chromium'))('in a browser, offline and with hostile names
     await expectOnlyText(page);
   });
 
-  test('an analysis shows its text and its shaded stretches', async () => {
+  test('an analysis shows its picture, its text and its shaded stretches', async () => {
     const rows = shifting(600, 300).map((value, row) => [timeOf(row), value]);
-    const { url, stdout } = await report(['analyze', 'segments'], [`time,${quoted(HOSTILE_NAMES[1])}`, ...rows]);
+    const { url, stdout, input } = await report(['analyze', 'segments'], [`time,${quoted(HOSTILE_NAMES[1])}`, ...rows]);
     const page = await openPage(url, OFFLINE_PHONE);
     const lines = await page.locator('pre div').allTextContents();
     expect(lines.map((line) => line.trim())).toEqual(
       stdout
+        .replace(input, 'data.csv')
         .trimEnd()
         .split('\n')
         .map((line) => line.trim()),
     );
+    const fits = await Promise.all((await page.locator('.chart .fit').all()).map((fit) => fit.boundingBox()));
+    expect(fits).toHaveLength(2);
+    expect(fits[1].x - fits[0].x).toBeGreaterThan(100);
+    expect(fits[0].y - fits[1].y).toBeGreaterThan(30);
+    await page.locator('figure').scrollIntoViewIfNeeded();
     await until(async () => (await tintsOf(page.locator('figure', { hasText: HOSTILE_NAMES[1] }))).warm > 0.1);
     await expectOnlyText(page);
   });

@@ -16,6 +16,8 @@ export interface Training {
   readonly model: ClassModel;
   /** By class: the last third of each recording's windows, classified by the rest. */
   readonly heldOut: { windows: number; correct: number; unfamiliar: number }[];
+  /** Those windows, by their true class and then by the one that they were taken for, with unfamiliar last. */
+  readonly confusion: number[][];
   readonly leftOutSignals: string[];
 }
 
@@ -66,17 +68,22 @@ function reachOf(anchors: readonly Float64Array[], points: readonly Float64Array
   return Math.max(REACH.least, REACH.factor * Math.sqrt(squares.sort()[Math.floor(0.99 * squares.length)]));
 }
 
-function checkOnHeldOut(model: ClassModel, byRecording: readonly ClassModel['examples'][]): Training['heldOut'] {
+function checkOnHeldOut(
+  model: ClassModel,
+  byRecording: readonly ClassModel['examples'][],
+): Pick<Training, 'heldOut' | 'confusion'> {
   const cutOf = ({ length }: ClassModel['examples']): number => Math.ceil((2 * length) / 3);
   const classifier = new Classifier({ ...model, examples: byRecording.flatMap((own) => own.slice(0, cutOf(own))) });
-  const scores = model.classes.map(() => ({ windows: 0, correct: 0, unfamiliar: 0 }));
-  for (const { label, counts } of byRecording.flatMap((own) => own.slice(cutOf(own)))) {
-    scores[label].windows++;
-    const { name } = classifier.classify([...counts, 0]);
-    if (name === model.classes[label]) scores[label].correct++;
-    if (name === UNFAMILIAR) scores[label].unfamiliar++;
-  }
-  return scores;
+  const answers = [...model.classes, UNFAMILIAR];
+  const confusion = model.classes.map(() => answers.map(() => 0));
+  for (const { label, counts } of byRecording.flatMap((own) => own.slice(cutOf(own))))
+    confusion[label][answers.indexOf(classifier.classify([...counts, 0]).name)]++;
+  const heldOut = confusion.map((taken, label) => ({
+    windows: taken.reduce((sum, count) => sum + count, 0),
+    correct: taken[label],
+    unfamiliar: taken[model.classes.length],
+  }));
+  return { heldOut, confusion };
 }
 
 /** Learns one example from each window of the recordings, or from evenly spaced windows of a long one. */
@@ -137,5 +144,5 @@ export async function train(
     examples: byRecording.flat(),
   };
   const leftOutSignals = everySignal.filter((name) => !signals.some((signal) => signal.name === name));
-  return { model, heldOut: checkOnHeldOut(model, byRecording), leftOutSignals };
+  return { model, ...checkOnHeldOut(model, byRecording), leftOutSignals };
 }

@@ -13,6 +13,8 @@ const STAYING_SHARE = 0.125;
 /** A wandering signal's unit is this many times this quantile of its changes in that time. */
 const WANDER_UNITS = 3;
 const WANDER_QUANTILE = 0.85;
+/** The changes that span a jump raise that quantile of the noise by up to this factor. */
+const JUMP_ALLOWANCE = 1.5;
 /** The range of a pulsed signal is one unit if it is away from its resting value in this share of the rows. */
 const PULSE_SHARE = 0.125;
 /** The median difference between two readings of Gaussian noise, in standard deviations. */
@@ -131,7 +133,7 @@ function scaleOf(values: number[], differences: number[], leastChange: number): 
   const noise = quantile(differences, awayShare < 0.5 ? 1 - awayShare / 2 : 0.5) / MEDIAN_DIFFERENCE;
   const clipped = values.map((value) => Math.max(lowest, Math.min(highest, value)));
   const wander = Math.min(spread, wanderOf(clipped, differences, spread));
-  const flicker = Math.max(quantile(differences, 0.9), 2 * wander);
+  const flicker = Math.max(quantile(differences, 0.9), WANDER_UNITS * wander);
   // A change that is large and rare is a switch or a set point at work, and not a sensor's flicker.
   const flickers = differences.filter((difference) => difference > 0).length > differences.length / 20;
   const step = flickers ? leastChange : 0;
@@ -160,9 +162,6 @@ function wanderOf(values: readonly number[], differences: readonly number[], spr
     if (meanSquare(longer) > STAYING_SHARE * spread ** 2) break;
     changes = longer;
   }
-
-  return (
-    WANDER_UNITS *
-    Math.sqrt(Math.max(0, quantile(changes, WANDER_QUANTILE) ** 2 - quantile(differences, WANDER_QUANTILE) ** 2))
-  );
+  const [far, near] = [changes, differences].map((sizes) => quantile(sizes, WANDER_QUANTILE));
+  return WANDER_UNITS * Math.sqrt(Math.max(0, far ** 2 - (JUMP_ALLOWANCE * near) ** 2));
 }

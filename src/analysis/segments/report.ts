@@ -3,6 +3,7 @@ import { counted, roundForPeople } from '../../core/text.js';
 import type { SignalLabel } from '../../detectors/detector.js';
 import { quantityText } from '../../detectors/wording.js';
 import type { Report } from '../analysis.js';
+import { type Findings, inWords, type PiecesFigure } from '../findings.js';
 import { stretchJson, stretchText } from '../stretch-text.js';
 import type { Measured } from './measure.js';
 
@@ -17,6 +18,7 @@ export interface Source extends Measured {
 }
 
 const MOST_SIGNALS_SHOWN = 6;
+const MOST_CHARTS = 24;
 /** A signal is named at a border if the evidence for it is this many times ln n, and this share of the strongest. */
 const LEAST_EVIDENCE = 3;
 const LEAST_SHARE = 0.1;
@@ -113,6 +115,51 @@ function segmentsJson(source: Source): object[] {
   }));
 }
 
+function piecesFigure(source: Source, table: number, mostSignals: number, isOnly: boolean): PiecesFigure {
+  const { name, signals, lines, stretches } = source;
+  const changes = stretches.map((_, segment) => changedSignals(lines, segment));
+  const shown = [...new Set([...mostChanged(source), ...signals.keys()])].slice(0, mostSignals);
+  return {
+    kind: 'pieces',
+    title: isOnly ? 'The segments' : `The segments of ${name}`,
+    caption:
+      shown.length < signals.length
+        ? `The ${shown.length} of ${signals.length} signals that change most often.`
+        : undefined,
+    table,
+    signals: shown.map((signal) => ({
+      name: signals[signal].name,
+      pieces: stretches.map(({ startSample, endSample, phase }, segment) => ({
+        ...{ startSample, endSample, label: `segment ${phase}`, hasChanged: changes[segment].includes(signal) },
+        ...lines.line(segment, signal),
+      })),
+    })),
+  };
+}
+
+/** The signals that change at any border, those that do at most of them first. */
+function mostChanged({ lines, stretches }: Source): number[] {
+  const changes = stretches.flatMap((_, segment) => changedSignals(lines, segment));
+  const countOf = (signal: number): number => changes.filter((each) => each === signal).length;
+  return [...new Set(changes)].sort((a, b) => countOf(b) - countOf(a));
+}
+
+function segmentsFindings(sources: readonly Source[]): Findings {
+  const [first] = sources;
+  const count = Math.max(...sources.map(({ stretches }) => stretches.length));
+  const subject = sources.length > 1 ? `The ${sources.length} files fall` : 'The history falls';
+  const changed = mostChanged(first).map((signal) => first.signals[signal].name);
+  const who = first.signals.length > 1 && changed.length > 0 ? ` What changes is ${inWords(changed)}.` : '';
+  const mostSignals = Math.max(1, Math.min(MOST_SIGNALS_SHOWN, Math.floor(MOST_CHARTS / sources.length)));
+  return {
+    sentence:
+      count > 1
+        ? `${subject} into ${count} segments, each with its own level and slope.${who}`
+        : 'Nothing changes enough to begin a new segment: one straight line describes each signal.',
+    figures: sources.map((source, table) => piecesFigure(source, table, mostSignals, sources.length === 1)),
+  };
+}
+
 export function segmentsReport(method: string, sources: readonly Source[], noun: 'row' | 'reading'): Report {
   return {
     json: {
@@ -124,6 +171,7 @@ export function segmentsReport(method: string, sources: readonly Source[], noun:
       segments: sources.flatMap(segmentsJson),
     },
     lines: sources.flatMap((source) => ['', ...sourceText(source, noun)]).slice(1),
+    findings: () => segmentsFindings(sources),
     spans: sources.flatMap(({ stretches }, table) =>
       stretches.map(({ startSample, endSample, phase }) => ({
         table,

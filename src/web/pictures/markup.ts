@@ -15,3 +15,9 @@ function flattened(content: Content): (Markup | string)[] {
 export function element(tag: string, attributes: Markup['attributes'], ...children: Content[]): Markup {
   return { tag, attributes, children: flattened(children) };
 }
+
+/** A legend: the classes of each swatch, and what it stands for. */
+export function keyOf(entries: readonly (readonly [classes: string, text: string])[]): Markup {
+  const items = entries.map(([classes, text]) => element('li', {}, element('i', { class: `swatch ${classes}` }), text));
+  return element('ul', { class: 'legend' }, items);
+}
