@@ -8,6 +8,7 @@ export interface ReadRules extends FieldRules {
   readonly columns?: string[];
   readonly device?: string;
   readonly prefix?: string;
+  readonly signals?: Readonly<Record<string, object>>;
 }
 
 const NOT_PARSED = Symbol('not parsed');

@@ -22,7 +22,8 @@ const PLACE_NAME = /^(?:name|label|location|loc|room|zone|site|place|ch|chan|cha
 const SENSOR_NAME = /^(?:sensor|probe|unit|meter|tank|pump|index)$/;
 const STATE_NAME =
   /(?:^|_)(?:state|status|mode|action|event|error|fault|alarm|result|trend|dir|direction|condition|weather|stage|step|gear|code|count|counter|message|msg|units?|version|ip|b?ssid)$/;
-const STATE_WORD = /^(?:\p{L}+ing|idle|standby|run|stop(?:ped)?|ok|warn|fault|normal|alarm|up|down|(?:in)?active)$/iu;
+const STATE_WORD =
+  /^(?:(?:runn|(?:dis)?charg|start|stopp|fill|wait|ris|fall)ing|idle|standby|run|stop(?:ped)?|ok|warn|fault|normal|alarm|(?:in)?active)$/i;
 
 const LONGEST_ID = 64;
 const MOST_CANDIDATES = 8;
@@ -36,7 +37,7 @@ const LONGEST_CLIMB = 8;
 /** One that has had the topic to itself for this many messages has been learned under the topic's name, and keeps it. */
 const INCUMBENT_MESSAGES = 50;
 /** As in `{"node":1,"sensor":"inlet"}`. */
-const MOST_ID_FIELDS = 3;
+const MOST_ID_FIELDS = 2;
 
 /** The start of the latest run of messages with one value. */
 interface Sighting {
@@ -120,7 +121,7 @@ function rankOf(key: string, id: Id, fields: Fields): Rank | undefined {
   if (scalar !== undefined && !Number.isInteger(scalar)) return undefined;
   if (PLACE_NAME.test(words)) return 'place';
   if (SENSOR_NAME.test(words) && (scalar !== undefined || words !== 'unit'))
-    return scalar === undefined ? 'id' : 'text';
+    return scalar === undefined ? 'place' : 'text';
   if (STATE_NAME.test(words) || namesQuantity(words) || meaningOf(words).role !== 'measurement') return undefined;
   if (scalar !== undefined) return 'number';
   return STATE_WORD.test(String(id)) ? undefined : words === 'value1' ? 'place' : 'text';
@@ -211,8 +212,10 @@ export class Senders {
     let interim: Sender | undefined;
     for (const candidate of stream.candidates) {
       const id = idAt(fields, candidate.key);
-      if (id === candidate.id) candidate.run.length++;
-      else if (id !== undefined) this.#follow(source, stream, candidate, id, fields, steadyMs);
+      if (id === candidate.id) {
+        // A sender may give its signals one at a time.
+        if (++candidate.run.length <= OPENING_MESSAGES) noteOwners(candidate, id, fields);
+      } else if (id !== undefined) this.#follow(source, stream, candidate, id, fields, steadyMs);
       else if (candidate.rank === 'number' && candidate.key in fields.values) dismiss(stream, candidate);
       if (stream.idKey !== undefined) {
         stream.candidates = [];
@@ -252,13 +255,16 @@ export class Senders {
     for (const candidate of stream.candidates.filter((each) => found.includes(each))) {
       candidate.run = { ...candidate.run, level: levelOf(fields, candidate.key) };
       noteOwners(candidate, candidate.id, fields);
-      this.#resume(source, stream, candidate.key, candidate.id);
+      this.#resume(source, stream, candidate.key, candidate.id, fields);
     }
   }
 
   /** After a restart, the devices that have been learned show how the senders were told apart. */
-  #resume(source: string, stream: Stream, key: string, id: Id): void {
-    if (stream.idKey !== undefined || !this.hooks.isKnown(senderName(source, key, id))) return;
+  #resume(source: string, stream: Stream, key: string, id: Id, fields: Fields): void {
+    const name = senderName(source, key, id);
+    const isKnownBy = (second: Candidate): boolean =>
+      second.key !== key && this.hooks.isKnown(senderName(name, second.key, idAt(fields, second.key) ?? ''));
+    if (stream.idKey !== undefined || !(this.hooks.isKnown(name) || stream.candidates.some(isKnownBy))) return;
     stream.idKey = key;
     if (this.hooks.isKnown(source)) stream.incumbent = 'unseen';
   }
@@ -283,7 +289,7 @@ export class Senders {
     candidate.isBinary &&= Number(id) <= 1;
     if (!before) {
       candidate.distinct++;
-      this.#resume(source, stream, key, id);
+      this.#resume(source, stream, key, id, fields);
     } else if (candidate.owners === 'shared') {
       candidate.score = Math.max(0, candidate.score + weigh(candidate, before, run));
     }

@@ -6,6 +6,7 @@ import type { Envelope, Format, FormatOutput, Reader } from './format.js';
 import { meaningOf, namesQuantity } from './names.js';
 import { commaDoubt, quantityOf } from './quantity-text.js';
 import { looksLikeTime, parseTimeMs } from './scalars.js';
+import { namesId } from './senders.js';
 import { nameInUnit } from './signal-units.js';
 import { type Cell, PROSE, parseTextLine, type TextLine } from './text-line.js';
 import { knownUnit } from './units.js';
@@ -57,6 +58,9 @@ function namesOfPair(cells: readonly Cell[]): string[] {
 class TextReader {
   readonly #layouts = new BoundedMap<Layout>(1024);
   #held: { envelope: Envelope; line: DataLine } | undefined;
+
+  /** A port's latest line that held only an id, which the lines after it belong to. */
+  #heading: { label: string; id: string } | undefined;
 
   constructor(private readonly output: FormatOutput) {}
 
@@ -207,7 +211,18 @@ class TextReader {
         fields.hasOwnUnits = true;
       }
     });
+    if (envelope.isFromStream) this.#carryHeading(cells, fields);
     this.output.emit(envelope, envelope.topic, fields);
+  }
+
+  #carryHeading(cells: readonly Cell[], fields: Fields): void {
+    const [{ label, value, unit }] = cells;
+    const isId = label !== undefined && (namesId(label) || /^(?:sensor|probe)$/i.test(label));
+    if (cells.length === 1 && isId && !unit) this.#heading = { label, id: String(value) };
+    else if (cells.some((cell) => cell.label === this.#heading?.label)) this.#heading = undefined;
+    if (!this.#heading) return;
+    fields.labels ??= emptyRecord();
+    fields.labels[this.#heading.label] = this.#heading.id;
   }
 
   #layoutOf(topic: string): Layout {

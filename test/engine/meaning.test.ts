@@ -28,6 +28,14 @@ test.each([
   ['battery', 87, {}, 'battery', 'name', 0],
   ['battery', 3.05, {}, 'cell', 'name', 0],
   ['voltage', 3000, { hint: { unit: 'mV', quantity: 'cell' } }, 'cell', 'format', 0],
+  ['value', 21.5, { device: 'weather/outTemp_C', hint: { label: 'outTemp_C' } }, 'temperature', 'topic', 1],
+  ['x', 1009, { hint: { unit: 'hPa', quantity: 'pressure' } }, 'air-pressure', 'unit', 5],
+  ['battery_voltage', 3.05, { hint: { unit: 'V', quantity: 'voltage' } }, 'cell', 'name', 0],
+  ['curflowtemp', 44, {}, 'temperature', 'name', 1],
+  ['lora.temperature', 8, {}, 'temperature', 'name', 1],
+  ['pid.output', 5, {}, undefined, undefined, 0],
+  ['errors', 5, {}, undefined, undefined, 0],
+  ['x', 5, { hint: { quantity: 'bookkeeping', isWanted: true } }, undefined, undefined, 0],
   ['x', 5, {}, undefined, undefined, 0],
   ['attempts', 5, {}, undefined, undefined, 0],
   ['x', 5, { hint: { quantity: 'constructor', unit: '__proto__' } }, undefined, undefined, 0],
@@ -49,6 +57,19 @@ test.each(['occupied_heating_setpoint', 'away_preset_temperature', 'window_detec
     }
   },
 );
+
+test.each([
+  ...['selflowtemp', 'set_temp', 'config.max_temperature', 'humidityOffset', 'alarm_enabled'].map((name) => [
+    name,
+    'setting',
+  ]),
+  ...['yard.pid', 'mqttfails', 'lastUpdate', 'txInfo.frequency', 'spreadingFactor', 'freemem'].map((name) => [
+    name,
+    'bookkeeping',
+  ]),
+])('%s is not watched, as %s', (name, quantity) => {
+  expect(viewOf(name, 20)).toMatchObject({ signals: [], notWatched: [{ name, quantity }] });
+});
 
 test('a change below the least that matters is never news, and a rule can set that', () => {
   const alertsOf = (name, rule = {}) =>

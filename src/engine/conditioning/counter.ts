@@ -27,6 +27,7 @@ export class CounterRate {
   /** The time that the latest rate was taken over. */
   spanMs = 0;
   #isResting = false;
+  #followedRest = false;
 
   /** The smallest change of the rate that means anything. */
   get resolution(): number {
@@ -50,10 +51,11 @@ export class CounterRate {
     if (this.sinceMs < Math.max(SHORTEST_SPAN_MS, LEAST_SHARE_OF_INTERVAL * this.usualSpanMs)) return Number.NaN;
 
     const usual = this.usualSpanMs;
-    // An ordinary step after a rest was made at the end of the rest, not all through it.
-    const hasResumed = this.#isResting && usual > 0 && step <= this.largestStep;
+    // An ordinary step after a rest was made at its end. Two such steps in a row are a counter that has slowed down.
+    const hasResumed = this.#isResting && !this.#followedRest && usual > 0 && step <= this.largestStep;
+    this.#followedRest = this.#isResting;
     this.spanMs = hasResumed ? usual : this.sinceMs;
-    this.usualSpanMs = usual > 0 ? usual + (Math.min(this.sinceMs, 2 * usual) - usual) / 16 : this.spanMs;
+    this.usualSpanMs = usual > 0 ? usual + (Math.min(this.spanMs, 2 * usual) - usual) / 16 : this.spanMs;
     this.largestStep = Math.max(this.largestStep, step);
     if (step > 0 && (this.smallestStep === 0 || step < this.smallestStep)) this.smallestStep = step;
     this.#rebase(total);

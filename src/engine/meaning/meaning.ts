@@ -117,9 +117,8 @@ function identify(clues: Clues): Pick<Meaning, 'quantity' | 'from'> {
   const byTopic = isBare ? named(wordsOf(clues.device)[0]) : undefined;
   const groups = partsOf(clues.name).slice(0, -1);
   const byName = byTopic ?? named(own) ?? named(bare.at(-1));
-  // A sensor's value may stand in any group.
   const byGroup = find((quantity) => groups.some((group) => quantity.groups?.test(group)));
-  if (byGroup === 'setting' || (byGroup && !byName)) return { quantity: byGroup, from: 'name' };
+  if (byGroup) return { quantity: byGroup, from: 'name' };
   const byUnit = find((quantity) => !quantity.needsName && conversionOf(quantity, unit) !== undefined);
   // A set-point in °C is no temperature, and a cell's volts are no mains.
   const isNameFiner = byName && !isPlain(byName);

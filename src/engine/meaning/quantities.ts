@@ -87,7 +87,7 @@ export const QUANTITIES = {
         /^(?:free_?(?:mem|ram|psram)(?:ory)?|(?:max|min)_?(?:alloc|free)|loop_?time|f_?port|msg|wifi_?(?:channel|strength))$/,
       ),
     ),
-    groups: /^(?:wifi|wi_fi|lora|lorawan|rx_?info|tx_?info|rx_metadata|mqtt|heap|firmware)$/,
+    groups: /^(?:wifi|wi_fi|rx_?info|tx_?info|rx_metadata|heap|firmware)$/,
   },
   alarm: {
     role: 'alarm',
@@ -121,7 +121,9 @@ export const QUANTITIES = {
   },
   temperature: {
     role: 'measurement',
-    names: word('temp|tempc|temperature|temperatur|thermocouple|dew_?point|(?:flow|ret|room|outdoor|water)temp'),
+    names: word(
+      'temp|tempc|temperature|temperatur|thermocouple|dew_?point|(?:cur)?(?:flow|ret|room|outdoor|water)temp',
+    ),
     units: { '°C': [1], Cel: [1], '°F': [1.8, 32], K: [1, 273.15] },
     values: 'number',
     typical: [-90, 150],

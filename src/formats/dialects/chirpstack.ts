@@ -3,7 +3,7 @@ import { checkName } from '../fields.js';
 import { addField, flattenJson, isObject, parseAlmostJson, textOf, valueAt } from '../flatten.js';
 import type { Format, Reader } from '../format.js';
 import { parseTimeMs } from '../scalars.js';
-import { ALL_HOUSEKEEPING } from './guide.js';
+import { ALL_HOUSEKEEPING, isMappedAsJson } from './guide.js';
 import { Namesakes } from './namesakes.js';
 
 const TOPIC = /(?:^|\/)(?:application\/[^/]+\/device|gateway)\/[\da-f]{16}\/(?:event\/|command\/|state\/|[rt]x$)/i;
@@ -12,8 +12,11 @@ const UPLINK = /\/(?:up|rx)$/;
 /** ChirpStack 3 and 4: the readings of a LoRaWAN uplink are what its codec made of it. */
 export const chirpstack: Format<'chirpstack'> = {
   name: 'chirpstack',
-  recognises: ({ topic, object }) =>
-    TOPIC.test(topic) || (object?.fPort !== undefined && (object.deviceInfo ?? object.devEUI) !== undefined),
+  recognises(envelope): boolean {
+    const { topic, object } = envelope;
+    const isUplink = object?.fPort !== undefined && (object.deviceInfo ?? object.devEUI) !== undefined;
+    return (isUplink || TOPIC.test(topic)) && !isMappedAsJson(envelope, 'object.');
+  },
   createReader(output): Reader {
     const namesakes = new Namesakes(output);
     const hinted = new BoundedMap<true>(256);

@@ -4,6 +4,7 @@ import { checkFieldCount, Fields, SETTING } from '../fields.js';
 import { addField, type JsonObject, textOf } from '../flatten.js';
 import type { Envelope, Format, Reader } from '../format.js';
 import { convert, parseScalar } from '../scalars.js';
+import { isMappedAsJson } from './guide.js';
 import { Namesakes } from './namesakes.js';
 
 /** `name:unit:scale` for each `svalue` in turn, or `-` for one that is no measurement. A `+` marks a counter. */
@@ -93,9 +94,12 @@ function readValues(message: JsonObject, { rules }: Envelope): Fields {
 /** Domoticz: all devices share `domoticz/out`, each with an `idx`, and with values whose meaning its type gives. */
 export const domoticz: Format<'domoticz'> = {
   name: 'domoticz',
-  recognises({ object, topic }): boolean {
+  recognises(envelope): boolean {
+    const { object, topic } = envelope;
     if (object?.idx === undefined) return topic === 'domoticz/in' && object !== undefined;
-    return 'nvalue' in object || 'svalue' in object || topic.startsWith('domoticz/');
+    return (
+      ('nvalue' in object || 'svalue' in object || topic.startsWith('domoticz/')) && !isMappedAsJson(envelope, 'svalue')
+    );
   },
   createReader(output): Reader {
     const namesakes = new Namesakes(output);

@@ -15,6 +15,11 @@ export function hintTable(namesByUnit: Record<string, string>): ReadonlyMap<stri
   );
 }
 
+/** Whether a mapping describes fields by their paths in the payload, so that it was written for plain JSON. */
+export function isMappedAsJson({ rules }: Envelope, stem: string): boolean {
+  return Object.keys(rules.signals ?? {}).some((name) => name.startsWith(stem));
+}
+
 /** For dialects whose topic names the signal: a bare value gets that name, and the fields of JSON go under it. */
 export function readNamed(envelope: Envelope, name: string, guide?: FieldGuide): Fields {
   return flattenJson(envelope.json ?? envelope.text, envelope.rules, guide, name);

@@ -4,7 +4,7 @@ import { hintTable, readNamed } from './guide.js';
 
 // An inverter's serial number and a channel, or the DTU itself, or the totals.
 const TOPIC =
-  /^(.+)\/(?:[\da-f]{12,13}\/(?:\d|status|device|radio)\/(\w+)|dtu\/(\w+(?:\/\w+)?)|[ad]c\/(yieldday|yieldtotal|is_valid|irradiation))$/;
+  /^(.+)\/(?:[\da-f]{12,13}\/(?:\d|status|device|radio)\/(\w+)|dtu\/(?:ip|hostname|rssi|bssid|uptime|temperature|heap\/\w+)|[ad]c\/(?:yieldday|yieldtotal|is_valid|irradiation))$/;
 const HINTS = hintTable({
   W: 'power powerdc',
   V: 'voltage',
@@ -15,7 +15,8 @@ const HINTS = hintTable({
   '+kWh': 'yieldtotal',
 });
 /** Its limits and its radio, and ratios that mean nothing at dawn. */
-const NO_SENSOR = /\/(?:status|device|radio|dtu)\/|\/(?:is_valid|efficiency|powerfactor|reactivepower|irradiation)$/;
+const NO_SENSOR =
+  /\/(?:status|device|radio|heap)\/\w+$|\/dtu\/\w+$|\/(?:is_valid|efficiency|powerfactor|reactivepower|irradiation)$/;
 
 /** OpenDTU: a topic for each value of each Hoymiles inverter. */
 export const opendtu: Format<'opendtu'> = {

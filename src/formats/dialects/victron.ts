@@ -43,7 +43,7 @@ function hintOf(service: string, path: string): SignalHint {
 /** Victron's GX devices: `N/PORTAL/SERVICE/INSTANCE/PATH`, with one value in each of some 1,500 topics. */
 export const victron: Format<'victron'> = {
   name: 'victron',
-  recognises: ({ topic }) => TOPIC.test(topic),
+  recognises: (envelope) => TOPIC.test(envelope.topic) && (envelope.looksLikeJson || !/\d/.test(envelope.text)),
   createReader(output): Reader {
     const hints = new BoundedMap<SignalHint>(4096);
     return (envelope) => {

@@ -31,3 +31,8 @@ what sensors send in, unless it comes out again:
     domoticz/out {"dtype":"Temp","idx":7,"name":"Shed","nvalue":0,"svalue1":"4"}
     → Shed: temperature = 4 °C
     domoticz/in {"idx":7,"nvalue":0,"svalue":"4"}
+a mapping that names the payload's own fields:
+  options: { mappings: [{ device: "{name}", signals: { svalue1: { name: temp } } }] }
+  mqtt: |
+    domoticz/out {"name":"Hall","idx":1,"svalue1":"20.5","nvalue":0}
+    → Hall: idx = 1, temp = 20.5, nvalue = 0

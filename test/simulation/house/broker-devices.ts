@@ -333,7 +333,7 @@ function weeWx(world, { stationDies }) {
 function stateStream(world) {
   const sensors = range(4).map(() => ({ ...room(world), sent: undefined }));
   return () => {
-    for (const index of world.minute === 0 ? range(100) : []) {
+    for (const index of world.minute === 0 ? range(250) : []) {
       world.publish(`homeassistant/automation/rule_${index}/state`, 'on', true);
     }
     if (!world.every(5)) return;
