@@ -20,7 +20,7 @@ try {
     .first()
     .click({ timeout: 180_000 });
   await page.waitForTimeout(FAULT_SHOWN_MS);
-  const { y, height } = await page.locator('figure').nth(1).boundingBox();
+  const { y, height } = await page.locator('figure').first().boundingBox();
   await page.screenshot({
     path: join(ROOT, 'docs', 'page.png'),
     clip: { x: 0, y: 0, width: 1080, height: y + height + MARGIN_PX },

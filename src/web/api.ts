@@ -45,6 +45,8 @@ export interface Incident {
   alert: AlertEvent;
   /** The `cleared` event, once there is one. It has no `reason` if the log missed the end. */
   ending?: AlertEvent;
+  /** In a list: what people call its device, if not by its name. */
+  label?: string;
 }
 
 export interface IncidentDetail extends Incident {
@@ -87,7 +89,7 @@ export interface IncidentList {
 /** A signal at a glance. */
 export interface Glance extends Pick<SignalView, 'name' | 'label' | 'unit' | 'kind' | 'value' | 'usual'> {
   isBlamed: boolean;
-  /** Its last readings, evenly spaced. */
+  /** The shape of its last readings, from 0 for the lowest to 100 for the highest. */
   recent: number[];
 }
 

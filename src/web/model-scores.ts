@@ -38,8 +38,11 @@ export class ScoreKeeper {
   tick(): void {
     if (this.#ticks++ % TICKS_A_ROUND === 0 && this.#unvisited.length === 0)
       this.#unvisited = this.engine.deviceNames();
-    for (const device of this.#unvisited.splice(-DEVICES_A_TICK))
-      for (const signal of this.engine.inspect(device)?.signals ?? []) this.scoresOf(device, signal);
+    for (const device of this.#unvisited.splice(-DEVICES_A_TICK)) this.visit(device);
+  }
+
+  visit(device: string): void {
+    for (const signal of this.engine.inspect(device)?.signals ?? []) this.scoresOf(device, signal);
   }
 
   /** They begin when they are first asked for. */

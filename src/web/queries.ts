@@ -1,5 +1,5 @@
 import { type AlertEvent, SEVERITIES } from '../core/alert.js';
-import { roundForPeople } from '../core/text.js';
+
 import type { Engine } from '../engine/engine.js';
 import type { DeviceState, DeviceSummary, DeviceView, SignalView } from '../engine/views.js';
 import type {
@@ -22,6 +22,7 @@ import { traceOf } from './trace.js';
 /** In the order in which they are listed. */
 export const DEVICE_STATES: readonly DeviceState[] = ['alerting', 'silent', 'muted', 'learning', 'normal'];
 const MOST_INCIDENTS = 100;
+const QUICK_MS = 200;
 const [FEW_SIGNALS, SPARKLINE_READINGS] = [3, 48];
 /** Signals that say little at a glance come last. */
 const GLANCE_ROLES = ['measurement', 'use', 'alarm', 'battery', 'setting', 'bookkeeping'];
@@ -29,7 +30,7 @@ const GLANCE_ROLES = ['measurement', 'use', 'alarm', 'battery', 'setting', 'book
 /** The lasting log, as the page reads it. */
 export interface LogReader {
   /** In the order in which they were raised. Undefined while the log is still being read. */
-  list(): Promise<Incident[] | undefined>;
+  list(patienceMs?: number): Promise<Incident[] | undefined>;
   find(id: string, withPlots: boolean): Promise<LoggedIncident | undefined>;
 }
 
@@ -93,9 +94,12 @@ export class Queries {
     readonly log: () => LogReader | undefined,
   ) {}
 
-  async incidents(device: string | undefined): Promise<IncidentList> {
+  /** If `isQuick`, what is open does not wait for a long log to be read. */
+  async incidents(device: string | undefined, isQuick: boolean): Promise<IncidentList> {
     const isMeant = (event: AlertEvent): boolean => (device ?? event.device) === event.device;
-    const ended = ((await this.log()?.list()) ?? []).filter(({ alert, ending }) => ending && isMeant(alert));
+    const ended = ((await this.log()?.list(isQuick ? QUICK_MS : undefined)) ?? []).filter(
+      ({ alert, ending }) => ending && isMeant(alert),
+    );
     const sizes = new Map<string, number>();
     // A large group must not crowd out the rest, so each of its members waits for its turn.
     const open = this.engine
@@ -109,11 +113,18 @@ export class Queries {
       });
     const listed = new Set(open.toSorted((a, b) => a.turn - b.turn).slice(0, MOST_INCIDENTS));
     return {
-      open: open.filter((each) => listed.has(each)).map(({ alert }) => ({ alert })),
+      open: open.filter((each) => listed.has(each)).map(({ alert }) => this.labelled({ alert })),
       openCount: open.length,
       groups: Object.fromEntries(sizes),
-      recent: ended.slice(-MOST_INCIDENTS).reverse(),
+      recent: ended
+        .slice(-MOST_INCIDENTS)
+        .reverse()
+        .map((incident) => this.labelled(incident)),
     };
+  }
+
+  labelled(incident: Incident): Incident {
+    return { ...incident, label: this.engine.summarise(incident.alert.device)?.label };
   }
 
   async incident(id: string): Promise<IncidentPage | undefined> {
@@ -195,8 +206,8 @@ export class Queries {
     const shown = signals.toSorted((a, b) => rankOf(a) - rankOf(b)).slice(0, FEW_SIGNALS);
     const glances = shown.map(({ name, label, unit, kind, value, usual }) => {
       const values = traceOf(this.engine, summary.name, name)?.latestValues(SPARKLINE_READINGS) ?? [];
-      const span = Math.max(...values) - Math.min(...values);
-      const recent = values.map((each) => roundForPeople(each, span / 10 || undefined));
+      const [low, high] = kind === 'switch' ? [0, Math.max(1, ...values)] : [Math.min(...values), Math.max(...values)];
+      const recent = values.map((each) => (high > low ? Math.round((100 * (each - low)) / (high - low)) : 50));
       return { name, label, unit, kind, value, usual, isBlamed: blamed.has(name), recent };
     });
     return { ...summary, glances, models: signals.filter(hasModel).length };

@@ -86,7 +86,7 @@ describe('the files', () => {
     expect(catalogue.list()).toHaveLength(6);
     disk.capacityBytes = Infinity;
     await writer.flush();
-    expect([writer.error, writer.hasWaiting]).toEqual([undefined, false]);
+    expect([writer.error, writer.waitingBytes]).toEqual([undefined, 0]);
     for (const each of [catalogue, await read(disk)])
       for (const id of [1, 5])
         expect((await each.find(`i${id}`)).events).toEqual([eventOf(id, 'raised'), eventOf(id, 'cleared')]);
@@ -119,7 +119,8 @@ describe('the files', () => {
 });
 
 /** An engine with a limit, and a log that can be stopped and opened again beside it. */
-async function startRig(disk = new FakeDisk()) {
+async function startRig(dailyReadingBytes = undefined) {
+  const disk = new FakeDisk();
   const rig = { disk, log: undefined, steadyMs: 0, warnings: [] };
   const now = () => ({ timeMs: Date.UTC(2026, 0, 1) + rig.steadyMs, steadyMs: rig.steadyMs });
   const settings = { detectors: { level: false, forecast: false, rate: false }, rules: [{ limit: { max: -10 } }] };
@@ -130,6 +131,7 @@ async function startRig(disk = new FakeDisk()) {
     rig.log = await IncidentLog.open(
       { keep: 1000, readings: true },
       { engine, folder: new StateFolder(disk.mount()), log, now },
+      dailyReadingBytes,
     );
   };
   const feed = async (count, temp, device = 'freezer') => {
@@ -178,6 +180,23 @@ describe('the log', () => {
       undefined,
     ]);
     expect((await catalogue.find(second.alert.id)).events).toHaveLength(1);
+  });
+
+  test("leaves out readings past the day's allowance, says so, and has them again the next day", async () => {
+    const rig = await startRig(1000);
+    const fault = async () => {
+      await rig.feed(10, -5);
+      await rig.feed(150, -19);
+    };
+    for (let count = 0; count < 10; count++) await fault();
+    rig.steadyMs += 86_400_000;
+    await rig.feed(5, -19);
+    await fault();
+    const catalogue = await read(rig.disk);
+    const limits = catalogue.list().filter(({ alert }) => alert.kind === 'limit');
+    const found = await Promise.all(limits.map(({ alert }) => catalogue.find(alert.id, [])));
+    expect(found.map(({ plots }) => plots.length).join('')).toMatch(/^1{2,5}0{5,8}1$/);
+    expect(rig.warnings[0]).toContain('without their readings');
   });
 
   test('writes nothing while nothing happens, and seldom in a storm', async () => {

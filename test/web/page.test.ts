@@ -109,7 +109,7 @@ describe.skipIf(lacks('chromium'))('the page', () => {
     await page.keyboard.press('Enter');
     await service.logged(/command from the page: cellar\/freezer is learning afresh/);
     await page.locator('dialog').waitFor({ state: 'detached' });
-    await tabTo('Plot of value');
+    await tabTo('Plot of ');
     await page.keyboard.press('End');
     expect(await page.locator('figcaption').first().textContent()).toContain(` · ${values.at(-1)}`);
   });

@@ -63,6 +63,27 @@ test("an incident's plot follows a slow sensor reading by reading, and outlasts 
   expect((await get(route)).plots).toEqual(plots);
 });
 
+test("a signal's model has its scores over time, and what is set is shown beside the rules", async () => {
+  const { url, get, send } = await startGateway({ rules: [{ signal: 'temp', detectors: { surprisal: true } }] });
+  await send(shifting(300).map((temp, reading) => ['pump', timed({ temp, flow: 3 }, reading)]));
+  await command(url, { command: 'set', device: 'pump', signal: 'flow', min: 1 });
+  const { signals, settings, rules } = await get('api/device?name=pump');
+  const { x, surprisal, entropy } = signals[0].model;
+  expect([x.length > 20, x[1] - x[0], typeof surprisal.at(-1), typeof entropy.at(-1)]).toEqual([
+    true,
+    8000,
+    'number',
+    'number',
+  ]);
+  expect([signals[1].model, signals[1].min, settings, rules.length]).toEqual([
+    undefined,
+    1,
+    [{ signal: 'flow', min: 1 }],
+    1,
+  ]);
+  expect((await get('api/devices')).devices[0]).toMatchObject({ models: 1, glances: [{ name: 'temp' }, { value: 3 }] });
+});
+
 test('plots and open incidents are there after a restart', async () => {
   const first = await startGateway();
   await first.send(faulty('pump'));
@@ -96,6 +117,8 @@ test('bad requests and other sites are refused, and change nothing', async () =>
     [400, ask(`${url}api/device`)],
     [400, ask(`${url}api/devices?limit=100000`)],
     [400, ask(`${url}api/devices?state=happy`)],
+    [400, ask(`${url}api/log?since=tuesday`)],
+    [400, ask(`${url}api/export?format=xls`)],
   ];
   const answers = await Promise.all(refusals.map(([, answer]) => answer));
   expect(answers.map(({ status }) => status)).toEqual(refusals.map(([status]) => status));

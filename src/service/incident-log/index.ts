@@ -11,10 +11,12 @@ import type { Catalogue } from './catalogue.js';
 import { LogWriter } from './writer.js';
 
 const DAY_MS = 86_400_000;
-/** What readings may take of the card in a day, and after a quiet spell. Past that, only the events are written. */
-const [DAILY_READING_BYTES, MOST_READING_BYTES] = [8 * 2 ** 20, 16 * 2 ** 20];
+/** What readings may take of the card in a day, and twice that after a quiet spell. Then only events are written. */
+const DAILY_READING_BYTES = 8 * 2 ** 20;
 /** This many writes in a row are made at once, and one more for each of these intervals. Events wait for that at most. */
 const [PROMPT_WRITES, WRITE_EVERY_MS] = [256, 10_000];
+/** So much is worth a write of its own at any time. */
+const LARGE_WRITE_BYTES = 128 * 1024;
 const RETRY_MS = 30_000;
 const CATALOGUE_KEPT_MS = 300_000;
 /** A disk that hangs must hang neither the page nor a stop. */
@@ -26,7 +28,7 @@ type Context = Pick<ExtensionContext, 'engine' | 'folder' | 'log' | 'now'>;
 export class IncidentLog implements Extension {
   readonly #writer: LogWriter;
   readonly #plots: IncidentPlots;
-  readonly #readingBytes = new Allowance(MOST_READING_BYTES, DAY_MS / DAILY_READING_BYTES);
+  readonly #readingBytes: Allowance;
   readonly #writes = new Allowance(PROMPT_WRITES, WRITE_EVERY_MS);
   #withoutReadingsCount = 0;
   #isFlushPlanned = false;
@@ -34,8 +36,12 @@ export class IncidentLog implements Extension {
   #askedAtMs = 0;
 
   /** Throws InputError if a newer release wrote the log, which is then left alone. */
-  static async open(options: IncidentLogOptions, context: Context): Promise<IncidentLog> {
-    const log = new IncidentLog(options, context);
+  static async open(
+    options: IncidentLogOptions,
+    context: Context,
+    dailyReadingBytes: number = DAILY_READING_BYTES,
+  ): Promise<IncidentLog> {
+    const log = new IncidentLog(options, context, dailyReadingBytes);
     log.#catchUp(await log.#writer.open());
     return log;
   }
@@ -43,8 +49,10 @@ export class IncidentLog implements Extension {
   private constructor(
     private readonly options: IncidentLogOptions,
     private readonly context: Context,
+    dailyReadingBytes: number,
   ) {
     const { engine, folder } = context;
+    this.#readingBytes = new Allowance(2 * dailyReadingBytes, DAY_MS / dailyReadingBytes);
     this.#writer = new LogWriter(folder, { keep: options.keep, openIncidents: () => engine.openIncidents() });
     this.#plots = new IncidentPlots({
       axis: 'time',
@@ -57,12 +65,12 @@ export class IncidentLog implements Extension {
   event(event: AlertEvent): void {
     this.#writer.add({ events: [event] });
     this.#readingBytes.refill(this.context.now().steadyMs);
-    const { isSpent } = this.#readingBytes;
+    const isSpent = this.#readingBytes.isSpent || !this.#writer.hasRoomForReadings;
     if (isSpent && event.event === 'raised') {
       this.#withoutReadingsCount++;
       this.context.log.warnSometimes(
         'incident readings',
-        'so many incidents have come today that new ones are logged without their readings',
+        'so many incidents have come that new ones are logged without their readings for now',
       );
     }
     this.#flushSoon();
@@ -74,7 +82,7 @@ export class IncidentLog implements Extension {
   }
 
   tick({ steadyMs }: Instant): void {
-    if (this.#writer.hasWaiting) this.#flushSoon();
+    if (this.#writer.waitingBytes > 0) this.#flushSoon();
     if (steadyMs - this.#askedAtMs > CATALOGUE_KEPT_MS) this.#writer.dropCatalogue();
   }
 
@@ -89,8 +97,8 @@ export class IncidentLog implements Extension {
   }
 
   /** In the order in which they were raised. Undefined while the log is still being read. */
-  async list(): Promise<Incident[] | undefined> {
-    return (await this.#catalogue())?.list();
+  async list(patienceMs?: number): Promise<Incident[] | undefined> {
+    return (await this.#catalogue(patienceMs))?.list();
   }
 
   async find(id: string, withPlots: boolean): Promise<LoggedIncident | undefined> {
@@ -99,13 +107,13 @@ export class IncidentLog implements Extension {
     return lacksPlots ? { ...incident, plots: this.#plots.plotsFor(incident.alert) } : incident;
   }
 
-  async #catalogue(): Promise<Catalogue | undefined> {
+  async #catalogue(patienceMs: number = PATIENCE_MS): Promise<Catalogue | undefined> {
     this.#askedAtMs = this.context.now().steadyMs;
     let catalogue: Catalogue | undefined;
     const loading = this.#writer.catalogue().then((loaded) => {
       catalogue = loaded;
     });
-    await settleWithin(PATIENCE_MS, loading);
+    await settleWithin(patienceMs, loading);
     return catalogue;
   }
 
@@ -125,16 +133,17 @@ export class IncidentLog implements Extension {
   /** After the present turn, so that the alert itself goes first and a burst shares one write. */
   #flushSoon(): void {
     const { now, log } = this.context;
-    if (this.#isFlushPlanned || now().steadyMs < this.#retryAtMs || !this.#writes.take(now().steadyMs)) return;
+    if (this.#isFlushPlanned || now().steadyMs < this.#retryAtMs) return;
+    if (!this.#writes.take(now().steadyMs) && this.#writer.waitingBytes < LARGE_WRITE_BYTES) return;
     this.#isFlushPlanned = true;
     setImmediate(async () => {
       await this.#writer.flush();
       this.#isFlushPlanned = false;
-      const { error, hasWaiting } = this.#writer;
+      const { error, waitingBytes } = this.#writer;
       if (error !== undefined) {
         this.#retryAtMs = now().steadyMs + RETRY_MS;
         log.warnSometimes('incident log', `the incident log was not saved, and is tried again: ${error}`);
-      } else if (hasWaiting) this.#flushSoon();
+      } else if (waitingBytes > 0) this.#flushSoon();
     });
   }
 }

@@ -19,8 +19,8 @@ import {
 const [FILE_INCIDENTS, FILE_BYTES] = [250, 2 * 2 ** 20];
 /** However few incidents that is. An ordinary one takes a tenth of this. */
 const MOST_BYTES_AN_INCIDENT = 32 * 1024;
-/** What may wait for a disk that fails. Readings may fill half of it. */
-const MOST_WAITING_BYTES = 2 * 2 ** 20;
+/** What may wait for a disk that fails, and how much of it may be filled before readings are refused. */
+const [MOST_WAITING_BYTES, WAITING_BYTES_FOR_READINGS] = [4 * 2 ** 20, 2 * 2 ** 20];
 const EVENTS_IN_A_REPEAT = 64;
 
 export interface WriterOptions {
@@ -61,8 +61,12 @@ export class LogWriter {
     private readonly options: WriterOptions,
   ) {}
 
-  get hasWaiting(): boolean {
-    return this.#waiting.length > 0;
+  get waitingBytes(): number {
+    return this.#waitingBytes;
+  }
+
+  get hasRoomForReadings(): boolean {
+    return this.#waitingBytes < WAITING_BYTES_FOR_READINGS;
   }
 
   /** Gives the latest event of each incident that the log has as open. Throws InputError, but not for a bad disk. */
@@ -91,7 +95,7 @@ export class LogWriter {
   add(record: LogRecord): number {
     const bytes = encodeRecord(record);
     const events = 'events' in record ? record.events : undefined;
-    if (this.#waitingBytes + bytes.length > MOST_WAITING_BYTES / (events ? 1 : 2)) {
+    if (events ? this.#waitingBytes >= MOST_WAITING_BYTES : !this.hasRoomForReadings) {
       this.droppedCount++;
       return 0;
     }
@@ -106,7 +110,7 @@ export class LogWriter {
   flush(): Promise<void> {
     this.#queuedFlush ??= this.#inTurn(async () => {
       this.#queuedFlush = undefined;
-      if (!this.hasWaiting) return;
+      if (this.#waitingBytes === 0) return;
       this.error = await this.#write().then(() => undefined, messageOf);
     });
     return this.#queuedFlush;

@@ -127,7 +127,7 @@ export class DeviceView implements View {
     const query = { name: this.title, ...this.#finder.query };
     const [device, incidents] = await Promise.all([
       get<DeviceDetail>('device', query),
-      get<IncidentList>('incidents', { device: this.title }),
+      get<IncidentList>('incidents', { device: this.title, quick: true }),
     ]);
     const signals = JSON.stringify(device.signals.map(({ name }) => name));
     if (signals !== this.#slow?.signals || Math.abs(timeMs - this.#slow.atMs) >= SLOW_REFRESH_MS) {

@@ -100,7 +100,7 @@ export class HomeView implements View {
 
   async refresh(gateway: GatewayView): Promise<void> {
     const [incidents, devices, fleet] = await Promise.all([
-      get<IncidentList>('incidents'),
+      get<IncidentList>('incidents', { quick: true }),
       get<DeviceList>('devices', { ...this.#finder.query, state: this.#state }),
       gateway.isMerger && get<FleetView>('fleet'),
     ]);

@@ -40,7 +40,7 @@ function groupRow(group: string, members: readonly Incident[], size: number, whe
       'small',
       {},
       listSome(
-        alerts.map(({ device }) => device),
+        members.map(({ alert, label }) => label ?? alert.device),
         3,
         size,
       ),
@@ -79,9 +79,9 @@ export function foldedRows(
   const lines = new Map<string, Incident[]>();
   const unlisted = new Map(Object.entries(sizes));
   for (const incident of incidents) {
-    const { id, group, kind } = incident.alert;
-    // A limit of the user's own must not hide among others that began with it by chance.
-    const key = group === undefined ? id : `${group} ${kind === 'limit'}`;
+    const { id, group, kind, detectors } = incident.alert;
+    // An alarm contact or a limit of the user's own must not hide among others that began with it by chance.
+    const key = group === undefined ? id : `${group} ${kind === 'limit' || detectors.includes('alarm')}`;
     lines.set(key, [...(lines.get(key) ?? []), incident]);
     if (group !== undefined) unlisted.set(group, (unlisted.get(group) ?? 0) - 1);
   }

@@ -61,7 +61,11 @@ export function onsetPictures(incident: IncidentDetail, axis: Axis): Picture[] {
 }
 
 /** The content of its line in a list. */
-export function incidentLine({ alert, ending }: Incident, when: string, leadsWithEnding: boolean): Child {
+export function incidentLine(
+  { alert, ending, label = alert.device }: Incident,
+  when: string,
+  leadsWithEnding: boolean,
+): Child {
   const [first, second] =
     ending && leadsWithEnding ? [ending.reason ?? 'ended', alert.severity] : [alert.severity, ending?.reason];
   return [
@@ -73,7 +77,7 @@ export function incidentLine({ alert, ending }: Incident, when: string, leadsWit
       h(
         'small',
         {},
-        joined(alert.device, kindWords(alert.kind), second, alert.details?.learning === true && 'while learning'),
+        joined(label, kindWords(alert.kind), second, alert.details?.learning === true && 'while learning'),
       ),
     ),
     h('small', { class: 'when' }, when),

@@ -16,7 +16,8 @@ export class Lens {
   }
 
   zoomTo(range: Range | undefined): void {
-    this.zoom = range;
+    // From a fraction of a millisecond, ticks would fall just short of their minutes.
+    this.zoom = range && [Math.floor(range[0]), Math.ceil(range[1])];
     this.changed(true);
   }
 

@@ -80,15 +80,12 @@ export function list(entries: readonly Child[]): HTMLElement | false {
   return entries.length > 0 && h('div', { class: 'card list' }, entries);
 }
 
+/** Of values from 0 to 100. */
 export function sparkline(values: readonly number[], isStepped: boolean): SVGElement {
-  const [low, high] = [Math.min(...values), Math.max(...values)];
   const steps = values.map((value, index) => {
-    const x = ((100 * index) / Math.max(1, values.length - 1)).toFixed(1);
-    const y = (
-      high > low ? 18 - (16 * (value - low)) / (high - low) : isStepped ? 18 - 16 * Number(value > 0) : 10
-    ).toFixed(1);
+    const [x, y] = [((100 * index) / Math.max(1, values.length - 1)).toFixed(1), 100 - value];
     return index === 0 ? `M${x} ${y}` : isStepped ? `H${x}V${y}` : `L${x} ${y}`;
   });
-  const box = { class: 'spark', viewBox: '0 0 100 20', preserveAspectRatio: 'none', 'aria-hidden': 'true' };
+  const box = { class: 'spark', viewBox: '0 -10 100 120', preserveAspectRatio: 'none', 'aria-hidden': 'true' };
   return svg('svg', box, svg('path', { d: steps.join('') }));
 }

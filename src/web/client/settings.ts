@@ -37,9 +37,9 @@ function numberIn({ value }: HTMLInputElement | HTMLSelectElement): number | nul
   return value === '' ? null : Number(value);
 }
 
-function ignoreBox(what: string): [box: HTMLInputElement, label: HTMLElement] {
+function ignoreBox(text: string): [box: HTMLInputElement, label: HTMLElement] {
   const box = h('input', { type: 'checkbox' });
-  return [box, h('label', { class: 'check' }, box, `Ignore this ${what}, and forget what was learned about it`)];
+  return [box, h('label', { class: 'check' }, box, text)];
 }
 
 async function editSignal(device: string, signal: LiveSignal): Promise<void> {
@@ -65,7 +65,9 @@ async function editSignal(device: string, signal: LiveSignal): Promise<void> {
     [['', automatic], ['none', 'none: judge it free of units'], ...quantities],
     setting.quantity ?? '',
   );
-  const [ignore, ignoreLabel] = ignoreBox('signal');
+  const [ignore, ignoreLabel] = ignoreBox(
+    "Ignore this signal. What was learned about it is lost, and so are the device's modes and relations.",
+  );
   const content = [
     h('p', {}, joined(`Now ${valueText(signal)}`, usual && `usually ${withUnit(bandText(usual), unit)}`)),
     h('div', { class: 'pair' }, field(inUnit('Lower limit'), min), field(inUnit('Upper limit'), max)),
@@ -98,7 +100,7 @@ export function signalSettingsButton(device: string, signal: LiveSignal, text: s
 export function deviceSettingsButton({ name: device, label = device, settings }: DeviceDetail): HTMLElement {
   return button('Settings', () => {
     const sensitivity = sensitivityChoice(settings.find(({ signal }) => signal === undefined) ?? {});
-    const [ignore, ignoreLabel] = ignoreBox('device');
+    const [ignore, ignoreLabel] = ignoreBox('Ignore this device. What was learned about it is lost.');
     const answer = async (): Promise<string | undefined> => {
       const wrong = await submit({
         command: 'set',
@@ -149,8 +151,8 @@ export function settingsAndRules({ name: device, settings, rules }: DeviceDetail
   const own = settings.map((setting) => {
     const { signal } = setting;
     // Without a signal, `reset` would take back those of the signals too.
-    const remove = (): Promise<void> =>
-      send({ command: 'set', device, signal, ...(signal === undefined ? { sensitivity: null } : { reset: true }) });
+    const undoing = setting.ignore ? { ignore: null } : signal === undefined ? { sensitivity: null } : { reset: true };
+    const remove = (): Promise<void> => send({ command: 'set', device, signal, ...undoing });
     const isRemovable = signal !== undefined || setting.sensitivity !== undefined;
     return entry(
       [badge('set here'), signal ?? 'The whole device'],

@@ -43,7 +43,7 @@ export const http: ExtensionModule<HttpOptions> = {
     await listening;
 
     return {
-      device: (device, change) => change === 'forgotten' && scores.forget(device),
+      device: (device, change) => (change === 'forgotten' ? scores.forget(device) : scores.visit(device)),
       tick({ steadyMs }): void {
         scores.tick();
         if (steadyMs >= retryAtMs) listening = listen();

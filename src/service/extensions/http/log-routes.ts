@@ -9,7 +9,7 @@ import {
   parseSince,
   SINCE_EXPECTATION,
 } from '../../../web/incident-table.js';
-import type { LogReader, Window } from '../../../web/queries.js';
+import type { LogReader, Queries, Window } from '../../../web/queries.js';
 import { Refusal } from './guard.js';
 import type { Answer } from './server.js';
 
@@ -43,13 +43,14 @@ async function choose(
 }
 
 export async function logPage(
-  log: LogReader | undefined,
+  queries: Queries,
   query: URLSearchParams,
   { offset, limit }: Window,
   nowMs: number,
 ): Promise<LogPage> {
-  const [chosen, total] = await choose(log, query, nowMs);
-  return { incidents: chosen.reverse().slice(offset, offset + limit), matching: chosen.length, total };
+  const [chosen, total] = await choose(queries.log(), query, nowMs);
+  const shown = chosen.reverse().slice(offset, offset + limit);
+  return { incidents: shown.map((incident) => queries.labelled(incident)), matching: chosen.length, total };
 }
 
 export async function exportLog(log: LogReader | undefined, query: URLSearchParams, nowMs: number): Promise<Answer> {

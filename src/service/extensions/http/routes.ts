@@ -83,7 +83,9 @@ export function routesFor(context: ExtensionContext, queries: Queries): Record<s
       },
     },
     '/api/gateway': lookUp(() => gatewayView(context, unmatched())),
-    '/api/incidents': lookUp((query) => queries.incidents(query.get('device') ?? undefined)),
+    '/api/incidents': lookUp((query) =>
+      queries.incidents(query.get('device') ?? undefined, query.get('quick') === 'true'),
+    ),
     '/api/incident': lookUp((query) => queries.incident(required(query, 'id')), 'incident'),
     '/api/devices': lookUp((query) => queries.devices(stateIn(query), windowIn(query, MOST_DEVICES))),
     '/api/device': lookUp((query) => queries.device(required(query, 'name'), windowIn(query, MOST_SIGNALS)), 'device'),
@@ -95,7 +97,7 @@ export function routesFor(context: ExtensionContext, queries: Queries): Record<s
       (query) => queries.learned(required(query, 'name'), windowIn(query, MOST_SIGNALS)),
       'device',
     ),
-    '/api/log': lookUp((query) => logPage(queries.log(), query, windowIn(query, MOST_LOGGED), context.now().timeMs)),
+    '/api/log': lookUp((query) => logPage(queries, query, windowIn(query, MOST_LOGGED), context.now().timeMs)),
     '/api/export': { method: 'GET', answer: (query) => exportLog(queries.log(), query, context.now().timeMs) },
     '/api/fleet': lookUp(() => {
       const merger = context.extension('merger');
