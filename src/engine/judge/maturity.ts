@@ -16,7 +16,9 @@ export class Maturity {
   notedAtReading = 0;
 
   get isSteady(): boolean {
-    return this.crossings >= TUNING.steadyCrossings && (this.isNoise || this.cover >= TUNING.steadyCover);
+    // The odd blip of a flat signal is a large step too, but crosses nothing.
+    if (this.isNoise) return this.crossings >= TUNING.steadyCrossings / 2;
+    return this.crossings >= TUNING.steadyCrossings && this.cover >= TUNING.steadyCover;
   }
 
   get isOld(): boolean {
