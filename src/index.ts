@@ -32,3 +32,4 @@ export type {
   IdleDetector,
   SignalView,
 } from './engine/views.js';
+export { TrainingEngine } from './training/engine.js';

@@ -1,6 +1,6 @@
 import type { AlertEvent } from '../../src/core/alert.js';
-import { Engine } from '../../src/engine/engine.js';
 import type { EngineSettings } from '../../src/engine/settings.js';
+import { TrainingEngine } from '../../src/training/engine.js';
 import type { Series } from './data.js';
 
 export interface Run {
@@ -11,7 +11,7 @@ export interface Run {
 
 export function run(series: Series, settings: EngineSettings = {}, only?: string[]): Run {
   const events: AlertEvent[] = [];
-  const engine = new Engine({ timeZone: 'UTC', ...settings }, { only, onEvent: (event) => events.push(event) });
+  const engine = new TrainingEngine({ timeZone: 'UTC', ...settings }, { only, onEvent: (event) => events.push(event) });
   const scores = new Float64Array(series.rows.length);
   for (const [row, cells] of series.rows.entries()) {
     const values: Record<string, number> = {};
@@ -20,6 +20,7 @@ export function run(series: Series, settings: EngineSettings = {}, only?: string
     engine.ingest({ device: 'device', timeMs: series.timesMs[row], values, row });
     scores[row] = engine.lastScore;
   }
+  engine.close();
   return { series, events, scores };
 }
 

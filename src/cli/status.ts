@@ -5,6 +5,7 @@ import { settingText } from '../engine/user-settings.js';
 import type { DeviceSummary, DeviceView, SignalView } from '../engine/views.js';
 import type { Health } from '../service/health.js';
 import type { Status } from '../service/requests.js';
+import { type TrainingStatus, trainingText } from '../training/status.js';
 import { askService, WHERE_FLAGS } from './ask-service.js';
 import { columns } from './columns.js';
 import { parseCall } from './command.js';
@@ -26,7 +27,7 @@ const KIND_SOURCES = {
   values: 'by its values',
 };
 
-function gatewayRows({ links, input, engine, outbox, disk, process }: Health): string[][] {
+function gatewayRows({ links, input, engine, outbox, disk, process, extensions }: Health): string[][] {
   const losses = Object.entries({
     'shed under overload': input.shed,
     'retained or repeated': engine.staleReadings,
@@ -48,6 +49,7 @@ function gatewayRows({ links, input, engine, outbox, disk, process }: Health): s
       'Memory',
       `${formatBytes(engine.usedBytes)} of ${formatBytes(engine.budgetBytes)} for learning; the process has ${formatBytes(process.rssBytes)}`,
     ],
+    ...(extensions.training ? [['Models', trainingText(extensions.training as TrainingStatus)]] : []),
     ['Disk', disk.isWritable ? `${formatBytes(disk.bytesWritten)} written` : `NOT WRITABLE: ${disk.error}`],
   ];
 }
@@ -64,6 +66,7 @@ function signalRow(signal: SignalView): string[] {
   if (kind === 'counter') guesses.push('watched as a rate');
   if (onChange) guesses.push('sent on change');
   if (isLearning) guesses.push('still learning');
+  if (signal.detectors.includes('surprisal')) guesses.push('has a model');
   if (badReadings > 0) guesses.push(counted(badReadings, 'failed read'));
   return [
     name,

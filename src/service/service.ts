@@ -19,6 +19,7 @@ import { type Clock, systemClock } from './core/clock.js';
 import { Core } from './core.js';
 import type { ExtensionContext } from './extensions/extension.js';
 import { ExtensionHost, extensionQueuesOf, extraDetectorsOf } from './extensions/host.js';
+import { type OwnModels, openOwnModels } from './extensions/training.js';
 import { Feeds } from './feeds.js';
 import { FlappingAlarm } from './flapping.js';
 import { type Health, processHealth } from './health.js';
@@ -68,6 +69,7 @@ export class Service {
   static async start(config: Config, log: ServiceLog): Promise<Service> {
     const folder = config.state ?? defaultStateFolder();
     const extraDetectors = await extraDetectorsOf(config);
+    const ownModels = await openOwnModels(folder, log);
     // The engine speaks while it is being restored, before there is a service to listen.
     let service: Service | undefined;
     // Nothing could be heard during a stall, so it is nobody's silence.
@@ -82,6 +84,7 @@ export class Service {
       outputNames: queuesOf(config),
       engine: {
         extraDetectors,
+        addedDetectors: ownModels.trainer.addedDetectors,
         onMode: (device, mode) => service?.modeChanged(device, mode),
         onDevice: (device, change) => service?.deviceChanged(device, change),
       },
@@ -94,6 +97,7 @@ export class Service {
       clock,
       log,
       extraDetectors.map(({ name }) => name),
+      ownModels,
     );
     log.info(
       `driftgate ${VERSION} is gateway ${config.gateway}, with ${counted(core.engine.deviceNames().length, 'device')} known in ${folder}`,
@@ -109,6 +113,7 @@ export class Service {
     private readonly clock: Clock,
     private readonly log: ServiceLog,
     private readonly extraDetectorNames: readonly string[],
+    private readonly ownModels: OwnModels,
   ) {
     const { engine, clientId } = core;
     const { now } = clock;
@@ -277,6 +282,7 @@ export class Service {
       gateway: this.config.gateway,
       log: this.log,
       engine: this.engine,
+      ownModels: this.ownModels,
       file: this.core.fileOf(name),
       folder: this.core.folder,
       extension: (other) => this.extensions.find(other),

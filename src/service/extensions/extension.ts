@@ -9,10 +9,12 @@ import type { Output, OutputContext } from '../../outputs/output.js';
 import type { PartFile } from '../../store/part-file.js';
 import type { StateFolder } from '../../store/state-folder.js';
 import type { Health } from '../health.js';
+import type { OwnModels } from './training.js';
 
 export interface ExtensionContext extends OutputContext {
   readonly engine: Engine;
   readonly log: Log;
+  readonly ownModels: OwnModels;
   /** Its own file in the state folder. Unless it has an `output`, it can still save while it closes. */
   readonly file: PartFile;
   /** For a part with files of its own. */
