@@ -167,9 +167,10 @@ export class Device implements Subject {
     this.isSuspended = false;
     this.vitals.label = reading.label;
     this.vitals.family = reading.family;
+    const { isSilenceDismissed } = this.vitals;
     if (this.vitals.hear(nowMs, this.stamp)) {
       this.noteGap();
-      releaseCompanions(this, nowMs);
+      releaseCompanions(this, nowMs, isSilenceDismissed);
     }
     if (this.mutedUntilMs !== undefined) return 0;
 

@@ -17,10 +17,11 @@ export function reportSilence(device: Device, nowMs: number, at: Stamp): void {
 }
 
 /** A silence that was told has ended. Its companions have their own time in which to come back. */
-export function releaseCompanions(device: Device, nowMs: number): void {
+export function releaseCompanions(device: Device, nowMs: number, wasDismissed: boolean): void {
   for (const sibling of device.vitals.family === undefined ? [] : device.context.familyOf(device)) {
     if (sibling.vitals.silentWith !== device.vitals) continue;
     sibling.vitals.silentWith = undefined;
+    sibling.vitals.learnGap(nowMs, wasDismissed);
     sibling.resume(nowMs);
   }
 }

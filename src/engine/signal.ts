@@ -352,6 +352,8 @@ export class Signal {
     // A value this far out is told by `level`, and would spoil a model of the signal's course for days.
     const isJunk =
       band > 0 && Math.abs(value - sample.usualHigh) > TUNING.junkRatio * band && this.meaning.role !== 'use';
+    if (!sample.isHeld && intervalMs > TUNING.gradualReadings * state.rhythm.usualGapMs)
+      for (const watch of this.watches) watch.notePause();
     const spanMs = conditioner.kind === 'counter' ? conditioner.counter.spanMs : intervalMs;
     const evenSpanMs = this.#takeEvenStep(clockMs, spanMs);
     for (let index = 0; index < this.watches.length; index++) {

@@ -38,14 +38,24 @@ export class Vitals {
     return this.isToldSilent || this.silentWith?.isToldSilent === true;
   }
 
+  get isSilenceDismissed(): boolean {
+    return this.dismissed.includes(SILENT);
+  }
+
   get isToldSilent(): boolean {
-    return this.notices.find(SILENT) !== undefined || this.dismissed.includes(SILENT);
+    return this.notices.find(SILENT) !== undefined || this.isSilenceDismissed;
   }
 
   /** Starts the wait for a sign of life again, since none could have come until now. */
   excuse(nowMs: number): void {
     this.heardMs = nowMs;
     this.#isGapOwn = false;
+  }
+
+  /** Takes the time since it was heard for one of its gaps, as its family has shown it to be. */
+  learnGap(nowMs: number, isTolerated: boolean): void {
+    if (this.#isGapOwn) this.rhythm.note(nowMs - this.heardMs);
+    if (isTolerated) this.rhythm.tolerate(nowMs - this.heardMs);
   }
 
   /** Notes a message with nothing new in it. One alone may be a bridge's cache; a living device soon sends another. */

@@ -2,6 +2,7 @@ import { pack, restore, type Snapshot, SnapshotMismatch, sizeInBytes, snapshot }
 import type { Channel, DeviceDetector, Frame, Sample, SignalDetector } from '../detectors/detector.js';
 import { Judge, type Judging } from './judge/judge.js';
 import type { Side } from './judge/limits.js';
+import { TUNING } from './judge/tuning.js';
 import { migrateJudge } from './migration.js';
 import type { Fitting } from './policy.js';
 
@@ -60,6 +61,12 @@ export class Watch {
   hold(channel: number, side: Side | 0): void {
     this.judge.hold(channel, side);
     if (side !== 0) this.holding = true;
+  }
+
+  /** What changed during a long pause has not changed fast. */
+  notePause(): void {
+    for (const [channel, { transient, lagReadings = 1 }] of this.channels.entries())
+      if (transient && lagReadings > 1) this.judge.quieten(channel, TUNING.settlingReadings);
   }
 
   release(): void {

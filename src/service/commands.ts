@@ -26,8 +26,10 @@ export class CommandDesk {
   /** Never rejects. */
   async submit(request: unknown, origin: string): Promise<CommandResult> {
     const result = await this.decide(request).catch((error) => ({ ok: false, message: messageOf(error) }));
-    this.counters[result.ok ? 'done' : 'refused']++;
-    if (result.ok) this.log.info(`command from ${origin}: ${result.message}`);
+    // A test that an output fails has been obeyed all the same.
+    const isObeyed = result.ok || 'outputs' in result;
+    this.counters[isObeyed ? 'done' : 'refused']++;
+    if (isObeyed) this.log[result.ok ? 'info' : 'warn'](`command from ${origin}: ${result.message}`);
     else this.log.warnSometimes('command', `refused a command from ${origin}: ${result.message}`);
     return result;
   }

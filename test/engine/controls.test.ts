@@ -239,6 +239,12 @@ describe('the topics of one thing', () => {
     expect(rig.engine.openIncidents()).toMatchObject([{ device: 'inverter/temperature', kind: 'silent' }]);
   });
 
+  test('learn a nightly sleep together', () => {
+    const rig = new Rig();
+    for (let day = 0; day < 5; day++) feed(rig, 200).wait(10 * HOUR_MS);
+    expect(rig.alerts.map(({ kind }) => kind)).toEqual(['silent', 'silent']);
+  });
+
   test('are told apart when they stop at different times', () => {
     const rig = feed(feed(new Rig(), 200), 60, topics.slice(1));
     expect(feed(rig, 60, topics.slice(2)).alerts.map(({ device }) => device)).toEqual([

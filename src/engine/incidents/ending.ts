@@ -9,11 +9,23 @@ function tellsRecovery({ severity, traits }: Symptom): boolean {
   return severity === 'critical' && traits.absolute !== undefined;
 }
 
+/** A model misses for a while after a signal has plainly left its level and come back. */
+function isEcho({ signal, traits }: Symptom, all: readonly Symptom[]): boolean {
+  const hasLeftLevel = (each: Symptom): boolean =>
+    each.signal === signal &&
+    each.traits.absolute !== undefined &&
+    each.isLasting &&
+    each.strength >= TUNING.plainStrength;
+  return !traits.absolute && !traits.isVerdict && signal !== null && all.some(hasLeftLevel);
+}
+
 /** Counts one more reading of calm, or starts again. Gives true when there have been enough. */
 export function noteCalm(incident: Incident): boolean {
   const { symptoms, hasRelearned } = incident;
   const deciding = standsAlone(symptoms[0]) ? symptoms.slice(0, 1) : hasRelearned ? symptoms.filter(tellsRecovery) : [];
-  incident.quietReadings = (deciding.length > 0 ? deciding : symptoms).some(isActive) ? 0 : incident.quietReadings + 1;
+  const goesOn =
+    deciding.length > 0 ? deciding.some(isActive) : symptoms.some((each) => isActive(each) && !isEcho(each, symptoms));
+  incident.quietReadings = goesOn ? 0 : incident.quietReadings + 1;
   return incident.quietReadings > (hasRelearned ? 0 : incident.waitReadings);
 }
 

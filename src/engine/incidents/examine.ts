@@ -37,10 +37,11 @@ export function explain(symptom: Symptom, watch: Watch, subject: Subject, contex
 
 /** A device's modes account for a change that it has often made, and for how its signals go together. */
 function isExplainedByModes({ watch, channel }: Trigger, subject: Subject): boolean {
-  const { absolute, judgement, kind } = watch.channels[channel];
-  if (judgement === 'verdict') return false;
+  const { absolute, judgement, kind, isDuration } = watch.channels[channel];
+  if (judgement === 'verdict' || isDuration) return false;
   if (subject.hasExplainedRelations && watch.signal === null) return true;
-  return subject.inOrdinaryTransition && (absolute === undefined || kind === 'noise');
+  const isBriefNoise = kind === 'noise' && watch.judge.run(channel).readings < TUNING.gradualReadings;
+  return subject.inOrdinaryTransition && (absolute === undefined || isBriefNoise);
 }
 
 /** A day off or a long cycle is no fault if a model that was trained on the signal finds its course ordinary. */

@@ -111,7 +111,7 @@ export class Learning {
     const at = channelOf(watch, symptom);
     const culprit = this.device.signalNamed(symptom.blamed[0]);
     const isPlain = watch.channels[at].isDuration
-      ? symptom.traits.kind === 'stuck' || culprit?.meaning.role === 'use'
+      ? (symptom.traits.kind === 'stuck' && symptom.strength >= TUNING.plainStrength) || culprit?.meaning.role === 'use'
       : symptom.strength >=
         (symptom.traits.absolute === 'reading' && symptom.isLasting ? TUNING.plainStrength : TUNING.youngStrength);
     if (

@@ -14,9 +14,11 @@ function restOf({ stays, state }: Signal): number {
 function isStuckNews(culprit: Signal, ms: number, strength: number): boolean {
   const { stays, meaning, state } = culprit;
   const isOff = stays?.state === 0 && stays.isOnOff && meaning.role === 'use';
-  if (meaning.mayStandStill || stays?.state === restOf(culprit) || (isOff && restOf(culprit) < 0)) return false;
+  // A quantity with a scale, such as CO₂, goes on moving even at its floor.
+  const mayRest = meaning.grossChange === 0 && (isOff || stays?.state === restOf(culprit));
+  if (meaning.mayStandStill || mayRest) return false;
   const isSure = state.maturity.historyMs >= TUNING.provenMs || strength >= TUNING.youngDurationStrength;
-  return isSure && (meaning.grossChange === 0 || state.maturity.isNoise || ms >= TUNING.leastStayMs);
+  return isSure && (meaning.grossChange === 0 || state.maturity.isNoise || ms >= TUNING.leastGentleStayMs);
 }
 
 function isStayNews(culprit: Signal, stays: Stays, ms: number, usualMs: number): boolean {

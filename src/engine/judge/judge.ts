@@ -1,6 +1,7 @@
 import type { Channel, Evidence, Moment } from '../../detectors/detector.js';
 import type { Watch } from '../watch.js';
 import { Limits, type Scale, type Side } from './limits.js';
+import { TUNING } from './tuning.js';
 
 /** Evidence that has passed its limit, and is no part of an incident yet. */
 export interface Trigger {
@@ -119,7 +120,9 @@ export class Judge {
       const { kind, lagReadings = 1 } = channels[channel];
       const run = cells[at + RUN_READINGS];
       const isRising = kind === 'noise' && run < lagReadings && cells[at + LATEST] > limits.usual(channel, 1);
-      if (run === 0 || !(watch.holding || isRising)) limits.endBlock(channel);
+      // An idle signal's block ends with its first move, which has not been judged yet.
+      const isUnjudged = judging.trustsPeaks && run < TUNING.lastingReadings && judging.triggers.length > 0;
+      if (run === 0 || !(watch.holding || isRising || isUnjudged)) limits.endBlock(channel);
     }
   }
 

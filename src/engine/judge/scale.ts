@@ -17,6 +17,6 @@ export function prepareJudging(judging: Judging, signal: Signal, band: number, i
   );
   judging.strictness = signal.policy.strictness;
   judging.doubt = judging.crowding * wandering;
-  judging.durationDoubt = unknown;
+  judging.durationDoubt = meaning.quantity ? 1 : TUNING.unknownDurationDoubt;
   judging.trustsPeaks = isSwitched || (meaning.grossChange === 0 && !maturity.hasShownRange);
 }

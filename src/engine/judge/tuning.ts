@@ -19,8 +19,9 @@ export const TUNING = {
   youthMs: DAY_MS,
   /** Margins grow with this power of the number of the device's signals, of which some are always at a record. */
   crowdPower: 0.3,
-  /** Margins are this many times as wide where the quantity is unknown, since no least change holds trifles back. */
-  unknownDoubt: 1.75,
+  /** Margins, and those of durations, are this many times as wide where the quantity is unknown, since no least change holds trifles back. */
+  unknownDoubt: 1.5,
+  unknownDurationDoubt: 2,
   /** A duration must pass the longest that is usual by this share of it. */
   durationMargin: 0.6,
 

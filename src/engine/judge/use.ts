@@ -15,6 +15,14 @@ function isOftenUsed({ state, stays, meaning }: Signal): boolean {
   return state.maturity.isOld && (meaning.grossChange > 0 || !stays?.isOnOff || stays.changes >= TUNING.fewestStays);
 }
 
+/** For two readings it has been well above all that it has ever drawn. */
+function isBeyondAnyUse(signal: Signal): boolean {
+  const { value, before } = signal.state;
+  const { high = Infinity } = signal.usual ?? {};
+  const isFar = value > high + TUNING.switchedBandShare * signal.bandWidth;
+  return isFar && before > value / 2 && isOftenUsed(signal);
+}
+
 /** 1 if it has been on standby all along and has now been switched on, -1 if it was on at first and is now off, else 0. */
 function firstSwitching(signal: Signal): Side | 0 {
   const { meaning, usual, state } = signal;
@@ -28,7 +36,9 @@ function firstSwitching(signal: Signal): Side | 0 {
   )
     return -1;
   if (value <= usual.high || (meaning.standby > 0 && value > TUNING.junkRatio ** 2 * meaning.standby)) return 0;
-  const isStart = usual.high <= meaning.standby && value > TUNING.firstUseRatio * Math.max(usual.high, -usual.low);
+  // A house's first kettle comes on top of its base load.
+  const isIdle = usual.high <= meaning.standby || (meaning.quantity === 'power' && !state.maturity.isOld);
+  const isStart = isIdle && value > TUNING.firstUseRatio * Math.max(usual.high, -usual.low);
   return isStart || (signal.isSwitched && !isOftenUsed(signal)) ? 1 : 0;
 }
 
@@ -68,6 +78,7 @@ export function isOrdinaryUse({ watch, channel, side }: Trigger, { expected }: E
   const isSwitchRhythm = culprit.state.conditioner.isSwitch && watch.name === 'rate';
   if (isSwitchRhythm) return !isMachine(culprit) || (culprit.stays?.changes ?? 0) < TUNING.fewestStays;
   if (!culprit.isSwitched) return false;
+  if (!resolutionSteps && isBeyondAnyUse(culprit)) return false;
   // Its value cannot be foreseen, but a machine has a rhythm, modes, and signals that go with it.
   if (!resolutionSteps)
     return !isMachine(culprit) || (expected !== undefined && kind !== 'relation' && kind !== 'new-mode');
