@@ -19,6 +19,7 @@ export const COMMANDS: Readonly<Record<string, { summary: string; load(): Promis
   check: { summary: 'Check a config, and say how many devices fit in memory.', load: () => import('./check.js') },
   record: { summary: 'Save a live feed to a file.', load: lasting(() => import('./record.js')) },
   replay: { summary: 'Print the alerts that a file of readings would have raised.', load: () => import('./replay.js') },
+  learn: { summary: 'Teach a service from the history in files.', load: () => import('./learn.js') },
   train: { summary: 'Fit an ONNX model to the history in a file.', load: () => import('./train.js') },
   analyze: { summary: 'Report on the history in a file.', load: () => import('./analyze.js') },
   fleet: { summary: 'Merge the summaries of many gateways, and ask about them.', load: () => import('./fleet.js') },

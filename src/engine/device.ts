@@ -19,6 +19,7 @@ import type { QuantityName } from './meaning/quantities.js';
 import { isWatched } from './meaning/roles.js';
 import type { Policy } from './policy.js';
 import { type Outcome, Signal } from './signal.js';
+import { followTrial, type Trial } from './trial.js';
 import { applyPolicies } from './upkeep.js';
 import { Vitals } from './vitals.js';
 import type { Watch } from './watch.js';
@@ -59,6 +60,8 @@ export class Device implements Subject {
   mutedUntilMs: number | undefined;
   /** Its readings have stopped for a reason that is not its own, so nothing is due until the next one. */
   isSuspended = false;
+  /** Set while what it has learned from a file is yet to be borne out by the live feed. */
+  trial: Trial | undefined;
   #hasHeldSignals = false;
   #wasBunched = false;
   #thinnedUntilReading = 0;
@@ -114,7 +117,7 @@ export class Device implements Subject {
   /** After how long without a message it is silent, if it is watched for that. */
   get silenceLimitMs(): number | undefined {
     const isNoSensor = this.signals.size === 0 && this.ignored.size > 0;
-    if (!this.isEstablished || !this.policy.watchesHealth || isNoSensor) return undefined;
+    if (!this.isEstablished || !this.policy.watchesHealth || isNoSensor || this.trial?.hidesSilence) return undefined;
     const { rhythm } = this.vitals;
     // What has sent only a backlog has not shown how often it reports, and is given as long as what reports on change.
     return rhythm.limitMs(this.policy.minSilenceMs, this.#hasHeldSignals || rhythm.isUnknown);
@@ -174,6 +177,7 @@ export class Device implements Subject {
     }
     if (this.mutedUntilMs !== undefined) return 0;
 
+    if (this.trial) followTrial(this, this.trial, reading, clock.nowMs - startMs);
     this.#begin();
     let [isRearranged, hasFailing, isReinterpreted] = [false, false, false];
     for (const name in values) {
@@ -277,6 +281,7 @@ export class Device implements Subject {
   }
 
   get #holdDueMs(): number {
+    if (this.trial?.readings === 0) return Infinity;
     if (!this.#hasHeldSignals || this.syncedMs - this.vitals.heardMs >= LONGEST_HOLD_MS) return Infinity;
     const intoStepMs = this.clock.nowMs % HOLD_EVERY_MS;
     return this.syncedMs + (intoStepMs > HOLD_EVERY_MS - 1 ? 2 : 1) * HOLD_EVERY_MS - intoStepMs;

@@ -8,6 +8,7 @@ import { type Context, workingSpace } from './context.js';
 import { DayClock } from './day-clock.js';
 import { lessonOf } from './dismissing.js';
 import { Gateway, type GatewayAlert } from './gateway.js';
+import { type Adoption, adoptHistory, type LearnedDevice, type LiveDevice, liveDeviceOf } from './history.js';
 import { Announcer } from './incidents/announcer.js';
 import { type ModelCandidate, modelCandidatesOf, summaryOf, viewOf } from './inspection.js';
 import { RowScore } from './judge/row-score.js';
@@ -340,6 +341,22 @@ export class Engine {
     } finally {
       this.#roster.noteReading(device);
     }
+  }
+
+  /** @internal What `learn` matches a file's series to. */
+  liveDevice(name: string): LiveDevice | undefined {
+    const device = this.#roster.preview(name);
+    return device && liveDeviceOf(device);
+  }
+
+  /** @internal Takes over what `learn` has learned from a file. */
+  adoptHistory(learned: LearnedDevice, now: Instant): Adoption {
+    saved.checkVersion(learned.saved);
+    this.#advanceTo(now);
+    const adoption = adoptHistory(learned, this.#roster, this.#context, now.timeMs);
+    if (adoption.signals.length > 0) this.#options.onDevice?.(adoption.device, 'established');
+    this.#finish(true);
+    return adoption;
   }
 
   /** Changes whenever the ledger does. */

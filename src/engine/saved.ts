@@ -14,6 +14,7 @@ import { migrateDismissal, migrateIncident, recordDismissals } from './migration
 import { Newcomer } from './newcomer.js';
 import type { Policies } from './policy.js';
 import { type SavedSignal, Signal } from './signal.js';
+import type { Trial } from './trial.js';
 import type { UserSetting } from './user-settings.js';
 import { restoreWatches, type SavedWatches, saveWatches } from './watches.js';
 
@@ -43,6 +44,7 @@ export interface SavedDevice {
   readonly label?: string;
   readonly family?: string;
   readonly detectorCopies?: DetectorCopy[];
+  readonly trial?: Trial;
   /** They decide which detectors it has, so they are needed before the ledger, which has the last word. */
   readonly settings?: readonly UserSetting[];
   /** Of a device that has no detectors yet, in place of all that they would have learned. */
@@ -100,6 +102,7 @@ export function saveDevice(device: Device, wallOffsetMs: number): SavedDevice {
     ...(device.vitals.label !== undefined && { label: device.vitals.label }),
     ...(device.vitals.family !== undefined && { family: device.vitals.family }),
     detectorCopies: structuredClone(tracker.dismissals.copies),
+    ...(device.trial && { trial: structuredClone(device.trial) }),
     settings: structuredClone(device.context.policies.user.of(name)),
   };
 }
@@ -156,6 +159,7 @@ export function restoreDevice(device: Device, saved: SavedDevice, nowMs: number,
   Object.assign(device, { format: saved.format ?? undefined, link: saved.link ?? undefined });
   Object.assign(device.vitals, { label: saved.label, family: saved.family });
   device.tracker.dismissals.copies = structuredClone(saved.detectorCopies ?? []);
+  device.trial = structuredClone(saved.trial);
   restore(device.clock, saved.clock);
   restore(device.vitals.rhythm, saved.rhythm);
   const warnings: string[] = [];

@@ -4,6 +4,7 @@ import { matchesPattern } from '../core/pattern.js';
 import type { UserSetting } from '../engine/user-settings.js';
 import type { DeviceSummary, DeviceView } from '../engine/views.js';
 import type { Health } from './health.js';
+import { siteOf } from './history-desk.js';
 import type { Service } from './service.js';
 
 /** More would hold up the readings while the answer is put together. */
@@ -14,6 +15,8 @@ const requestSchema = z.discriminatedUnion('request', [
   z.object({ request: z.literal('command'), command: z.unknown() }),
   z.object({ request: z.literal('describe'), device: z.string(), detector: z.string(), signal: z.string().optional() }),
   z.object({ request: z.literal('lessons'), id: z.string().optional(), device: z.string().optional() }),
+  z.object({ request: z.literal('site') }),
+  z.object({ request: z.literal('take-up-learned') }),
   z.object({ request: z.literal('extension'), name: z.string() }),
 ]);
 
@@ -76,6 +79,8 @@ export async function answerRequest(service: Service, given: unknown): Promise<u
   if (data.request === 'status') return statusOf(service, data.devices ?? '*');
   if (data.request === 'command') return service.commands.submit(data.command, 'the command line');
   if (data.request === 'lessons') return lessonsOf(service, data.id, data.device);
+  if (data.request === 'site') return siteOf(service.engine, service.config, service.feeds.entities());
+  if (data.request === 'take-up-learned') return service.history.takeUp();
   if (data.request === 'extension') return service.extensions.describe(data.name) ?? null;
   return service.engine.describe(data.device, data.detector, data.signal) ?? null;
 }

@@ -23,6 +23,7 @@ import { type OwnModels, openOwnModels } from './extensions/training.js';
 import { Feeds } from './feeds.js';
 import { FlappingAlarm } from './flapping.js';
 import { type Health, processHealth } from './health.js';
+import { HistoryDesk } from './history-desk.js';
 import { LinkStates } from './link-states.js';
 import type { ServiceLog } from './log.js';
 import { ModeTopics } from './modes.js';
@@ -52,6 +53,7 @@ export class Service {
   readonly engine: Engine;
   readonly feeds: Feeds;
   readonly commands: CommandDesk;
+  readonly history: HistoryDesk;
   private readonly links: LinkStates;
   private readonly brokers: Brokers;
   private readonly outputs: Parts<NamedOutput>;
@@ -102,6 +104,7 @@ export class Service {
     log.info(
       `driftgate ${VERSION} is gateway ${config.gateway}, with ${counted(core.engine.deviceNames().length, 'device')} known in ${folder}`,
     );
+    await service.history.takeUp();
     await service.wire();
     await service.control.tick(clock.now().steadyMs);
     return service;
@@ -127,6 +130,7 @@ export class Service {
       warn: (message, kind) => log.warnSometimes(`broker ${kind}`, message),
     });
     this.control = new ControlSocket(core.folder.disk, (request) => answerRequest(this, request), log);
+    this.history = new HistoryDesk(core, core.folder.disk.location, now, log);
     this.feeds = new Feeds({
       brokers: this.brokers,
       links: this.links,
