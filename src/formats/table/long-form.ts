@@ -7,6 +7,7 @@ import { parseScalar } from '../scalars.js';
 import type { Roles } from './roles.js';
 import type { ReadContext } from './rows.js';
 import type { SignalCellReader, SignalCells } from './signal-cells.js';
+import { wordsOf } from './vocabulary.js';
 
 /** Home Assistant entities whose state is a mode, and what they measure instead. Their other attributes are settings. */
 const MEASURED_BY_DOMAIN = new Map([
@@ -18,13 +19,16 @@ const SETTING_ENTITY = /^(?:number|input_number|automation|script|update)\./;
 
 /** Fills readings from rows that each name their signal. */
 export class LongFormReader {
+  readonly #names: readonly string[];
   readonly #signals = new BoundedMap<SignalCells>(4 * LIMITS.fieldsPerMessage);
 
   constructor(
-    private readonly names: readonly string[],
+    names: readonly string[],
     private readonly cells: SignalCellReader,
     private readonly context: ReadContext,
-  ) {}
+  ) {
+    this.#names = names.map(wordsOf);
+  }
 
   fill(reading: Reading, cells: readonly string[], roles: Roles, lineNumber: number): void {
     const { signal, value, unit } = roles.long as NonNullable<Roles['long']>;
@@ -32,7 +36,7 @@ export class LongFormReader {
     const name = cells[signal];
     const isEntity = roles.source === 'home-assistant';
     const attributes = isEntity ? MEASURED_BY_DOMAIN.get(name.split('.')[0]) : undefined;
-    const measured = attributes?.filter((attribute) => this.names.includes(attribute)) ?? [];
+    const measured = attributes?.filter((attribute) => this.#names.includes(attribute)) ?? [];
     if (measured.length === 0) {
       if (!selection.keeps(name)) return;
       const hint = isEntity && SETTING_ENTITY.test(name) ? { quantity: 'setting' } : undefined;
@@ -42,7 +46,7 @@ export class LongFormReader {
       const fullName = `${name}.${attribute}`;
       if (fullName.length > LIMITS.nameLength || !selection.keepsAttribute(name, attribute)) continue;
       // An entity that is unavailable has no attributes.
-      const cell = cells[this.names.indexOf(attribute)] || (parseScalar(cells[value]) === null ? cells[value] : '');
+      const cell = cells[this.#names.indexOf(attribute)] || (parseScalar(cells[value]) === null ? cells[value] : '');
       this.#take(reading, roles.device.length > 0 ? attribute : fullName, cell, lineNumber);
     }
   }

@@ -6,7 +6,7 @@ import { looksLikeNumber, looksLikeValue } from './numbers.js';
 import type { FileOptions } from './options.js';
 import { type HeadRow, mostly } from './shape.js';
 import { epochUnitOf, type TimeStyle } from './times.js';
-import { deviceRank, isIdName, isTimeName, signalRank, unitRank, valueRank } from './vocabulary.js';
+import { deviceRank, isIdName, isTimeName, signalRank, unitRank, valueRank, wordsOf } from './vocabulary.js';
 
 /** Indexes of columns. */
 export interface Roles {
@@ -180,7 +180,7 @@ function homeAssistantRoles(
   chosen: readonly number[] | undefined,
 ): Roles | undefined {
   const [signal, value, unit] = [/^entity_id$/i, /^state$/i, /^unit(?:_of_measurement)?$/i].map((pattern) =>
-    head.names.findIndex((name) => pattern.test(name)),
+    head.names.findIndex((name) => pattern.test(wordsOf(name))),
   );
   if (signal < 0 || value < 0 || chosen?.includes(signal)) return undefined;
   if (!/^entity_id$/i.test(options.signalColumn ?? 'entity_id')) return undefined;

@@ -145,9 +145,9 @@ export class SenderSurvey {
     }
     const columns = chosen.map((at) => this.#candidates[at].column);
     // A radio sensor's id is unique only within its model.
-    const model = this.#candidates.find(({ column }) => this.head.names[column] === 'model')?.column;
-    if (columns.length > 0 && model !== undefined && !columns.includes(model)) columns.push(model);
-    return { columns: columns.sort((a, b) => a - b), suspect };
+    const model = this.#candidates.find(({ column }) => /^model$/i.test(this.head.names[column]))?.column;
+    const others = columns.filter((column) => column !== model).sort((a, b) => a - b);
+    return { columns: columns.length > 0 && model !== undefined ? [model, ...others] : others, suspect };
   }
 
   #isSampled(index: number): boolean {

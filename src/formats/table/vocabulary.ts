@@ -1,7 +1,7 @@
 /** What column names usually mean. Each test takes a name as written. */
 
 /** Lower case, without a bracketed unit, with words joined by `_`. */
-function wordsOf(name: string): string {
+export function wordsOf(name: string): string {
   return name
     .slice(0, 80)
     .replace(/[([].*/, '')
