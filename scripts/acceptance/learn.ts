@@ -1,5 +1,5 @@
 // Checks `driftgate learn` on the ordinary sources of a corpus, and times it on a year of ten signals.
-// Usage: npm run build -- --cli-only && npx tsx scripts/acceptance/learn.ts CORPUS_FOLDER [--no-timing]
+// Usage: npm run build -- --cli-only && npx tsx scripts/acceptance/learn.ts CORPUS_FOLDER [halves] [rates] [speed]
 // Each log's first half is learned into an empty state folder by the built command. A service's core then starts on that
 // folder and is sent the second half. Its alerts are compared with those that one unbroken run raises in that half:
 // by time, severity, kind and first signal. A silence goes by its onset, since it is raised by a timer.
@@ -8,7 +8,6 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSy
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Random } from '../../src/algorithms/common/random.js';
-import type { AlertEvent } from '../../src/core/alert.js';
 import type { Reading } from '../../src/core/reading.js';
 import { openReadings } from '../../src/inputs/file/reading-file.js';
 import { withCore } from '../../test/cli/learn-rig.js';
@@ -16,7 +15,9 @@ import { report } from './report.js';
 
 const CLI = join(process.cwd(), 'dist/cli.cjs');
 const DEVICE = 'site/sensor';
-const [corpus, timing] = process.argv.slice(2);
+const RATE_RATIO = 5;
+const FEWEST_ROWS = 100;
+const [corpus, ...chosen] = process.argv.slice(2);
 if (!corpus) throw new Error('name the folder of the corpus');
 const scratch = mkdtempSync(join(tmpdir(), 'driftgate-learn-'));
 
@@ -44,56 +45,99 @@ function csvOf(readings: readonly Reading[]): string[] {
   return [['time', ...names], ...rows].map((row) => row.join());
 }
 
-async function alertsOf(state: string, readings: readonly Reading[], startMs: number): Promise<AlertEvent[]> {
-  const sendAll = ({ send }: { send(reading: Reading): void }): void => readings.forEach(send);
-  return (await withCore(state, startMs, sendAll)).alerts;
-}
-
-async function compare(path: string): Promise<{ unbroken: string[]; learned: string[] }> {
-  const readings: Reading[] = [];
-  await (await openReadings(path)).read({
-    reading: ({ timeMs, values }) => readings.push({ device: DEVICE, timeMs, values }),
-  });
-  const half = readings.length >> 1;
-  const cutMs = readings[half - 1].timeMs;
-  const [whole, taught] = ['whole-', 'taught-'].map((name) => mkdtempSync(join(scratch, name)));
-  learn(csvOf(readings.slice(0, half)), taught);
-  const keysOf = (alerts: AlertEvent[]): string[] =>
-    alerts
-      .filter(({ time }) => Date.parse(time) > cutMs)
-      .map(({ time, onset, kind, severity, signals }) =>
-        [kind === 'silent' ? onset : time, severity, kind, signals[0]].join(' '),
-      );
-  return {
-    unbroken: keysOf(await alertsOf(whole, readings, readings[0].timeMs)),
-    learned: keysOf(await alertsOf(taught, readings.slice(half), cutMs)),
-  };
-}
-
-async function compareAll(): Promise<void> {
-  const totals = { logs: 0, sameLogs: 0, alerts: 0, missed: 0, extra: 0 };
+async function* ordinaryLogs(): AsyncGenerator<{ name: string; first: Reading[]; second: Reading[] }> {
   for (const source of readdirSync(corpus).filter((name) => existsSync(join(corpus, name, 'labels.json')))) {
     const labels: Record<string, { events: unknown }> = JSON.parse(
       readFileSync(join(corpus, source, 'labels.json'), 'utf8'),
     );
     for (const name of Object.keys(labels).filter((each) => labels[each].events === null)) {
-      const { unbroken, learned } = await compare(join(corpus, source, `${name}.gz`));
-      const missed = unbroken.filter((key) => !learned.includes(key));
-      const extra = learned.filter((key) => !unbroken.includes(key));
-      for (const key of missed) console.log(`${source}/${name}: only unbroken: ${key}`);
-      for (const key of extra) console.log(`${source}/${name}: only after learn: ${key}`);
-      totals.logs++;
-      totals.sameLogs += Number(missed.length + extra.length === 0);
-      totals.alerts += unbroken.length;
-      totals.missed += missed.length;
-      totals.extra += extra.length;
+      const readings: Reading[] = [];
+      const file = await openReadings(join(corpus, source, `${name}.gz`));
+      await file.read({ reading: ({ timeMs, values }) => readings.push({ device: DEVICE, timeMs, values }) });
+      yield {
+        name: `${source}/${name}`,
+        first: readings.slice(0, readings.length >> 1),
+        second: readings.slice(readings.length >> 1),
+      };
     }
+  }
+}
+
+/** The alerts after `fromMs` of a service that starts then with this history, or with none at its first reading. */
+async function alertsOf(history: readonly Reading[], live: readonly Reading[], fromMs: number): Promise<string[]> {
+  const state = mkdtempSync(join(scratch, 'state-'));
+  if (history.length > 0) learn(csvOf(history), state);
+  const sendAll = ({ send }: { send(reading: Reading): void }): void => live.forEach(send);
+  const { alerts } = await withCore(state, Math.min(fromMs, live[0].timeMs), sendAll);
+  return alerts
+    .filter(({ time }) => Date.parse(time) > fromMs)
+    .map(({ time, onset, kind, severity, signals }) =>
+      [kind === 'silent' ? onset : time, severity, kind, signals[0]].join(' '),
+    );
+}
+
+async function compareHalves(): Promise<void> {
+  const totals = { logs: 0, sameLogs: 0, alerts: 0, missed: 0, extra: 0 };
+  for await (const { name, first, second } of ordinaryLogs()) {
+    const cutMs = first[first.length - 1].timeMs;
+    const [unbroken, learned] = [
+      await alertsOf([], [...first, ...second], cutMs),
+      await alertsOf(first, second, cutMs),
+    ];
+    const missed = unbroken.filter((key) => !learned.includes(key));
+    const extra = learned.filter((key) => !unbroken.includes(key));
+    for (const key of missed) console.log(`${name}: only unbroken: ${key}`);
+    for (const key of extra) console.log(`${name}: only after learn: ${key}`);
+    totals.logs++;
+    totals.sameLogs += Number(missed.length + extra.length === 0);
+    totals.alerts += unbroken.length;
+    totals.missed += missed.length;
+    totals.extra += extra.length;
   }
   const { logs, sameLogs, alerts, missed, extra } = totals;
   report(
     logs > 0 && sameLogs === logs,
     `${sameLogs} of ${logs} logs give the same alerts; of ${alerts} alerts ${missed} are missed, and ${extra} are extra`,
   );
+}
+
+function meansOf(readings: readonly Reading[], stepMs: number): Reading[] {
+  const steps = new Map<number, Reading[]>();
+  for (const reading of readings) {
+    const timeMs = reading.timeMs - (reading.timeMs % stepMs);
+    steps.set(timeMs, [...(steps.get(timeMs) ?? []), reading]);
+  }
+  return [...steps].map(([timeMs, own]) => {
+    const means = Object.keys(own[0].values).map((name) => {
+      const numbers = own.map(({ values }) => values[name]).filter((value) => typeof value === 'number');
+      return [name, numbers.length > 0 ? numbers.reduce((sum, value) => sum + value) / numbers.length : null];
+    });
+    return { device: DEVICE, timeMs, values: Object.fromEntries(means) };
+  });
+}
+
+/** A history at another rate must not bring more alerts than none at all. Gaps in the logs are real, so silence does not count. */
+async function compareRates(): Promise<void> {
+  const thinned = (readings: readonly Reading[]): Reading[] => readings.filter((_, row) => row % RATE_RATIO === 0);
+  const totals = new Map<string, [taught: number, untaught: number]>();
+  for await (const { name, first, second } of ordinaryLogs()) {
+    const cutMs = first[first.length - 1].timeMs;
+    const countOf = async (history: readonly Reading[], live: readonly Reading[]): Promise<number> =>
+      (await alertsOf(history, live, cutMs)).filter((key) => !key.includes(' silent ')).length;
+    const [atFullRate, atLowRate] = [await countOf([], second), await countOf([], thinned(second))];
+    const cases = [
+      ['sparser samples', thinned(first), second, atFullRate],
+      ['half-hourly means', meansOf(first, 1_800_000), second, atFullRate],
+      ['denser samples', first, thinned(second), atLowRate],
+    ] as const;
+    for (const [kind, history, live, untaught] of cases.filter(([, { length }]) => length >= FEWEST_ROWS)) {
+      const [taught, before = [0, 0]] = [await countOf(history, live), totals.get(kind)];
+      if (taught > untaught) console.log(`${name}: ${taught} alerts after ${kind}, and ${untaught} without`);
+      totals.set(kind, [before[0] + taught, before[1] + untaught]);
+    }
+  }
+  for (const [kind, [taught, untaught]] of totals)
+    report(taught <= untaught, `${taught} alerts after a history of ${kind}, and ${untaught} without any history`);
 }
 
 function timeAYear(): void {
@@ -109,8 +153,8 @@ function timeAYear(): void {
 }
 
 try {
-  await compareAll();
-  if (timing !== '--no-timing') timeAYear();
+  for (const [name, check] of Object.entries({ halves: compareHalves, rates: compareRates, speed: timeAYear }))
+    if (chosen.length === 0 || chosen.includes(name)) await check();
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }
