@@ -131,6 +131,7 @@ export class Pipeline {
     }
     const fields = mapSignals(route, envelope, found);
     if (!hasWatched(fields) && !this.#unlearn(envelope, device, fields)) {
+      if (replaces !== undefined) this.#retire(envelope, replaces);
       this.#count('housekeeping', envelope);
       return;
     }
