@@ -81,7 +81,7 @@ export class ModelFolder {
       if (error.code !== 'EEXIST') throw error;
     });
     const unfinished = join(this.#path, UNFINISHED_FILE);
-    await writeFile(unfinished, bytes, { flush: true });
+    await writeFile(unfinished, bytes, { flush: true, mode: 0o600 });
     await rename(unfinished, join(this.#path, name));
     const folder = await open(this.#path, 'r');
     await folder.sync().finally(() => folder.close());

@@ -5,7 +5,7 @@ import type { OwnModel } from '../model/own/own-model.js';
 import type { Recording } from './recording.js';
 
 /** The file, and what ONNX Runtime holds for it. */
-export const MODEL_BYTES = 96 * 1024;
+export const MODEL_BYTES = 192 * 1024;
 
 /** Where a waveform repeats, a library of its episodes finds the smooth changes of shape that one step ahead does not show. */
 const NEIGHBOURS: SignalDetectorDefinition = { ...neighbours, onByDefault: true };

@@ -6,16 +6,15 @@ import type { Sliced } from './sliced.js';
 
 /**
  * For a long cycle, a short one, and a rule from step to step: the readings that are compared, those that are foretold,
- * and the most squared error as a share of the best constant's. A single step is foretold fairly well by mere momentum.
+ * how often, and the most squared error as a share of the best constant's. A single step is foretold fairly well by mere momentum.
  */
 const SCALES = [
-  { compared: 96, foretold: 64, mostErrorShare: 0.6 },
-  { compared: 24, foretold: 24, mostErrorShare: 0.6 },
-  { compared: 3, foretold: 1, mostErrorShare: 0.4 },
+  { compared: 96, foretold: 64, every: 16, mostErrorShare: 0.6 },
+  { compared: 24, foretold: 24, every: 16, mostErrorShare: 0.6 },
+  { compared: 3, foretold: 1, every: 3, mostErrorShare: 0.4 },
 ] as const;
 /** It must pass in each of this many parts, so that two events that happen to be alike are not enough. */
 const PARTS = 3;
-const QUERY_EVERY = 16;
 
 type Scale = (typeof SCALES)[number];
 
@@ -25,13 +24,18 @@ function meanOf(values: Float32Array): number {
 
 /** Where the stretch ends that is most like the one before `end`, of those that do not overlap it. */
 function analogueOf(values: Float32Array, end: number, compared: number, foretold: number): number {
-  let [nearest, least] = [compared, Infinity];
+  let nearest = compared;
+  let least = Infinity;
   for (let other = compared; other + foretold <= values.length; other++) {
     if (Math.abs(other - end) < compared + foretold) continue;
     let squares = 0;
-    for (let age = 1; age <= compared && squares < least; age++)
-      squares += (values[end - age] - values[other - age]) ** 2;
-    if (squares < least) [nearest, least] = [other, squares];
+    for (let age = 1; age <= compared && squares < least; age++) {
+ const difference = values[end - age] - values[other - age];
+ squares += difference * difference;
+}
+    if (squares >= least) continue;
+ nearest = other;
+ least = squares;
   }
   return nearest;
 }
@@ -39,7 +43,7 @@ function analogueOf(values: Float32Array, end: number, compared: number, foretol
 function* isForetold(
   values: Float32Array,
   part: number,
-  { compared, foretold, mostErrorShare }: Scale,
+  { compared, foretold, every, mostErrorShare }: Scale,
 ): Sliced<boolean> {
   const mean = meanOf(values);
   const length = Math.floor((values.length - compared - foretold) / PARTS);
@@ -47,7 +51,7 @@ function* isForetold(
   for (
     let end = compared + part * length;
     end < compared + (part + 1) * length;
-    end += Math.min(foretold, QUERY_EVERY)
+    end += every
   ) {
     const analogue = analogueOf(values, end, compared, foretold);
     const recentMean = meanOf(values.subarray(end - compared, end));

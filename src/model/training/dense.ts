@@ -26,13 +26,31 @@ export class Dense {
     for (let at = 0; at < this.biasesAt; at++) this.weights[at] = random.normal() / Math.sqrt(this.inputs.length);
   }
 
+  /** Four units at a time, whose sums stay in registers. */
   forward(): void {
     const { inputs, weights, outputs, width, biasesAt } = this;
-    for (let unit = 0; unit < width; unit++) outputs[unit] = weights[biasesAt + unit];
-    for (let input = 0; input < inputs.length; input++) {
-      const value = inputs[input];
-      if (value === 0) continue;
-      for (let unit = 0, at = input * width; unit < width; unit++, at++) outputs[unit] += value * weights[at];
+    let unit = 0;
+    for (; unit + 4 <= width; unit += 4) {
+      let a = weights[biasesAt + unit];
+      let b = weights[biasesAt + unit + 1];
+      let c = weights[biasesAt + unit + 2];
+      let d = weights[biasesAt + unit + 3];
+      for (let input = 0, at = unit; at < biasesAt; input++, at += width) {
+        const value = inputs[input];
+        a += value * weights[at];
+        b += value * weights[at + 1];
+        c += value * weights[at + 2];
+        d += value * weights[at + 3];
+      }
+      outputs[unit] = a;
+      outputs[unit + 1] = b;
+      outputs[unit + 2] = c;
+      outputs[unit + 3] = d;
+    }
+    for (; unit < width; unit++) {
+      let sum = weights[biasesAt + unit];
+      for (let input = 0, at = unit; at < biasesAt; input++, at += width) sum += inputs[input] * weights[at];
+      outputs[unit] = sum;
     }
   }
 
@@ -44,19 +62,18 @@ export class Dense {
   /** Adds to the gradients, and to the errors of the rectified layer below, if there is one. */
   backward(below?: Dense): void {
     const { inputs, weights, gradients, errors, width, biasesAt } = this;
-    for (let unit = 0; unit < width; unit++) gradients[biasesAt + unit] += errors[unit];
+    for (let unit = 0; unit < width; unit++) {
+      const error = errors[unit];
+      // About half of a rectified layer's units are off.
+      if (error === 0) continue;
+      gradients[biasesAt + unit] += error;
+      for (let input = 0, at = unit; at < biasesAt; input++, at += width) gradients[at] += inputs[input] * error;
+    }
+    if (!below) return;
     for (let input = 0; input < inputs.length; input++) {
-      const value = inputs[input];
-      if (value === 0) continue;
-      if (!below) {
-        for (let unit = 0, at = input * width; unit < width; unit++, at++) gradients[at] += value * errors[unit];
-        continue;
-      }
+      if (inputs[input] === 0) continue;
       let error = 0;
-      for (let unit = 0, at = input * width; unit < width; unit++, at++) {
-        gradients[at] += value * errors[unit];
-        error += weights[at] * errors[unit];
-      }
+      for (let unit = 0, at = input * width; unit < width; unit++, at++) error += weights[at] * errors[unit];
       below.errors[input] += error;
     }
   }

@@ -13,6 +13,7 @@ import type { Extension, ExtensionContext, ExtensionModule } from './extension.j
 const FILE_VERSION = 1;
 /** The longest that a reading waits for the trainer, give or take one step of its work. */
 const SLICE_MS = 2;
+const LONGEST_SLICE_MS = 100;
 const DEVICES_A_TICK = 100;
 /** A slow signal takes months to record, which a power cut must not undo. */
 const SAVE_EVERY_MS = 12 * 3_600_000;
@@ -54,6 +55,9 @@ export const training: ExtensionModule<TrainingOptions> = {
     let running: { job: Job; done: Promise<void> } | undefined;
     let isClosed = false;
 
+    // A slice that seems very long was a stall of the whole machine.
+    const restAfter = (workedMs: number): Promise<void> =>
+      sleep(Math.min(Math.max(workedMs, SLICE_MS), LONGEST_SLICE_MS) * (100 / cpuPercent - 1), undefined, { ref: false });
     const work = async (job: Job): Promise<OwnModel | undefined> => {
       while (!isClosed) {
         const startMs = performance.now();
@@ -62,13 +66,13 @@ export const training: ExtensionModule<TrainingOptions> = {
           const step = job.work.next();
           if (step.done) return step.value;
         }
-        await sleep(Math.max(SLICE_MS, performance.now() - startMs) * (100 / cpuPercent - 1));
+        await restAfter(performance.now() - startMs);
       }
       return undefined;
     };
     const run = async (job: Job): Promise<void> => {
       // Not within the tick, and never two jobs' slices back to back.
-      await sleep(SLICE_MS * (100 / cpuPercent - 1));
+      await restAfter(SLICE_MS);
       const model = await work(job);
       if (model) await probeAhead(model.file).catch((error) => trainer.giveUp(error));
       if (!isClosed) job.finish(model);
