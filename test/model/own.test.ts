@@ -114,7 +114,9 @@ describe('the test for a waveform', () => {
 });
 
 describe('a stored model of version 1', () => {
-  const file = readFileSync(new URL('../training/fixtures/v1/models/plant-press-force-d3be346ee19d.onnx', import.meta.url));
+  const file = readFileSync(
+    new URL('../training/fixtures/v1/models/plant-press-force-d3be346ee19d.onnx', import.meta.url),
+  );
 
   it('says whose it is', () => {
     expect(new OwnModel(file)).toMatchObject({ device: 'plant/press', signal: 'force' });

@@ -12,7 +12,10 @@ function gateway(settings = {}, options = {}, Kind = TrainingEngine) {
   const onWarning = (message) => {
     throw new Error(message);
   };
-  const engine = new Kind({ timeZone: 'UTC', ...settings }, { onEvent: (event) => events.push(event), onWarning, ...options });
+  const engine = new Kind(
+    { timeZone: 'UTC', ...settings },
+    { onEvent: (event) => events.push(event), onWarning, ...options },
+  );
   let row = 0;
   const now = () => ({ timeMs: START_MS + 1000 * row, steadyMs: 1000 * row });
   return {
@@ -94,7 +97,12 @@ it('trains again when the signal has moved on, and is quiet until then', () => {
   });
   site.play({ force: changed.slice(800) });
   expect(site.model().trainedOnReadings).toBe(2048);
-  expect(site.alerts().filter(({ detectors }) => detectors.includes('surprisal')).slice(1)).toEqual([]);
+  expect(
+    site
+      .alerts()
+      .filter(({ detectors }) => detectors.includes('surprisal'))
+      .slice(1),
+  ).toEqual([]);
 });
 
 it('keeps no model that the linear forecast is as good as', () => {

@@ -30,12 +30,12 @@ function analogueOf(values: Float32Array, end: number, compared: number, foretol
     if (Math.abs(other - end) < compared + foretold) continue;
     let squares = 0;
     for (let age = 1; age <= compared && squares < least; age++) {
- const difference = values[end - age] - values[other - age];
- squares += difference * difference;
-}
+      const difference = values[end - age] - values[other - age];
+      squares += difference * difference;
+    }
     if (squares >= least) continue;
- nearest = other;
- least = squares;
+    nearest = other;
+    least = squares;
   }
   return nearest;
 }
@@ -48,11 +48,7 @@ function* isForetold(
   const mean = meanOf(values);
   const length = Math.floor((values.length - compared - foretold) / PARTS);
   let [byAnalogue, byLast, byRecentMean, byMean] = [0, 0, 0, 0];
-  for (
-    let end = compared + part * length;
-    end < compared + (part + 1) * length;
-    end += every
-  ) {
+  for (let end = compared + part * length; end < compared + (part + 1) * length; end += every) {
     const analogue = analogueOf(values, end, compared, foretold);
     const recentMean = meanOf(values.subarray(end - compared, end));
     for (let ahead = 0; ahead < foretold; ahead++) {

@@ -8,7 +8,7 @@ import { ModelFolder } from '../../training/model-folder.js';
 import type { TrainingOptions } from '../../training/options.js';
 import type { TrainingStatus } from '../../training/status.js';
 import { type Job, type SavedRecordings, Trainer } from '../../training/trainer.js';
-import type { Extension, ExtensionContext, ExtensionModule } from './extension.js';
+import type { Extension, ExtensionModule } from './extension.js';
 
 const FILE_VERSION = 1;
 /** The longest that a reading waits for the trainer, give or take one step of its work. */
@@ -40,14 +40,8 @@ export async function openOwnModels(stateFolder: string, log: Log): Promise<OwnM
 
 /** Trains models on the running service's signals, one at a time, in slices between its readings. */
 export const training: ExtensionModule<TrainingOptions> = {
-  async start({ models, cpuPercent }, context: ExtensionContext & { ownModels: OwnModels }): Promise<Extension> {
-    const {
-      engine,
-      file,
-      log,
-      now,
-      ownModels: { trainer, folder },
-    } = context;
+  async start({ models, cpuPercent }, { engine, file, log, now, ownModels }): Promise<Extension> {
+    const { trainer, folder } = ownModels;
     const saved = (await file.load<{ recordings: SavedRecordings }>(FILE_VERSION))?.recordings ?? [];
     trainer.start(engine, models, saved);
     let hasSaved = saved.length > 0;
@@ -57,7 +51,9 @@ export const training: ExtensionModule<TrainingOptions> = {
 
     // A slice that seems very long was a stall of the whole machine.
     const restAfter = (workedMs: number): Promise<void> =>
-      sleep(Math.min(Math.max(workedMs, SLICE_MS), LONGEST_SLICE_MS) * (100 / cpuPercent - 1), undefined, { ref: false });
+      sleep(Math.min(Math.max(workedMs, SLICE_MS), LONGEST_SLICE_MS) * (100 / cpuPercent - 1), undefined, {
+        ref: false,
+      });
     const work = async (job: Job): Promise<OwnModel | undefined> => {
       while (!isClosed) {
         const startMs = performance.now();
