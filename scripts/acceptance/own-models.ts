@@ -47,13 +47,18 @@ function play(Kind: typeof Engine, values: readonly number[]): { alerts: AlertEv
 for (const [name, make] of Object.entries(MACHINES)) {
   const [plain, trained] = [Engine, TrainingEngine].map((Kind) => play(Kind, make()).alerts);
   const told = trained.map(({ sample, detectors }) => `${sample} ${detectors.join('+')}`).join(', ');
-  report(trained.length <= plain.length + 1, `${name}: ${trained.length} alerts, ${plain.length} without models (${told})`);
+  report(
+    trained.length <= plain.length + 1,
+    `${name}: ${trained.length} alerts, ${plain.length} without models (${told})`,
+  );
 }
 
 const baseline = cpuMicroseconds(() => JSON.parse('{"temperature":-18.4,"humidity":61,"battery":87}'), 500_000);
 const [hiss, recording] = [Float32Array.from(noise(1024)), Float32Array.from(press(8192))];
 console.log(`JSON.parse: ${baseline.toFixed(2)} µs`);
-console.log(`the test for a waveform: ${(cpuMicroseconds(() => completed(hasWaveform(hiss)), 20) / 1e3).toFixed(1)} ms`);
+console.log(
+  `the test for a waveform: ${(cpuMicroseconds(() => completed(hasWaveform(hiss)), 20) / 1e3).toFixed(1)} ms`,
+);
 console.log(`training: ${(cpuMicroseconds(() => completed(fitOwnModel(recording, 0)), 3) / 1e3).toFixed(0)} ms`);
 for (const [name, values] of Object.entries({ noise: noise(60_000), 'a press': press(60_000) })) {
   const costs = [Engine, TrainingEngine].map((Kind) => {

@@ -8,18 +8,22 @@ export type TrainingStatus = {
   readonly recording: number;
   /** The signal that is being worked on. */
   readonly training: string | null;
+  /** No recording is begun, since the devices need the memory budget. */
+  readonly isShortOfMemory: boolean;
   /** Why no model can run here. */
   readonly problem: string | null;
 };
 
 /** For `status`. */
-export function trainingText({ models, mostModels, recording, training, problem }: TrainingStatus): string {
+export function trainingText(status: TrainingStatus): string {
+  const { models, mostModels, recording, training, isShortOfMemory, problem } = status;
   if (problem) return `NONE CAN RUN: ${problem}`;
   if (mostModels === 0) return 'none, since training.models is 0';
   const parts = [
-    models > 0 ? `${counted(models, 'signal')} with a model of its own` : 'no signal has a waveform worth one yet',
+    models > 0 ? `${counted(models, 'signal')} with a model of its own` : 'none trained so far',
     models >= mostModels && 'that is all that training.models allows',
-    recording > 0 && `recording ${counted(recording, 'signal')}`,
+    isShortOfMemory && 'the memory budget has no room to train more',
+    recording > 0 && `gathering readings from ${counted(recording, 'signal')}`,
     training && `training on ${training}`,
   ];
   return parts.filter(Boolean).join('; ');

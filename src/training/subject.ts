@@ -18,7 +18,8 @@ export function keyOf(device: string, signal: string): string {
 export class Subject {
   model: OwnModel | undefined;
   recording: Recording | undefined;
-  /** As last seen. A count that falls tells of `relearn`. */
+  /** These are as last seen. The device's count falls at `relearn`. */
+  deviceReadings = 0;
   readings = 0;
   intervalMs = 0;
   /** Its model was made from fewer readings than it could have, and a restart has lost the rest. */

@@ -9,6 +9,7 @@ import { OwnModel, ownModelFile } from '../model/own/own-model.js';
 import type { Sliced } from '../model/own/sliced.js';
 import { hasWaveform } from '../model/own/waveform.js';
 import { MOST_READINGS, RECORDING_BYTES, Recording, type SavedRecording, STAGE_READINGS } from './recording.js';
+import { Retries } from './retries.js';
 import type { TrainingStatus } from './status.js';
 import { keyOf, MODEL_BYTES, Subject } from './subject.js';
 
@@ -27,6 +28,11 @@ export interface Job {
   finish(model: OwnModel | undefined): void;
 }
 
+interface Place {
+  readonly device: string;
+  readonly signal: string;
+}
+
 export type SavedRecordings = [device: string, signal: string, recording: SavedRecording][];
 
 const MOST_RECORDINGS = 16;
@@ -34,12 +40,8 @@ const MOST_RECORDINGS = 16;
 const FIRST_READING = 32;
 /** A smaller lead over the linear forecast is within the chance of a few hundred readings. */
 const LEAST_GAIN_BITS = 0.05;
-/** A signal takes the place of one that reports this many times more slowly, which might hold it for months. */
+/** Signals that report this many times more slowly than one that waits may keep only half of the places. */
 const FASTER_RATIO = 4;
-/** A signal that got no model is tried again when it has this many times the readings, or this many more. */
-const RETRY_RATIO = 3;
-const LONGEST_WAIT_READINGS = 250_000;
-const MOST_WAITING = 10_000;
 /** Devices come first: recordings give way when less than this share of the memory budget is free. */
 const SPARE_BUDGET_SHARE = 0.1;
 /** An incident that is accepted after this many readings was a change, and what came before it is out of date. */
@@ -56,9 +58,9 @@ export class Trainer {
   #mostModels = 0;
   /** Why no model can run here. */
   #problem: string | undefined;
+  #isShortOfMemory = false;
   readonly #subjects = new Map<string, Subject>();
-  /** By key: the count of readings from which a signal may be recorded again, and the count when that was decided. */
-  readonly #waiting = new Map<string, readonly [from: number, decidedAt: number]>();
+  readonly #retries = new Retries();
   #unreviewed: string[] = [];
   #freeMemory = (): void => {};
 
@@ -74,10 +76,16 @@ export class Trainer {
 
   get status(): Omit<TrainingStatus, 'training'> {
     const [models, recording] = [this.#modelled.length, this.#recorded.length];
-    return { models, mostModels: this.#mostModels, recording, problem: this.#problem ?? null };
+    return {
+      models,
+      mostModels: this.#mostModels,
+      recording,
+      isShortOfMemory: this.#isShortOfMemory,
+      problem: this.#problem ?? null,
+    };
   }
 
-  get modelled(): { device: string; signal: string }[] {
+  get modelled(): Place[] {
     return this.#modelled.map(({ device, signal }) => ({ device, signal }));
   }
 
@@ -97,10 +105,12 @@ export class Trainer {
       const isCandidate = engine.modelCandidates(device).some((candidate) => candidate.signal === signal);
       if (isCandidate && !this.#subjects.get(keyOf(device, signal))?.recording) this.#record(device, signal, saved);
     }
+    this.#followRelearning();
     this.#countMemory();
   }
 
   saveRecordings(): SavedRecordings {
+    this.#followRelearning();
     return this.#recorded.map(({ device, signal, recording }) => [device, signal, (recording as Recording).save()]);
   }
 
@@ -124,12 +134,16 @@ export class Trainer {
 
   /** Looks at the signals of this many devices, in turn. */
   review(devices: number): void {
+    this.#followRelearning();
     if (this.#problem || this.#mostModels === 0) {
       for (const subject of this.#recorded) this.#stop(subject);
       return;
     }
     if (this.#unreviewed.length === 0) this.#unreviewed = this.#engine.deviceNames().reverse();
     const isShort = !this.#hasRoomFor(RECORDING_BYTES + MODEL_BYTES);
+    this.#isShortOfMemory = isShort;
+    const recorded = this.#recorded;
+    const stalled = recorded.length < MOST_RECORDINGS ? [] : recorded.filter((subject) => this.#isStalled(subject));
     for (const device of this.#unreviewed.splice(-devices).reverse()) {
       const candidates = this.#engine.modelCandidates(device);
       for (const subject of this.#recorded) {
@@ -137,7 +151,7 @@ export class Trainer {
           this.#stop(subject);
       }
       for (const candidate of candidates) {
-        if (this.#needsRecording(device, candidate) && !isShort) this.#tryToRecord(device, candidate);
+        if (this.#needsRecording(device, candidate) && !isShort) this.#tryToRecord(device, candidate, stalled);
       }
     }
     const latest = isShort && !this.#hasRoomFor(0) && this.#recorded.at(-1);
@@ -161,6 +175,7 @@ export class Trainer {
       return isGood ? new OwnModel(ownModelFile(fit, device, signal, timeMs)) : undefined;
     }
     const finish = (model: OwnModel | undefined): void => {
+      this.#followRelearning();
       if (subject.recording !== recording || recording.restarts !== restarts) return;
       const isNeeded = readings.length >= (subject.model?.performance.readings ?? 0) || this.#hasMovedOn(subject);
       if (model && isNeeded && !this.#keep(subject, model)) return;
@@ -202,34 +217,42 @@ export class Trainer {
     }
   }
 
-  /** Also notes the signal's progress, and takes its model away if it is learning afresh. */
+  /** What was recorded and trained before `relearn` goes too. */
+  #followRelearning(): void {
+    for (const subject of this.#all) {
+      const readings = this.#engine.progress(subject.device)?.readings ?? 0;
+      if (readings < subject.deviceReadings) this.#drop(subject);
+      subject.deviceReadings = readings;
+    }
+  }
+
+  /** Also notes the signal's progress. */
   #needsRecording(device: string, { signal, readings, intervalMs }: ModelCandidate): boolean {
     const key = keyOf(device, signal);
     const subject = this.#subjects.get(key);
-    if (!subject) {
-      const [from, decidedAt] = this.#waiting.get(key) ?? [0, 0];
-      return readings >= (readings < decidedAt ? FIRST_READING : Math.max(FIRST_READING, from));
-    }
-    if (readings < subject.readings) {
-      this.#drop(subject);
-      return false;
-    }
+    if (!subject) return this.#retries.isDue(key, readings) && readings >= FIRST_READING;
+    // It has turned out to be another kind of signal, and is now watched in another unit.
+    if (readings < subject.readings) subject.recording?.restart();
     [subject.readings, subject.intervalMs] = [readings, intervalMs];
     return !subject.recording && (subject.isUnfinished || this.#hasMovedOn(subject));
   }
 
-  #tryToRecord(device: string, { signal, readings, intervalMs }: ModelCandidate): void {
+  #tryToRecord(device: string, { signal, readings, intervalMs }: ModelCandidate, stalled: Subject[]): void {
     const recorded = this.#recorded;
-    const slowest =
-      recorded.length < MOST_RECORDINGS
-        ? undefined
-        : recorded.reduce((one, other) => (other.intervalMs > one.intervalMs ? other : one));
-    if (slowest && !(slowest.intervalMs > FASTER_RATIO * intervalMs)) return;
+    const slower = recorded.filter((subject) => subject.intervalMs > FASTER_RATIO * intervalMs);
+    const isFull = recorded.length >= MOST_RECORDINGS;
+    const leaving = isFull && (stalled.at(-1) ?? (slower.length > MOST_RECORDINGS / 2 && slower.at(-1)));
+    if (isFull && !leaving) return;
     if (!this.#subjects.has(keyOf(device, signal)) && !this.#hasPlaceForModel()) return;
-    if (!this.#hasRoomFor(RECORDING_BYTES + MODEL_BYTES)) return;
-    if (slowest) this.#stop(slowest);
-    this.#waiting.delete(keyOf(device, signal));
+    if (this.#isStalled({ device, signal }) || !this.#hasRoomFor(RECORDING_BYTES + MODEL_BYTES)) return;
+    if (leaving) this.#stop(stalled.pop() ?? leaving);
     Object.assign(this.#record(device, signal), { readings, intervalMs });
+  }
+
+  /** No healthy readings are coming, and it may stay so for good. */
+  #isStalled(place: Place): boolean {
+    const state = this.#engine.summarise(place.device)?.state;
+    return state === 'silent' || state === 'muted' || (state === 'alerting' && this.#isAlerting(place));
   }
 
   #hasMovedOn({ device, signal }: Subject): boolean {
@@ -237,7 +260,7 @@ export class Trainer {
     return detector instanceof OwnSurprisalDetector && detector.hasMovedOn;
   }
 
-  #isAlerting({ device, signal }: Subject): boolean {
+  #isAlerting({ device, signal }: Place): boolean {
     if (!this.#engine.summarise(device)?.openIncidents) return false;
     const incidents = this.#engine.inspect(device)?.incidents ?? [];
     return incidents.some(({ signals, severity }) => severity !== 'info' && signals.includes(signal));
@@ -299,11 +322,7 @@ export class Trainer {
     }
     const { device, signal, readings } = subject;
     this.#drop(subject);
-    if (this.#waiting.size >= MOST_WAITING) this.#waiting.delete(this.#waiting.keys().next().value as string);
-    this.#waiting.set(keyOf(device, signal), [
-      Math.min(RETRY_RATIO * readings, readings + LONGEST_WAIT_READINGS),
-      readings,
-    ]);
+    this.#retries.note(keyOf(device, signal), readings);
   }
 
   #stop(subject: Subject): void {
@@ -322,7 +341,8 @@ export class Trainer {
   #refit({ device, signal, model, recording }: Subject): void {
     if (!model && !recording) this.#subjects.delete(keyOf(device, signal));
     this.#countMemory();
-    this.#engine.refit(device);
+    // A device is forgotten in the middle of the engine's work, which is no time to call it.
+    if (this.#engine.progress(device)) this.#engine.refit(device);
   }
 
   #countMemory(): void {

@@ -128,6 +128,23 @@ it('keeps to the cap on models, and to the rules', () => {
   expect(engine.ownModels()).toEqual([{ device: 'press', signal: 'b' }]);
 });
 
+it('lets neither a dead device nor slow ones keep all the places for recording', () => {
+  const wide = (at) => Object.fromEntries(noise(16, at).map((value, column) => [`s${column}`, value]));
+  for (const isDead of [true, false]) {
+    const engine = new TrainingEngine({ timeZone: 'UTC' }, { onEvent() {} });
+    const intervalMs = isDead ? 1000 : 10_000;
+    for (let at = -100; at < 0; at++)
+      engine.ingest({ device: 'wide', timeMs: START_MS + at * intervalMs, values: wide(at) });
+    expect(engine.counters.usedBytes - engine.summarise('wide').bytes).toBe(16 * 8 * 1024);
+    for (const [at, force] of press(2800).entries()) {
+      const timeMs = START_MS + 1000 * at;
+      engine.ingest({ device: 'press', timeMs, values: { force } });
+      if (!isDead && at % 10 === 0) engine.ingest({ device: 'wide', timeMs, values: wide(at) });
+    }
+    expect(engine.ownModels()).toEqual([{ device: 'press', signal: 'force' }]);
+  }
+});
+
 it('takes no memory that devices may need', () => {
   const { engine } = gateway({ memory: '128KB' }).play({ force: press(500) });
   expect(engine.counters.usedBytes).toBe(engine.summarise('press').bytes);
