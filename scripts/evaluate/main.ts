@@ -11,6 +11,8 @@ import { FAULT_FREE, falseAlerts } from './fault-free.js';
 import { nabScore, nabScoreOfScores, type Run, rowFigures, run } from './measures.js';
 
 const FAULT_FREE_DAYS = 30;
+/** Of each ordinary log, after the rows that are not scored. */
+const QUICK_READINGS = 16_000;
 const SEEDS = [1, 2, 3];
 const COLUMNS = ['Alerts a signal-month', 'Planted found', 'Labelled F1', 'NAB alerts', 'SKAB F1', 'TEP detected'];
 
@@ -74,11 +76,28 @@ function printOrdinary(label: string, runs: readonly Run[]): void {
   ]);
 }
 
+/** Quick enough to repeat for every constant: the start of each ordinary log, NAB and SKAB, and no models. */
+function quickCells(): string[] {
+  const settings = { detectors: { surprisal: false } };
+  const ordinary = files('ordinary').map((series) => run(startOf(series), settings));
+  return [
+    ordinaryFigures(ordinary).alerts.toFixed(2),
+    `${plantedFigures(ordinary, SEEDS.slice(0, 1), settings).found.toFixed(0)}%`,
+    nabScore(runsOn('nab', settings)).toFixed(1),
+    skabCell(runsOn('skab', settings)),
+  ];
+}
+
+function startOf(series: Series): Series {
+  const rows = series.firstScored + Math.round(QUICK_READINGS / series.signals.length);
+  return { ...series, rows: series.rows.slice(0, rows), timesMs: series.timesMs.slice(0, rows) };
+}
+
 function printVaried(constant: keyof typeof TUNING): void {
   const shipped = TUNING[constant];
   for (const factor of [0.5, 1.5]) {
     TUNING[constant] = factor * shipped;
-    print([`\`${constant}\` × ${factor}`, ...cellsOf({})]);
+    print([`\`${constant}\` × ${factor}`, ...quickCells()]);
   }
   TUNING[constant] = shipped;
 }
@@ -116,10 +135,12 @@ const TABLES: Record<string, () => void> = {
       ({ name, channels }) => channels.length > 0 && !['limit', 'classes'].includes(name),
     );
     for (const { name, onByDefault } of optional) {
-      const detectors = { [name]: !onByDefault };
+      // Unless it is switched off, `surprisal` runs on the signals that have earned a model.
+      const isOn = onByDefault || name === 'surprisal';
+      const detectors = { [name]: !isOn };
       const { deviceBytes } = new Engine({ detectors }, { onEvent() {} }).cost(3);
       print([
-        `${onByDefault ? 'without' : 'with'} \`${name}\``,
+        `${isOn ? 'without' : 'with'} \`${name}\``,
         ...cellsOf({ detectors }),
         (deviceBytes / 3 / 1024).toFixed(1),
       ]);
@@ -131,7 +152,8 @@ const TABLES: Record<string, () => void> = {
     print([skabCell(alone('skab')), tepCell(alone('tep'))]);
   },
   constants() {
-    printHeader(['Constant', ...COLUMNS]);
+    printHeader(['Constant', 'Alerts a signal-month', 'Planted found', 'NAB alerts', 'SKAB F1']);
+    print(['as shipped', ...quickCells()]);
     for (const constant of Object.keys(TUNING)) printVaried(constant as keyof typeof TUNING);
   },
   'fault-free'() {

@@ -1,11 +1,20 @@
 // Devices that are topics of one thing fall silent together, which is told once.
 import type { Device } from './device.js';
 import type { Stamp } from './incidents/announcer.js';
+import { ON_CHANGE_SILENCE_MS } from './rhythm.js';
 
 /** Tells of a device's silence, unless that of its family has been told. */
 export function reportSilence(device: Device, nowMs: number, at: Stamp): void {
   const { vitals, context } = device;
   const siblings = vitals.family === undefined ? [] : context.familyOf(device);
+  // A topic that is sent on change may rest for a day, as long as its family goes on.
+  const gapMs = nowMs - vitals.heardMs;
+  const mayRest =
+    gapMs < ON_CHANGE_SILENCE_MS && [...device.signals.values()].every(({ state }) => state.isSentOnChange);
+  if (mayRest && siblings.some((sibling) => nowMs - sibling.vitals.heardMs < gapMs / 2)) {
+    vitals.rhythm.tolerate(gapMs);
+    return;
+  }
   // The slower of two may have last been heard a whole interval earlier, but not the faster.
   const quiet = siblings.filter((sibling) => {
     const [earlier, later] = [vitals, sibling.vitals].sort((a, b) => a.heardMs - b.heardMs);

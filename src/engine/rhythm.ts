@@ -2,7 +2,7 @@ const DAY_MS = 86_400_000;
 const HALF_LIFE_MS = 28 * DAY_MS;
 /** Until a device that reports only changes has shown a few nights, a night of silence is no news. */
 const ON_CHANGE_YOUTH_MS = 3 * DAY_MS;
-const ON_CHANGE_SILENCE_MS = 25 * 3_600_000;
+export const ON_CHANGE_SILENCE_MS = 25 * 3_600_000;
 /** Gaps that come at random pass their mean by this many mean deviations hardly ever, even if both are underrated. */
 const IRREGULAR_DEVIATIONS = 20;
 

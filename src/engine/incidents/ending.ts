@@ -9,7 +9,7 @@ function tellsRecovery({ severity, traits }: Symptom): boolean {
   return severity === 'critical' && traits.absolute !== undefined;
 }
 
-/** A model misses for a while after a signal has plainly left its level and come back. */
+/** A model misses for a while after a signal has plainly left its level for long and come back. */
 function isEcho({ signal, traits }: Symptom, all: readonly Symptom[]): boolean {
   const hasLeftLevel = (each: Symptom): boolean =>
     each.signal === signal &&
@@ -23,8 +23,11 @@ function isEcho({ signal, traits }: Symptom, all: readonly Symptom[]): boolean {
 export function noteCalm(incident: Incident): boolean {
   const { symptoms, hasRelearned } = incident;
   const deciding = standsAlone(symptoms[0]) ? symptoms.slice(0, 1) : hasRelearned ? symptoms.filter(tellsRecovery) : [];
+  const isLong = incident.ageReadings > TUNING.pauseReadings;
   const goesOn =
-    deciding.length > 0 ? deciding.some(isActive) : symptoms.some((each) => isActive(each) && !isEcho(each, symptoms));
+    deciding.length > 0
+      ? deciding.some(isActive)
+      : symptoms.some((each) => isActive(each) && !(isLong && isEcho(each, symptoms)));
   incident.quietReadings = goesOn ? 0 : incident.quietReadings + 1;
   return incident.quietReadings > (hasRelearned ? 0 : incident.waitReadings);
 }

@@ -26,9 +26,7 @@ function beginsWith({ strangeReadings, traits }: Symptom, { ageReadings }: Incid
 
 /** A sudden, strong change on a signal that had come to rest, other than its way back, is a fault of its own. */
 function isNews(later: Symptom, { symptoms }: Incident): boolean {
-  const { transient, absolute, isVerdict } = later.traits;
-  const isSudden = transient || (absolute === 'reading' && !isVerdict && later.strangeReadings <= 1);
-  if (!isSudden || later.strength < TUNING.plainStrength) return false;
+  if (!later.traits.transient || later.strength < TUNING.plainStrength) return false;
   return !symptoms.some(
     (each) =>
       each.blamed[0] === later.blamed[0] &&
@@ -42,6 +40,13 @@ function isNews(later: Symptom, { symptoms }: Incident): boolean {
 function dwarfs({ traits, strength }: Symptom, { symptoms, ageReadings }: Incident): boolean {
   const isSettled = traits.absolute === 'reading' && ageReadings >= TUNING.lastingReadings;
   return isSettled && symptoms.every((each) => strength >= TUNING.plainStrength * each.strength);
+}
+
+/** The value leaps from its band under an incident that has only been about something else, such as a long stay. */
+function isLeap(later: Symptom, incident: Incident): boolean {
+  const isOfValue = ({ signal, traits }: Symptom): boolean =>
+    signal === later.signal && (traits.absolute === 'reading' || traits.transient === true);
+  return later.strangeReadings <= 1 && dwarfs(later, incident) && !incident.symptoms.some(isOfValue);
 }
 
 function sharesCulprit(later: Symptom, { symptoms }: Incident): boolean {
@@ -59,7 +64,8 @@ export function incidentFor(symptom: Symptom, open: readonly Incident[]): Incide
     open.findLast(
       (incident) =>
         sharesCulprit(symptom, incident) &&
-        ((beginsWith(symptom, incident) && !dwarfs(symptom, incident)) || !isNews(symptom, incident)),
+        !isLeap(symptom, incident) &&
+        (beginsWith(symptom, incident) || !isNews(symptom, incident)),
     ) ??
     open.findLast(
       (incident) => beginsWith(symptom, incident) && !dwarfs(symptom, incident) && !standsAlone(incident.symptoms[0]),

@@ -72,14 +72,9 @@ export class Learning {
   /** The incident is over: the signal has recovered, or has settled where it had jumped to. */
   end({ symptoms, hasRelearned, ageReadings }: Incident, hasSettled: boolean): void {
     for (const symptom of symptoms) {
-      const watch = this.#watchOf(symptom);
       // What relearned under the fault finds the repair strange, and an average is slow to come back within a limit.
       if (hasSettled || (hasRelearned && isActive(symptom))) this.settle(symptom);
-      else if (isActive(symptom))
-        watch?.judge.quieten(
-          channelOf(watch, symptom),
-          Math.max(ageReadings, TUNING.settlingReadings + 2 * symptom.traits.lagReadings),
-        );
+      else if (isActive(symptom)) this.#quieten(symptom, ageReadings);
       this.#remember(symptom, ageReadings);
     }
   }
@@ -100,6 +95,18 @@ export class Learning {
       : { ...source, days: isAlike ? earlier.days + 1 : 1, lastMs: nowMs, peak };
     this.habits = [...this.habits.filter((each) => !isSameSource(each, source)), habit].slice(-MOST_HABITS);
     return isAlike ? habit.days : 0;
+  }
+
+  /** Evidence that is still strange as its incident ends is given time to follow, and with it the rest of its model's. */
+  #quieten(symptom: Symptom, ageReadings: number): void {
+    const watch = this.#watchOf(symptom);
+    if (!watch) return;
+    const { lagReadings } = symptom.traits;
+    const isModel = watch.channels.every(({ absolute }) => !absolute);
+    for (const [channel, each] of watch.channels.entries()) {
+      if (isModel && each.judgement !== 'verdict') watch.judge.quieten(channel, TUNING.settlingReadings);
+    }
+    watch.judge.quieten(channelOf(watch, symptom), Math.max(ageReadings, TUNING.settlingReadings + 2 * lagReadings));
   }
 
   /** A mild excursion becomes usual. A plain one stays news, unless it has now come on several days in a row. */
