@@ -25,12 +25,13 @@ function beginsWith({ strangeReadings, traits }: Symptom, { ageReadings }: Incid
 }
 
 /** A sudden, strong change on a signal that had come to rest, other than its way back, is a fault of its own. */
-function isNews(later: Symptom, { symptoms }: Incident): boolean {
+function isNews(later: Symptom, { symptoms, waitReadings }: Incident): boolean {
   if (!later.traits.transient || later.strength < TUNING.plainStrength) return false;
+  const comesAndGoes = waitReadings > 0;
   return !symptoms.some(
     (each) =>
       each.blamed[0] === later.blamed[0] &&
-      (each.traits.transient || each.traits.kind === 'noise'
+      (each.traits.transient || each.traits.kind === 'noise' || comesAndGoes
         ? each.calmReadings < TUNING.pauseReadings
         : each.traits.absolute && each.side !== later.side),
   );
