@@ -6,7 +6,7 @@ import type { FlagValues } from './command.js';
 /** How `run` and `record` are told where the readings come from. */
 export const FEED_FLAGS = {
   config: { short: 'c', value: 'FILE', help: 'A YAML config. The options below replace what it says.' },
-  mqtt: { value: 'URL', help: 'The broker: mqtt://HOST[:PORT], or mqtts:// for TLS.' },
+  mqtt: { value: 'URL', help: 'The broker: mqtt://HOST[:PORT], mqtts:// for TLS, or ws:// or wss://.' },
   topic: { value: 'FILTER', repeatable: true, help: 'Topics to read. Default: #.' },
   serial: { value: 'PATH', repeatable: true, help: 'A serial port to read.' },
   baud: { value: 'N', help: 'The speed of the --serial ports. Default: 9600.' },
