@@ -3,7 +3,7 @@
 // Usage: npx tsx scripts/acceptance/images.ts RELEASE_FOLDER [--base FOLDER] [--arch arm64] [--screenshot FILE]
 // The base stands in for debian:bookworm-slim: debootstrap --variant=minbase bookworm FOLDER. Without one, a few of this
 // machine's programs and libraries serve, which is quicker. For another CPU, add --foreign --arch=arm64
-// --include=libstdc++6 to debootstrap and install qemu-user-static; the add-on is then left out.
+// --include=libstdc++6 to debootstrap, make FOLDER/srv and install qemu-user-static; the add-on is then left out.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { chmodSync, cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
