@@ -69,7 +69,7 @@ function signalRow(signal: SignalView): string[] {
   if (signal.detectors.includes('surprisal')) guesses.push('has a model');
   if (badReadings > 0) guesses.push(counted(badReadings, 'failed read'));
   return [
-    name,
+    signal.label ? `${name} (${signal.label})` : name,
     value === undefined
       ? 'no value'
       : kind === 'switch'

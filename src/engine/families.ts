@@ -6,7 +6,8 @@ import { ON_CHANGE_SILENCE_MS } from './rhythm.js';
 /** Tells of a device's silence, unless that of its family has been told. */
 export function reportSilence(device: Device, nowMs: number, at: Stamp): void {
   const { vitals, context } = device;
-  const siblings = vitals.family === undefined ? [] : context.familyOf(device);
+  const siblings =
+    vitals.family === undefined ? [] : context.familyOf(device).filter(({ signals }) => signals.size > 0);
   // A topic that is sent on change may rest for a day, as long as its family goes on.
   const gapMs = nowMs - vitals.heardMs;
   const mayRest =
