@@ -135,13 +135,7 @@ export class Pipeline {
       this.#count('housekeeping', envelope);
       return;
     }
-    const reading: Reading = {
-      device,
-      timeMs,
-      steadyMs,
-      values: fields.values,
-      format: format.name,
-    };
+    const reading: Reading = { device, timeMs, steadyMs, values: fields.values, format: format.name };
     if (fields.deviceTimeMs !== undefined) reading.deviceTimeMs = fields.deviceTimeMs;
     if (fields.hints) reading.hints = fields.hints;
     if (replaces !== undefined) reading.replaces = replaces;

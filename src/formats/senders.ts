@@ -17,7 +17,9 @@ const THING = 'dev(?:ice)?|sensor|node|probe|station|unit|slave|client|chip|boar
 const ID_NAME = new RegExp(
   `^(?:(?:${THING})_?(?:id|name|no|nr|num(?:ber)?|addr(?:ess)?|eui|uuid|mac|sn|serial)|id|idx|mac(?:_?addr(?:ess)?)?|eui|imei|rom|serial(?:_?(?:no|number))?|sn|addr(?:ess)?|dev(?:ice)?|node|station|slave|sender|host(?:name)?|entity_id)$`,
 );
-const PLACE_NAME = /^(?:name|label|location|loc|room|zone|site|place|ch|chan|channel|tag|from|src|\w+_id)$/;
+const PLACE_NAME = /^(?:name|label|location|loc|room|zone|site|place|ch|chan|channel|tag|from|src)$/;
+/** `device.id` names a sender, and `condition.id` need not. */
+const SENDER_GROUP = new RegExp(`${THING}|meta|head|info|source`, 'i');
 /** These are as often an analogue reading. */
 const SENSOR_NAME = /^(?:sensor|probe|unit|meter|tank|pump|index)$/;
 const STATE_NAME =
@@ -117,9 +119,12 @@ function rankOf(key: string, id: Id, fields: Fields): Rank | undefined {
   if (key.length > LONGEST_ID || fields.hints?.[key]) return undefined;
   const words = snakeCase(key.slice(key.lastIndexOf('.') + 1));
   const scalar = typeof id === 'number' ? id : parseScalar(id);
-  if (ID_NAME.test(words)) return 'id';
+  const isOfSender = !key.includes('.') || SENDER_GROUP.test(key);
+  if (ID_NAME.test(words)) return isOfSender ? 'id' : 'text';
   if (scalar !== undefined && !Number.isInteger(scalar)) return undefined;
-  if (PLACE_NAME.test(words)) return 'place';
+  if (PLACE_NAME.test(words)) return isOfSender ? 'place' : 'text';
+  // It may be a fridge's, or a recipe's.
+  if (words.endsWith('_id')) return 'text';
   if (SENSOR_NAME.test(words) && (scalar !== undefined || words !== 'unit'))
     return scalar === undefined ? 'place' : 'text';
   if (STATE_NAME.test(words) || namesQuantity(words) || meaningOf(words).role !== 'measurement') return undefined;
@@ -283,7 +288,7 @@ export class Senders {
         candidate.doubtUntilMs = steadyMs + (2.5 * (steadyMs - ended.steadyMs)) / ended.length;
     } else if (before) candidate.doubtUntilMs = 0;
     candidate.climb = Number(id) === Number(candidate.id) + 1 ? candidate.climb + 1 : 0;
-    if (candidate.climb >= LONGEST_CLIMB && /^id$|_id$/i.test(key) && !/^(?:dev|sensor|node)/i.test(key)) {
+    if (candidate.climb >= LONGEST_CLIMB && /^id$|_id$/i.test(key) && !SENDER_GROUP.test(key)) {
       candidate.rank = 'number';
     }
     candidate.isBinary &&= Number(id) <= 1;

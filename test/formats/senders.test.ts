@@ -22,7 +22,7 @@ describe('senders that share a topic', () => {
     expect(devicesAfter((sender, temp) => ({ [key]: NAMES[sender], temp }))).toEqual(named);
   });
 
-  test.each(['id', 'node', 'channel', 'sensor', 'n'])('are told apart by the number in "%s"', (key) => {
+  test.each(['id', 'node', 'channel', 'sensor', 'fridge_id', 'n'])('are told apart by the number in "%s"', (key) => {
     expect(devicesAfter((sender, temp) => ({ temp, [key]: sender + 1 }))).toEqual(
       [1, 2, 3].map((id) => `t/${key}-${id}`),
     );
@@ -111,6 +111,8 @@ test.each([
   ['a relay that is sent on change', (index) => ({ k1: index % 2, watts: index % 2 ? 900 : 2 })],
   ['a word that flickers', (_, random) => ({ sky: ['sun', 'cloud', 'haze'][random.below(3)] })],
   ['a noisy whole number', (_, random) => ({ sensor: 511 + random.below(3), raw: random.below(4) })],
+  ['a recipe that comes round again', (index) => ({ recipe_id: (index >> 4) % 3, watts: 300 * ((index >> 4) % 3) })],
+  ['the id of something else', (_, random) => ({ condition: { id: 800 + random.below(3) } })],
   ['a counter that wraps', (index) => ({ k: index % 8 })],
 ])('one sender keeps its name, despite %s', (_, fieldsOf) => {
   for (let seed = 0; seed < 5; seed++) {

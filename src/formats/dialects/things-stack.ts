@@ -21,7 +21,7 @@ export const thingsStack: Format<'things-stack'> = {
       const message = envelope.requireObject();
       const uplink = message.uplink_message;
       const id = valueAt(message, 'end_device_ids.device_id');
-      if (!isObject(uplink) || typeof id !== 'string') return;
+      if (!isObject(uplink) || typeof id !== 'string' || id === '') return;
       // An id is unique only within its application.
       const application = valueAt(message, 'end_device_ids.application_ids.application_id');
       const longName = `${typeof application === 'string' ? application : envelope.topic.split('/')[1]}/${id}`;
