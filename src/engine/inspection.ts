@@ -61,13 +61,16 @@ export interface ModelCandidate {
   readonly signal: string;
   readonly readings: number;
   readonly intervalMs: number;
+  readonly leastChange: number;
 }
 
 /** Those that are learned, evenly sampled, and not switches. */
 export function modelCandidatesOf({ signals }: Device): ModelCandidate[] {
-  return [...signals.values()].flatMap(({ name, policy, meaning, isHeld, state: { conditioner, count, maturity } }) => {
-    const isWaveform = isLearned(meaning) && !isHeld && !conditioner.isSwitch && !conditioner.isEvents;
-    const intervalMs = maturity.historyMs / Math.max(1, count - 1);
-    return policy.takesAddedDetectors && isWaveform ? { signal: name, readings: count, intervalMs } : [];
-  });
+  return [...signals.values()].flatMap(
+    ({ name, policy, meaning, isHeld, leastChange, state: { conditioner, count, maturity } }) => {
+      const isWaveform = isLearned(meaning) && !isHeld && !conditioner.isSwitch && !conditioner.isEvents;
+      const intervalMs = maturity.historyMs / Math.max(1, count - 1);
+      return policy.takesAddedDetectors && isWaveform ? { signal: name, readings: count, intervalMs, leastChange } : [];
+    },
+  );
 }
