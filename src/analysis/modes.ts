@@ -14,7 +14,8 @@ const MAX_LISTED_SIGNALS = 12;
 /** More stretches than this could not be told apart on a plot. */
 const MAX_SPANS = 500;
 
-const UNPARTED_HINT = 'No gap parts the rows. --modes N or --namer clubs-ch divides groups that touch.';
+const UNPARTED_SHARE = 0.9;
+const UNPARTED_HINT = 'No gap parts the rows of mode 1. --modes N or --namer clubs-ch divides groups that touch.';
 
 type Shapes = Pick<FoundModes, 'shapes' | 'signals' | 'signalWeights'>;
 
@@ -75,7 +76,7 @@ export const modes: Analysis<ModeSearch> = {
         `${table.name}: ${counted(reported.length, 'mode')} in ${rows} rows`,
         ...reported.flatMap((mode) => ['', ...linesOf(mode, signals)]),
         ...(rowsInNoMode > 0 ? ['', `In no mode (empty, wild, rare or in transit): ${rowsInNoMode} of the rows.`] : []),
-        ...(reported.length === 1 && !search.modes && rows > 1 ? ['', UNPARTED_HINT] : []),
+        ...(reported[0]?.share > UNPARTED_SHARE && !search.modes && search.namer === 'auto' ? ['', UNPARTED_HINT] : []),
       ],
       spans: spans.length > MAX_SPANS ? [] : spans,
       findings: () => modesFindings(table, found, [...new Set(reported.flatMap(({ definedBy }) => definedBy))]),

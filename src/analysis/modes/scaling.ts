@@ -17,6 +17,8 @@ const WANDER_QUANTILE = 0.85;
 const JUMP_ALLOWANCE = 1.5;
 /** The range of a pulsed signal is one unit if it is away from its resting value in this share of the rows. */
 const PULSE_SHARE = 0.125;
+/** Where rows are in no order, a signal with two clear levels counts for at most twice as much as one without. */
+const LEAST_UNSPLIT = 0.5;
 /** The median difference between two readings of Gaussian noise, in standard deviations. */
 const MEDIAN_DIFFERENCE = 0.954;
 
@@ -139,8 +141,22 @@ function scaleOf(values: number[], differences: number[], leastChange: number): 
   const step = flickers ? leastChange : 0;
   // If it leaves that value only for moments it has no state to tell of, and counts for less the more rarely it does.
   const pulse = !isInOrder && awayShare < 0.5 ? range / (awayShare / PULSE_SHARE) ** 2 : 0;
-  const unit = Math.max(noise, unrest, wander, pulse, spread / MAX_SPAN, 0.6 * step);
+  const within = isInOrder ? Math.max(noise, unrest, wander) : unrest * unsplitShare(usual);
+  const unit = Math.max(within, pulse, spread / MAX_SPAN, 0.6 * step);
   return { origin, unit, low: lowest - range, high: highest + range, step, flicker, isInOrder };
+}
+
+/** What is left of the spread of sorted values after their best cut in two, against what would be of Gaussian noise. */
+function unsplitShare(sorted: Float64Array): number {
+  const { length } = sorted;
+  const mean = sorted.reduce((sum, value) => sum + value / length, 0);
+  const scatter = sorted.reduce((sum, value) => sum + (value - mean) ** 2, 0);
+  let [moment, gain] = [0, 0];
+  for (let count = 1; count < length; count++) {
+    moment += sorted[count - 1] - mean;
+    gain = Math.max(gain, (moment ** 2 * length) / (count * (length - count)));
+  }
+  return Math.max(LEAST_UNSPLIT, Math.sqrt(Math.max(0, 1 - gain / scatter) / (1 - 2 / Math.PI)) || 0);
 }
 
 function meanSquare(sizes: readonly number[]): number {
