@@ -11,7 +11,11 @@ export const subspaceOptions = z
       ),
     rank: z.int().min(0).max(32).default(0).describe('The number of hidden factors, or 0 to find it from the data.'),
     memory: z.int().min(200).max(10_000_000).default(10_000).describe('In readings. Older ones fade.'),
-    support: z.int().min(1).default(20).describe('How many signals the sparse trackers and `eca` may use.'),
+    support: z
+      .int()
+      .min(1)
+      .default(20)
+      .describe('How many signals the factors of the sparse trackers and `eca` may use.'),
     cycle: durationSchema
       .prefault('1d')
       .describe('The length of the cycle over which `dynamic` lets the relations vary.'),
