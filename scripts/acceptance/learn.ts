@@ -116,28 +116,31 @@ function meansOf(readings: readonly Reading[], stepMs: number): Reading[] {
   });
 }
 
-/** A history at another rate must not bring more alerts than none at all. Gaps in the logs are real, so silence does not count. */
+/** A history at another rate must not bring more alerts than an unbroken run at the live rate has. Gaps in the logs are real, so silence does not count. */
 async function compareRates(): Promise<void> {
   const thinned = (readings: readonly Reading[]): Reading[] => readings.filter((_, row) => row % RATE_RATIO === 0);
-  const totals = new Map<string, [taught: number, untaught: number]>();
+  const totals = new Map<string, [taught: number, unbroken: number]>();
   for await (const { name, first, second } of ordinaryLogs()) {
     const cutMs = first[first.length - 1].timeMs;
     const countOf = async (history: readonly Reading[], live: readonly Reading[]): Promise<number> =>
       (await alertsOf(history, live, cutMs)).filter((key) => !key.includes(' silent ')).length;
-    const [atFullRate, atLowRate] = [await countOf([], second), await countOf([], thinned(second))];
+    const [atFullRate, atLowRate] = [
+      await countOf([], [...first, ...second]),
+      await countOf([], [...thinned(first), ...thinned(second)]),
+    ];
     const cases = [
       ['sparser samples', thinned(first), second, atFullRate],
       ['half-hourly means', meansOf(first, 1_800_000), second, atFullRate],
       ['denser samples', first, thinned(second), atLowRate],
     ] as const;
-    for (const [kind, history, live, untaught] of cases.filter(([, { length }]) => length >= FEWEST_ROWS)) {
+    for (const [kind, history, live, unbroken] of cases.filter(([, { length }]) => length >= FEWEST_ROWS)) {
       const [taught, before = [0, 0]] = [await countOf(history, live), totals.get(kind)];
-      if (taught > untaught) console.log(`${name}: ${taught} alerts after ${kind}, and ${untaught} without`);
-      totals.set(kind, [before[0] + taught, before[1] + untaught]);
+      if (taught > unbroken) console.log(`${name}: ${taught} alerts after ${kind}, and ${unbroken} in an unbroken run`);
+      totals.set(kind, [before[0] + taught, before[1] + unbroken]);
     }
   }
-  for (const [kind, [taught, untaught]] of totals)
-    report(taught <= untaught, `${taught} alerts after a history of ${kind}, and ${untaught} without any history`);
+  for (const [kind, [taught, unbroken]] of totals)
+    report(taught <= unbroken, `${taught} alerts after a history of ${kind}, and ${unbroken} in unbroken runs`);
 }
 
 function timeAYear(): void {

@@ -6,7 +6,7 @@ import { WHERE_FLAGS } from './ask-service.js';
 import { parseCall } from './command.js';
 import { FILE_FLAGS, fileOptionsOf } from './file-flags.js';
 import { type Destination, deliver, findDestination } from './learn/destination.js';
-import { type Fit, fitOf } from './learn/fitting.js';
+import { type Fit, fitOf, withRates } from './learn/fitting.js';
 import { History, periodOf } from './learn/history.js';
 import { type Fault, learnFrom, type Outcome } from './learn/learning.js';
 import { assignedTo, assignmentsOf, type Miss, matchSeries } from './learn/matching.js';
@@ -132,7 +132,7 @@ export async function run(args: string[]): Promise<void> {
   const outcomes = matchSeries(history.series, site, { devices, signals, hasLiveNames }).map((match) =>
     'by' in match ? fitOf(match, assignedTo(match.series, units)?.value, replaces) : match,
   );
-  const fits = outcomes.filter((outcome): outcome is Fit => 'by' in outcome);
+  const fits = withRates(outcomes.filter((outcome): outcome is Fit => 'by' in outcome));
   const misses = outcomes.filter((outcome): outcome is Miss => 'cause' in outcome);
 
   await withResults(async (results) => {

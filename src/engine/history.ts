@@ -142,7 +142,7 @@ export function adoptHistory(learned: LearnedDevice, roster: Roster, context: Co
   if (!device) return refusal('the memory budget has no room for it');
   const problems = replaceLearning(device, { ...learned, saved }, context.announcer.nowMs, timeMs);
   roster.noteReading(device);
-  const shorter = learned.learnedMs.filter((each) => !isLonger(each));
+  const shorter = learned.learnedMs.filter(([signal]) => !names.includes(signal));
   problems.push(
     ...shorter.map(([signal]) => `${name}: ${signal} has been learned for at least as long as this history covers`),
   );

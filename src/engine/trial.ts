@@ -13,7 +13,7 @@ export interface Pace {
   /** All but the rarest gaps lie between these. */
   readonly shortestMs: number;
   readonly longestMs: number;
-  /** Of rows on the round times of a clock, as a database's means are. Otherwise 0. */
+  /** The spacing of rows on the round times of a clock, as a database's means are. Otherwise 0. */
   readonly gridMs: number;
 }
 
@@ -159,20 +159,23 @@ function weighPace(device: Device, trial: Trial, { values }: Reading): void {
   const slower = trial.gapsMs.filter((gapMs) => gapMs > trial.longestMs * PACE_RATIO);
   const otherCount = faster.length + slower.length;
   const sameCount = trial.gapsMs.length - otherCount;
-  if (faster.length >= GAPS_TO_TELL.faster) changePace(device, trial, faster, true);
-  else if (slower.length >= GAPS_TO_TELL.slower) changePace(device, trial, slower, false);
-  else if (sameCount < otherCount + GAPS_TO_TELL.same) {
-    const isInDoubt = otherCount > sameCount;
-    if (isInDoubt) passOver(device.joint.watches, false);
-    for (const own of trial.signals) {
-      const [signal, value] = [device.signals.get(own.name), values[own.name]];
-      if (!signal || typeof value !== 'number') continue;
-      const mayBeMeans = trial.gridMs >= MEANS.fromMs && sameCount + slower.length === 0;
-      if (isInDoubt || mayBeMeans) passOver(signal.watches, !mayBeMeans || isBeyondDoubt(trial, own, signal, value));
-    }
+  const isFaster = faster.length >= GAPS_TO_TELL.faster;
+  if (isFaster || slower.length >= sameCount + GAPS_TO_TELL.slower) {
+    changePace(device, trial, isFaster ? faster : slower, isFaster);
+    Object.assign(trial, { isPaceKnown: true, hidesSilence: false });
     return;
   }
-  Object.assign(trial, { isPaceKnown: true, hidesSilence: false });
+  // A feed that keeps no schedule may begin at the history's rate by chance, so the weighing goes on for a while.
+  trial.isPaceKnown = trial.readings >= ESTABLISHED_READINGS;
+  if (trial.isPaceKnown || sameCount >= otherCount + GAPS_TO_TELL.same) trial.hidesSilence = false;
+  const isInDoubt = otherCount > sameCount;
+  const mayBeMeans = trial.gridMs >= MEANS.fromMs && (faster.length > 1 || sameCount + slower.length === 0);
+  if (isInDoubt) passOver(device.joint.watches, false);
+  for (const own of isInDoubt || mayBeMeans ? trial.signals : []) {
+    const [signal, value] = [device.signals.get(own.name), values[own.name]];
+    if (!signal || value === undefined || value === null) continue;
+    passOver(signal.watches, !mayBeMeans || isBeyondDoubt(trial, own, signal, Number(value)));
+  }
 }
 
 /** Call before a live reading is judged. `gapMs` has passed on the device's clock since the one before. */
@@ -209,7 +212,7 @@ export function followTrial(device: Device, trial: Trial, reading: Reading, gapM
     if (isLearned(signal.meaning) && signal.state.count > trial.readings) keepRangeOnly(signal);
     device.tracker.markWatches();
   }
-  const isOver = trial.isPaceKnown && trial.readings >= ESTABLISHED_READINGS;
+  const isOver = trial.readings >= ESTABLISHED_READINGS;
   trial.signals = trial.signals.filter((own) => !changed.includes(own) && !(isOver && own.values.length > 0));
   if (isOver && trial.signals.length === 0) device.trial = undefined;
 }

@@ -128,6 +128,32 @@ describe('a stopped service', () => {
     expect(temp.usual.high).toBeCloseTo(5.1, 0);
   });
 
+  test('fills in entities that were stored only when they changed', async () => {
+    const state = temporaryFolder();
+    const valuesAt = (timeMs) => ({
+      temperature: fridge(timeMs),
+      humidity: 50 + (Math.floor(timeMs / HOUR_MS) % 7 < 2 ? 1 : 0),
+    });
+    const live =
+      (fromMs, durationMs) =>
+      ({ send }) => {
+        for (const timeMs of timesOf(fromMs, durationMs, 2 * MINUTE_MS))
+          send({ device: DEVICE, timeMs, values: valuesAt(timeMs) });
+      };
+    await withCore(state, LIVE_MS, live(LIVE_MS, HOUR_MS));
+    const history = timesOf(START_MS, 6 * DAY_MS, 2 * MINUTE_MS).map((timeMs) => ({ timeMs, ...valuesAt(timeMs) }));
+    const rows = ['temperature', 'humidity'].flatMap((name, lagMs) =>
+      history
+        .filter((row, at) => row[name] !== history[at - 1]?.[name])
+        .map((row) => `sensor.fridge_${name},${row[name]},${iso(row.timeMs + lagMs + 70)}`),
+    );
+    const { stdout } = await learn(state, saved('entity_id,state,last_changed', rows));
+    expect(stdout.match(/filled in to a reading every 2 min/g)).toHaveLength(2);
+    const { events, logged, engine } = await withCore(state, LIVE_MS + HOUR_MS, live(LIVE_MS + HOUR_MS, DAY_MS));
+    expect([events, logged]).toEqual([[], ['home/fridge has learned temperature, humidity from history']]);
+    for (const { readings } of engine.inspect(DEVICE).signals) expect(readings / 720).toBeCloseTo(7, 1);
+  });
+
   test('is untouched by a file that was cut off, and opens one of the first format', async () => {
     const state = join(temporaryFolder(), 'state');
     mkdirSync(state);
@@ -148,6 +174,7 @@ test.each([
   ['pump1-2026-01', 'Power', 'tele/pump1/SENSOR ENERGY.Power'],
   ['fridge', 'Temp (°C)', 'zigbee2mqtt/Fridge temperature'],
   ['sensor.kuehlschrank', 'sensor.kuehlschrank', 'zigbee2mqtt/Fridge humidity'],
+  ['sensor.fridge', 'sensor.fridge', 'zigbee2mqtt/Fridge temperature'],
   ['sensor.kitchen_temperature', 'sensor.kitchen_temperature', /no live signal/],
   ['sensor.fridge_pressure', 'sensor.fridge_pressure', /no live signal/],
   ['pump2', 'Power', /no live signal/],
@@ -163,7 +190,7 @@ test.each([
   for (const [name, values] of Object.entries(live)) engine.ingest({ device: name, timeMs: 0, values });
   const entities = [{ entityId: 'sensor.kuehlschrank', device: 'zigbee2mqtt/Fridge', signal: 'humidity' }];
   const table = new SeriesTable();
-  table.note({ device, timeMs: 0, values: { [signal]: 5 } });
+  table.note({ device, timeMs: 0, values: { [signal]: 4 } });
   const site = siteOf(engine, { engineSettings: {}, inputs: [] }, entities);
   const [outcome] = matchSeries(table.all, site, { devices: [], signals: [], hasLiveNames: false });
   expect('cause' in outcome ? outcome.cause : `${outcome.device} ${outcome.signal}`).toMatch(expected);

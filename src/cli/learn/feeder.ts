@@ -2,11 +2,12 @@ import type { FieldValue, Reading, SignalHint } from '../../core/reading.js';
 import { emptyRecord } from '../../formats/fields.js';
 import { inUnit } from '../../formats/table/units.js';
 import type { Fit } from './fitting.js';
-import { Gaps } from './series.js';
+import { Gaps, type Series } from './series.js';
 
 /** Home Assistant stores the fields of one message moments apart. */
 const ONE_MESSAGE_MS = 500;
-const LONGEST_HOLD_MS = 25 * 3_600_000;
+/** A value that is stored only when it changes stands for at least this long. */
+const SHORTEST_HOLD_MS = 25 * 3_600_000;
 const LOST_ROWS = 3;
 
 interface Route {
@@ -16,6 +17,7 @@ interface Route {
   /** Where the history is sampled: its latest value, and until when that stands. */
   value?: FieldValue;
   untilMs: number;
+  readonly holdMs: number;
 }
 
 /** One live device's readings, put together from the series that belong to it. */
@@ -35,6 +37,10 @@ class Target {
   ) {}
 }
 
+function holdOf({ hasOnlyChanges, gaps }: Series): number {
+  return hasOnlyChanges ? Math.max(SHORTEST_HOLD_MS, LOST_ROWS * gaps.pace.longestMs) : LOST_ROWS * gaps.usualMs;
+}
+
 /** Turns a history's rows into the readings that the live devices would have sent, in time order. */
 export class Feeder {
   readonly #targets = new Map<string, Target>();
@@ -46,9 +52,8 @@ export class Feeder {
     private readonly emit: (reading: Reading) => void,
   ) {
     for (const fit of fits) {
-      const { series, device, signal, live, units } = fit;
+      const { series, device, signal, live, units, stepMs } = fit;
       const own = fits.filter((each) => each.device === device);
-      const stepMs = own.every((each) => each.stepMs !== undefined) ? fit.stepMs : undefined;
       const target =
         this.#targets.get(device) ??
         new Target(
@@ -61,6 +66,7 @@ export class Feeder {
         target,
         isConverted: units[0] !== '' && units[1] !== '' && units[0] !== units[1],
         untilMs: -Infinity,
+        holdMs: holdOf(series),
       };
       const unit = units[1] || units[0];
       target.hints[signal] = live ? { ...live.hint } : { ...series.hint, ...(unit && { unit }) };
@@ -130,8 +136,7 @@ export class Feeder {
   #hold(route: Route, value: FieldValue, timeMs: number, stepMs: number): void {
     const { series } = route.fit;
     route.value = value;
-    route.untilMs =
-      timeMs + (series.hasOnlyChanges ? LONGEST_HOLD_MS : Math.max(stepMs / 2, LOST_ROWS * series.gaps.usualMs));
+    route.untilMs = timeMs + Math.max(stepMs / 2, route.holdMs);
     // Half a step on, so that a row's jitter does not put it in the wrong sample.
     if (route.target.dueMs === Infinity)
       this.#schedule(route.target, timeMs + Math.min(stepMs, series.gaps.usualMs) / 2);

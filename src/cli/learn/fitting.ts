@@ -43,22 +43,41 @@ function mixUpOf({ series: { lowest, highest, mean, isSwitch }, live }: Match): 
   );
 }
 
-function rateOf({ series, liveDevice, live }: Match): Pick<Fit, 'stepMs' | 'remarks'> {
-  const liveMs = liveDevice?.intervalMs;
+/** The live interval, if the series can be brought to it and needs to be. */
+function stepOf({ series, liveDevice, live }: Match): number | undefined {
   const { gaps, hasOnlyChanges, firstMs, lastMs } = series;
-  if (liveMs === undefined || live?.isSentOnChange) return { remarks: [] };
-  const isSame = gaps.usualMs <= liveMs * PACE_RATIO && gaps.usualMs >= liveMs / PACE_RATIO;
-  const rates = `its rows are ${formatDuration(gaps.usualMs)} apart, and live readings ${formatDuration(liveMs)}`;
-  const canSample = liveMs >= SHORTEST_STEP_MS && (lastMs - firstMs) / liveMs <= MOST_SAMPLES && liveDevice?.isRegular;
+  const liveMs = liveDevice?.isRegular && !live?.isSentOnChange ? (liveDevice.intervalMs ?? 0) : 0;
+  if (liveMs < SHORTEST_STEP_MS || (lastMs - firstMs) / liveMs > MOST_SAMPLES) return undefined;
   // Changes that were recorded as fast as the live feed comes leave out nothing but its repeats.
-  if (canSample && hasOnlyChanges && gaps.quantileMs(0.1) <= liveMs * PACE_RATIO)
-    return {
-      stepMs: liveMs,
-      remarks: [`it holds only changes, and is filled in to a reading every ${formatDuration(liveMs)}, as live`],
-    };
-  if (isSame) return { remarks: [] };
-  if (canSample && gaps.usualMs < liveMs) return { stepMs: liveMs, remarks: [`${rates}, so it is thinned to that`] };
-  return { remarks: [`${rates}; if that stays so, only its usual range is kept, or nothing if its rows are averages`] };
+  const isFillable = hasOnlyChanges && gaps.quantileMs(0.1) <= liveMs * PACE_RATIO;
+  return isFillable || gaps.usualMs < liveMs / PACE_RATIO ? liveMs : undefined;
+}
+
+function rateRemarkOf(
+  { series: { gaps, hasOnlyChanges }, liveDevice, live }: Match,
+  stepMs?: number,
+): string | undefined {
+  const liveMs = liveDevice?.intervalMs;
+  if (liveMs === undefined || live?.isSentOnChange) return undefined;
+  if (stepMs !== undefined && hasOnlyChanges)
+    return `it holds only changes, and is filled in to a reading every ${formatDuration(liveMs)}, as live`;
+  if (gaps.usualMs <= liveMs * PACE_RATIO && gaps.usualMs >= liveMs / PACE_RATIO) return undefined;
+  const rates = `its rows are ${formatDuration(gaps.usualMs)} apart, and live readings ${formatDuration(liveMs)}`;
+  return stepMs === undefined
+    ? `${rates}; if that stays so, only its usual range is kept, or nothing if its rows are averages`
+    : `${rates}, so it is thinned to that`;
+}
+
+/** A device's signals come in one message, so either all of its series are sampled at the live rate or none is. */
+export function withRates(fits: readonly Fit[]): Fit[] {
+  return fits.map((fit) => {
+    const own = fits.filter(({ device }) => device === fit.device);
+    const liveMs = own.map(stepOf).find((each) => each !== undefined) ?? 0;
+    const canAll = own.every(({ series }) => series.hasOnlyChanges || series.gaps.usualMs <= liveMs * PACE_RATIO);
+    const stepMs = liveMs > 0 && canAll ? liveMs : undefined;
+    const remark = rateRemarkOf(fit, stepMs);
+    return { ...fit, stepMs, remarks: remark ? [...fit.remarks, remark] : fit.remarks };
+  });
 }
 
 /** `statedUnit` is what the user says that the history is in. */
@@ -78,12 +97,10 @@ export function fitOf(match: Match, statedUnit: string | undefined, replaces: bo
     return miss(`it is in ${from}, and ${signal} of ${device} is in ${to} (--unit)`);
   const mixUp = statedUnit === undefined && !(from && to) ? mixUpOf(match) : undefined;
   if (mixUp) return miss(`${mixUp}; give the history's with --unit${to ? '' : ', and the live one with a rule'}`);
-  const { stepMs, remarks } = rateOf(match);
   const isConverted = from !== '' && to !== '' && inUnit(2, from, to) !== 2;
   return {
     ...match,
     units: [from, to],
-    stepMs,
-    remarks: [...(isConverted ? [`converted from ${from} to ${to}`] : []), ...remarks],
+    remarks: isConverted ? [`converted from ${from} to ${to}`] : [],
   };
 }

@@ -65,7 +65,7 @@ function theOnlyBest<Item>(items: readonly Item[], score: (item: Item) => number
   return items.filter((_, index) => best > 0 && scores[index] === best);
 }
 
-/** The device's signals that fit a series best: by its name, by words of its name, by what it measures, or for want of others. */
+/** The device's signals that fit a series best: by its name, by words of its name, by what it measures, or as the only one that it can be. */
 function signalsFor(series: Series, { name: device, signals }: LiveDevice, isAlone: boolean): LiveSignal[] {
   const words = wordsOf(series.signal);
   const unit = series.hint?.unit ?? splitHeading(series.signal).unit ?? '';
@@ -80,12 +80,13 @@ function signalsFor(series: Series, { name: device, signals }: LiveDevice, isAlo
     const isWhole = ENTITY.test(series.signal) || shared >= ownWords.length;
     if (shared > 0) return (isWhole ? 100 : 0) + 10 * shared;
     if (quantity && signal.quantity) return quantity === signal.quantity ? 2 : 0;
-    return isAlone && signals.length === 1 ? 1 : 0;
+    const isInRange = signal.latest !== undefined && signal.latest >= series.lowest && signal.latest <= series.highest;
+    return isAlone && (signals.length === 1 || (ownWords.length === 0 && isInRange)) ? 1 : 0;
   });
 }
 
 /** How well a series' names fit a live signal's: every word must be accounted for, and some must name the device. */
-function fitOf(series: Series, device: LiveDevice, signal: LiveSignal): number {
+function nameScoreOf(series: Series, device: LiveDevice, signal: LiveSignal): number {
   if (series.device === device.name) return 1000;
   const isOneName = series.device === series.signal;
   const words = [...wordsOf(series.device), ...(isOneName ? [] : wordsOf(series.signal))];
@@ -161,7 +162,9 @@ class Matcher {
     );
     const devices = [
       ...new Set(
-        theOnlyBest(pairs, ({ device, signal }) => fitOf(series, device, signal)).map(({ device }) => device.name),
+        theOnlyBest(pairs, ({ device, signal }) => nameScoreOf(series, device, signal)).map(
+          ({ device }) => device.name,
+        ),
       ),
     ];
     if (devices.length === 1) return this.#within(series, devices[0], 'name');

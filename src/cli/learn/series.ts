@@ -47,11 +47,11 @@ export class Gaps {
   }
 
   get pace(): Pace {
-    const isOnGrid = this.#roundCount >= (1 - RARE_SHARE) * this.#count && this.isRegular;
+    const isOnGrid = this.#roundCount >= (1 - RARE_SHARE) * this.#count;
     return {
       shortestMs: this.quantileMs(RARE_SHARE),
       longestMs: this.quantileMs(1 - RARE_SHARE),
-      gridMs: isOnGrid ? this.usualMs : 0,
+      gridMs: isOnGrid ? this.quantileMs(RARE_SHARE) : 0,
     };
   }
 }

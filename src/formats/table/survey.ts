@@ -44,6 +44,7 @@ function capturedTime(capture: CaptureKind, line: string): string {
 function captureIn(lines: readonly NumberedLine[], options: FileOptions): Structure | undefined {
   const { timeColumn, deviceColumn, signalColumn, delimiter, headerLine } = options;
   if ((timeColumn ?? deviceColumn ?? signalColumn ?? delimiter ?? headerLine) !== undefined) return undefined;
+  if (options.columns?.some((name) => /^payload\b/i.test(name))) return undefined;
   const filled = lines.filter(({ line }) => !isFiller(line));
   const capture = captureKindOf(filled.map(({ line }) => line));
   if (!capture) return undefined;
