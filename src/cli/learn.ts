@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import { InputError } from '../core/errors.js';
 import { counted, formatDuration, listSome, printable, shortIsoTime } from '../core/text.js';
 import type { LearnedDevice } from '../engine/history.js';
+import { plainSummary } from '../engine/incidents/account.js';
 import { WHERE_FLAGS } from './ask-service.js';
 import { parseCall } from './command.js';
 import { FILE_FLAGS, fileOptionsOf } from './file-flags.js';
@@ -50,7 +51,7 @@ function matchLines({ series, device, signal, by, live, liveDevice, remarks }: F
   const isNew = liveDevice?.hasReported
     ? !live && `${device} has not sent ${signal} yet`
     : `${device} has not reported yet`;
-  const caveat = isNew ? [`${isNew}, so check the name; its rate and unit are checked when it comes`] : [];
+  const caveat = isNew ? [`${isNew}, so check the name and the unit`] : [];
   return [
     `  ${series.title} -> ${device} ${signal} (by ${by}; ${size})`,
     ...[...caveat, ...remarks].map((text) => `      ${text}`),
@@ -65,7 +66,7 @@ function faultLine({ told, end }: Fault, hasTimes: boolean): string {
       ? `TAKEN AS NORMAL after ${lasted}`
       : `over after ${lasted}`;
   const onset = hasTimes ? shortIsoTime(told.onset.replace(/\.\d+/, '')) : `row ${told.onsetSample}`;
-  return `  ${onset} ${told.severity.toUpperCase().padEnd(8)} ${told.device} [${told.kind}] ${told.summary}; ${ending}`;
+  return `  ${onset} ${told.severity.toUpperCase().padEnd(8)} ${told.device} [${told.kind}] ${plainSummary(told)}; ${ending}`;
 }
 
 function faultLines({ faults, faultCount }: Outcome, hasTimes: boolean): string[] {

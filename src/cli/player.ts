@@ -17,7 +17,7 @@ export class Player {
   /** Gives the row's score. */
   play(reading: Reading): number {
     // An unreadable line of a recording belongs to no device.
-    if (reading.delivery === 'stale' && Object.keys(reading.values).length === 0) return 0;
+    if (reading.delivery === 'stale' && !reading.replaces && Object.keys(reading.values).length === 0) return 0;
     if (reading.steadyMs !== undefined) this.#tickUpTo({ timeMs: reading.timeMs, steadyMs: reading.steadyMs });
     this.engine.ingest(reading);
     this.#lastTimeMs = reading.timeMs;

@@ -183,7 +183,7 @@ export function followTrial(device: Device, trial: Trial, reading: Reading, gapM
   if (trial.readings++ === 0) {
     // The history may end in the middle of anything, and nothing is known of the time since.
     if (gapMs > trial.longestMs * PACE_RATIO) device.noteGap();
-  } else if (!trial.isPaceKnown) trial.gapsMs.push(gapMs);
+  } else if (!trial.isPaceKnown && !reading.mayBeDelayed) trial.gapsMs.push(gapMs);
   for (const own of trial.signals) {
     const [signal, value] = [device.signals.get(own.name), reading.values[own.name]];
     if (!signal) continue;
@@ -209,8 +209,11 @@ export function followTrial(device: Device, trial: Trial, reading: Reading, gapM
   );
   for (const { name } of changed) {
     const signal = device.signals.get(name) as Signal;
-    if (isLearned(signal.meaning) && signal.state.count > trial.readings) keepRangeOnly(signal);
+    if (!isLearned(signal.meaning) || signal.state.count <= trial.readings) continue;
+    keepRangeOnly(signal);
     device.tracker.markWatches();
+    const how = signal.isHeld ? 'only when it changes' : 'even when it has not changed';
+    device.context.warn(`${device.name}: ${name} comes ${how}, unlike in its history, so only its usual range is kept`);
   }
   const isOver = trial.readings >= ESTABLISHED_READINGS;
   trial.signals = trial.signals.filter((own) => !changed.includes(own) && !(isOver && own.values.length > 0));

@@ -235,6 +235,7 @@ describe("Home Assistant's history", () => {
   test.each([
     ['hourly means, then raw states', changing(HOUR_MS, (fromMs) => timesEvery(180_000, 120, fromMs))],
     ['hourly means, then rare states', changing(HOUR_MS, irregular)],
+    ['raw states after a break', changing(HOUR_MS, (fromMs) => timesEvery(180_000, 120, fromMs + 50 * HOUR_MS))],
     ['a logger that is set faster', changing(900_000, (fromMs) => timesEvery(60_000, 500, fromMs))],
     ['a logger that is set slower', changing(60_000, (fromMs) => timesEvery(1_800_000, 50, fromMs))],
   ])('learning starts again where the spacing changes for good: %s', async (_, times) => {
@@ -306,6 +307,11 @@ describe('a raw capture', () => {
   ])('of %s is decoded', async (_, lines, signal, values) =>
     expect((await read(saved(lines))).column(signal)).toEqual(values),
   );
+
+  test('says what held a number and was not used', async () =>
+    expect((await read(saved(['$IIDBT,,f,9.8,M,,F*10', '$IIQQQ,12.5*65']))).notes).toMatch(
+      /not used \(line 2: "\$IIQQQ/,
+    ));
 
   test('of VE.Direct is decoded whatever byte its checksum is', async () => {
     const millivolts = Array.from({ length: 300 }, (_, block) => 12_000 + block);

@@ -73,6 +73,7 @@ export class History {
       reading: (row) => {
         this.#kept?.add({ ...row, row: this.#rowCount });
         this.#rowCount++;
+        if (row.replaces !== undefined) table.restart(row.replaces);
         if (!this.#isExcepted(row)) table.note(row);
       },
       restart: ({ device }) => table.restart(device),

@@ -23,6 +23,8 @@ export class Tally {
   readonly stepsBack = new Trouble();
   /** Rows that have the time and the device of the row before. */
   readonly repeats = new Trouble();
+  /** Text in a capture that holds a number and gave no signal. */
+  readonly unusedTexts = new Trouble();
   /** What the decoder of a capture had to say. */
   readonly hints = new Set<string>();
   /** A capture without times of arrival is going by those in its payloads. */

@@ -1,6 +1,5 @@
 import { LIMITS } from '../../core/limits.js';
 import type { Instant, Reading } from '../../core/reading.js';
-import type { ReadingSink } from '../../core/source.js';
 import {
   createMessageDecoder,
   createStreamDecoder,
@@ -8,6 +7,7 @@ import {
   type StreamDecoder,
 } from '../../formats/decoder.js';
 import { emptyRecord } from '../../formats/fields.js';
+import type { DecoderSink } from '../../formats/sink.js';
 import { type CapturedMessage, continuesPayload, parseMessage, splitTimePrefix } from '../../formats/table/captures.js';
 import { isFiller } from '../../formats/table/lines.js';
 import { type LineReader, quoted, type ReadContext } from '../../formats/table/rows.js';
@@ -37,9 +37,10 @@ export class CaptureReader implements LineReader {
     const { tally, options, device } = context;
     this.#times = layout.roles.time.length > 0 ? new TimeReader(layout.timeStyle) : undefined;
     this.#timeMs = layout.firstTimeMs;
-    const sink: ReadingSink = {
+    const sink: DecoderSink = {
       reading: (reading) => this.#takeReading(reading),
       refused: (_, detail) => tally.unreadableRows.note(this.#lineNumber, detail.replace(`${device}: `, '')),
+      unused: (reason, _, text) => reason === 'unused' && tally.unusedTexts.note(this.#lineNumber, quoted(text)),
       // A file has no baud rate to correct.
       hint: (message) => tally.hints.size < MOST_HINTS && !message.includes('baud') && tally.hints.add(message),
     };

@@ -26,6 +26,7 @@ function captureNotes({ capture, roles }: Layout, { options, tally }: Findings):
     `it is a capture of ${capture === 'messages' ? 'MQTT messages' : 'a serial port'}, and is decoded as the service would (-c for your mappings)`,
     isUntimed && `it has no times of arrival, so its ${rows} ${pace} (--interval)${cure}`,
     ...tally.hints,
+    troubleNote(tally.unusedTexts, 'text', 'held a number that was not used'),
   ];
 }
 

@@ -142,6 +142,8 @@ function newSpacingFrom(first: Row, schedule: Schedule, mustTell: boolean): numb
   }
   if (gapsMs.length < FEWEST_GAPS || schedule.keptAheadCount > gapsMs.length / 5) return undefined;
   const usualMs = gapsMs.toSorted((a, b) => a - b)[gapsMs.length >> 1];
+  // A row before a break still belongs to the old spacing.
+  if (gapsMs[0] > LEAST_RATIO * Math.max(spacingMs, usualMs)) return undefined;
   // Raw states come when they change, at any rate and to no schedule.
   if (isStatistics && gapsMs.some((gapMs) => gapMs % HOUR_MS !== 0)) return usualMs;
   const isRegular = gapsMs.filter((gapMs) => Math.abs(gapMs - usualMs) <= usualMs / 4).length >= 0.8 * gapsMs.length;
