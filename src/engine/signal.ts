@@ -364,7 +364,7 @@ export class Signal {
       runWatch(this.watches, index, sample, context);
     }
     if (verdict === 'withhold') return 'nothing';
-    state.before += (state.value - state.before) / Math.min(2, state.count - 1) || 0;
+    if (state.count > 1) state.before += (state.value - state.before) / Math.min(2, state.count - 1) || 0;
     state.value = value;
     if (this.meaning.role === 'use') noteSwitching(this, judging, isSwitched);
     return verdict === 'restart' ? 'restarted' : 'value';

@@ -253,3 +253,13 @@ describe('the topics of one thing', () => {
     ]);
   });
 });
+
+test('a device that has been relearned alerts again', () => {
+  const rig = new Rig().feed(200, (noise) => ({ voltage: 230 + noise }));
+  rig.command({ command: 'relearn', device: 'd' });
+  expect(rig.feed(200, (noise) => ({ voltage: 230 + noise })).engine.inspect('d').signals[0].leastChange).toBeCloseTo(
+    4.6,
+    0,
+  );
+  expect(rig.feed(5, () => ({ voltage: 190 })).alerts).toHaveLength(1);
+});
