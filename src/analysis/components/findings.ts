@@ -3,9 +3,11 @@ import { type Findings, inWords, percent, type TableFigure } from '../findings.j
 import type { Group } from './groups.js';
 
 const MOST_ROWS = 80;
+const EXPLANATION =
+  "A loading is how much of a group a signal makes up, from -1 to 1. The percentage is the group's share of all variance.";
 
 /** Signals by groups. Each signal is listed with the group in which it weighs most. */
-function loadingsMap(title: string, groups: readonly Group[]): TableFigure {
+function loadingsMap(title: string, groups: readonly Group[], isFirst: boolean): TableFigure {
   const loadingOf = (group: Group, name: string): number =>
     group.loadings.find(({ signal }) => signal === name)?.loading ?? 0;
   const listed = groups.flatMap((group) =>
@@ -18,7 +20,7 @@ function loadingsMap(title: string, groups: readonly Group[]): TableFigure {
   return {
     kind: 'table',
     title,
-    caption: `A loading is how much of a group a signal makes up, from -1 to 1. The percentage is the group's share of all variance.${cut}`,
+    caption: `${isFirst ? EXPLANATION : ''}${cut}`,
     shades: { positive: 'rises with the group', negative: 'falls as the group rises' },
     columns: ['Signal', ...groups.map(({ adjustedVariance }, at) => `Group ${at + 1}, ${percent(adjustedVariance)}`)],
     rows: signals.slice(0, MOST_ROWS).map((signal) => [
@@ -41,6 +43,6 @@ export function componentsFindings(parts: readonly { title: string; groups: read
   const strongest = `${groups.length > 1 ? 'The first' : 'It'} is ${names}, with ${percent(groups[0].adjustedVariance)} of the variance.`;
   return {
     sentence: `${parts.length > 1 ? `${title}, ${found}` : `The ${found}`}. ${strongest}`,
-    figures: filled.map((part) => loadingsMap(part.title, part.groups)),
+    figures: filled.map((part, at) => loadingsMap(part.title, part.groups, at === 0)),
   };
 }

@@ -81,7 +81,8 @@ export function explainGap(
   const ranked = [...units.keys()]
     .filter((axis) => Number.isFinite(units[axis]))
     .sort((a, b) => distance(b) - distance(a));
-  // It takes two to make a combination.
+  // It takes two to make a combination, and while the device is on the move no signal's place is known.
+  if (ranked.length < 2) return { summary: 'in a state never seen before' };
   const blame = ranked
     .slice(0, MAX_BLAMED)
     .filter((axis, rank) => rank < 2 || distance(axis) > distance(ranked[0]) / 2);

@@ -63,7 +63,7 @@ export function tableScale(axis: Axis, first: number, last: number, timeZone: st
   const [hours, minutes] = format({ hour: '2-digit', minute: '2-digit' })(first).split(':').map(Number);
   const offsetMs = hours * HOUR_MS + minutes * MINUTE_MS - Math.floor(first / MINUTE_MS) * MINUTE_MS;
   const clock = format({ hour: '2-digit', minute: '2-digit', ...(step < MINUTE_MS && { second: '2-digit' }) });
-  const day = format(step > 60 * DAY_MS ? { month: 'short', year: 'numeric' } : { day: 'numeric', month: 'short' });
+  const day = format({ day: 'numeric', month: 'short', ...(span > 366 * DAY_MS && { year: '2-digit' }) });
   // A change of the clocks may put a tick an hour before midnight.
   const textOf = (timeMs: number): string =>
     step >= DAY_MS ? day(timeMs + HOUR_MS) : clock(timeMs) === '00:00' ? day(timeMs) : clock(timeMs);
