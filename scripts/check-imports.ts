@@ -23,7 +23,7 @@ const MAY_IMPORT: Record<string, string[]> = {
   training: ['algorithms/', 'detectors/', 'engine/', 'model/', 'zod', NODE],
   analysis: ['algorithms/', 'detectors/', 'engine/', 'zod'],
   fleet: ['algorithms/', 'detectors/', 'engine/', 'cbor-x', 'zod', NODE],
-  web: ['algorithms/', 'detectors/', 'engine/', 'analysis/', 'uplot', 'esbuild', 'zod', NODE],
+  web: ['algorithms/', 'detectors/', 'engine/', 'analysis/', 'fleet/', 'uplot', 'esbuild', 'zod', NODE],
   config: [ANYTHING],
   service: [ANYTHING],
   demo: [ANYTHING],
