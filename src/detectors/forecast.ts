@@ -143,6 +143,13 @@ class ForecastDetector implements SignalDetector {
     };
   }
 
+  idleReason(): string | undefined {
+    const { usualMs } = this.pace;
+    const periodMs = this.options.periods.find((each) => this.rac.count >= MATURE_READINGS && each < 2 * usualMs);
+    if (periodMs === undefined) return undefined;
+    return `cannot follow a period of ${formatDuration(periodMs)} with a reading every ${formatDuration(usualMs)}`;
+  }
+
   accept(): void {
     const { rhythms } = this;
     if (this.rac.smoothedScore > this.#critical.smoothed) this.rac.relearn();

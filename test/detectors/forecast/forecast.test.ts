@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { Random } from '../../../src/algorithms/common/random.js';
 import { sizeInBytes } from '../../../src/core/snapshot.js';
 import { forecast } from '../../../src/detectors/forecast.js';
+import { Rig } from '../../engine/rig.js';
 import { drive, peaks } from '../drive.js';
 
 const HOUR_MS = 3_600_000;
@@ -153,4 +154,13 @@ test('a gap in a cycle that only the timer knows is no miss, whatever the phase'
 
 test('the default fits its share of a signal’s memory', () => {
   expect(sizeInBytes(drive(forecast).detector)).toBeLessThan(7.5 * 1024);
+});
+
+test('a period that is too short for the readings is pointed out', () => {
+  const idleWith = (period) =>
+    new Rig({ detectors: { forecast: { periods: [period] } } }).feed(200).engine.inspect('d').signals[0].idleDetectors;
+  expect(idleWith('90s')).toEqual([
+    { detector: 'forecast', reason: 'cannot follow a period of 90 s with a reading every 60 s' },
+  ]);
+  expect(idleWith('1h')).toBeUndefined();
 });
