@@ -1,6 +1,7 @@
 import type { SignalDetectorDefinition } from '../detectors/detector.js';
 import { neighbours } from '../detectors/neighbours.js';
 import { type ModelPlace, ownSurprisal } from '../detectors/surprisal/own.js';
+import type { ModelCandidate } from '../engine/inspection.js';
 import type { OwnModel } from '../model/own/own-model.js';
 import type { Recording } from './recording.js';
 
@@ -22,6 +23,8 @@ export class Subject {
   deviceReadings = 0;
   readings = 0;
   intervalMs = 0;
+  /** The largest that has been seen, since for some quantities it goes up and down with the value. */
+  leastChange = 0;
   /** Its model was made from fewer readings than it could have, and a restart has lost the rest. */
   isUnfinished = false;
   /** It stays the same from model to model, so that what the engine has learned of its evidence does. */
@@ -42,5 +45,9 @@ export class Subject {
 
   get bytes(): number {
     return (this.model ? MODEL_BYTES : 0) + (this.recording?.bytes ?? 0);
+  }
+
+  follow({ readings, intervalMs, leastChange }: ModelCandidate): void {
+    Object.assign(this, { readings, intervalMs, leastChange: Math.max(leastChange, this.leastChange) });
   }
 }

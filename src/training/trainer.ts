@@ -42,6 +42,8 @@ const FIRST_READING = 32;
 const LEAST_GAIN_BITS = 0.05;
 /** Signals that report this many times more slowly than one that waits may keep only half of the places. */
 const FASTER_RATIO = 4;
+/** A model goes when the least change that matters is set to this many times the step that it was trained for. */
+const COARSER_RATIO = 2;
 /** Devices come first: recordings give way when less than this share of the memory budget is free. */
 const SPARE_BUDGET_SHARE = 0.1;
 /** An incident that is accepted after this many readings was a change, and what came before it is out of date. */
@@ -102,8 +104,9 @@ export class Trainer {
     this.#mostModels = mostModels;
     for (const subject of this.#modelled.slice(mostModels)) this.#drop(subject);
     for (const [device, signal, saved] of recordings) {
-      const isCandidate = engine.modelCandidates(device).some((candidate) => candidate.signal === signal);
-      if (isCandidate && !this.#subjects.get(keyOf(device, signal))?.recording) this.#record(device, signal, saved);
+      const candidate = engine.modelCandidates(device).find((each) => each.signal === signal);
+      if (candidate && !this.#subjects.get(keyOf(device, signal))?.recording)
+        this.#record(device, signal, saved).follow(candidate);
     }
     this.#followRelearning();
     this.#countMemory();
@@ -165,11 +168,13 @@ export class Trainer {
     this.mayHaveJob = recording !== undefined;
     if (!subject || !recording) return undefined;
     const { device, signal } = subject;
-    const { stage, resolution, timeMs, restarts } = recording;
+    const { stage, timeMs, restarts } = recording;
+    // A model cannot be surprised by what lies within one step, so it never tells of a change too small to matter.
+    const resolution = Math.max(recording.resolution, subject.leastChange);
     const readings = stage === 0 ? recording.readings.slice(-STAGE_READINGS[0]) : recording.readings.slice();
     let isPromising = true;
     function* work(): Sliced<OwnModel | undefined> {
-      if (stage === 0) isPromising = yield* hasWaveform(readings);
+      if (stage === 0) isPromising = yield* hasWaveform(readings, resolution);
       const fit = stage === 0 ? undefined : yield* fitOwnModel(readings, resolution);
       const isGood = fit && fit.performance.gainBits >= LEAST_GAIN_BITS;
       return isGood ? new OwnModel(ownModelFile(fit, device, signal, timeMs)) : undefined;
@@ -227,17 +232,23 @@ export class Trainer {
   }
 
   /** Also notes the signal's progress. */
-  #needsRecording(device: string, { signal, readings, intervalMs }: ModelCandidate): boolean {
+  #needsRecording(device: string, candidate: ModelCandidate): boolean {
+    const { signal, readings, leastChange } = candidate;
     const key = keyOf(device, signal);
     const subject = this.#subjects.get(key);
     if (!subject) return this.#retries.isDue(key, readings) && readings >= FIRST_READING;
     // It has turned out to be another kind of signal, and is now watched in another unit.
     if (readings < subject.readings) subject.recording?.restart();
-    [subject.readings, subject.intervalMs] = [readings, intervalMs];
+    subject.follow(candidate);
+    if (subject.model && leastChange > COARSER_RATIO * subject.model.resolution) {
+      this.#drop(subject);
+      return false;
+    }
     return !subject.recording && (subject.isUnfinished || this.#hasMovedOn(subject));
   }
 
-  #tryToRecord(device: string, { signal, readings, intervalMs }: ModelCandidate, stalled: Subject[]): void {
+  #tryToRecord(device: string, candidate: ModelCandidate, stalled: Subject[]): void {
+    const { signal, intervalMs } = candidate;
     const recorded = this.#recorded;
     const slower = recorded.filter((subject) => subject.intervalMs > FASTER_RATIO * intervalMs);
     const isFull = recorded.length >= MOST_RECORDINGS;
@@ -246,7 +257,7 @@ export class Trainer {
     if (!this.#subjects.has(keyOf(device, signal)) && !this.#hasPlaceForModel()) return;
     if (this.#isStalled({ device, signal }) || !this.#hasRoomFor(RECORDING_BYTES + MODEL_BYTES)) return;
     if (leaving) this.#stop(stalled.pop() ?? leaving);
-    Object.assign(this.#record(device, signal), { readings, intervalMs });
+    this.#record(device, signal).follow(candidate);
   }
 
   /** No healthy readings are coming, and it may stay so for good. */

@@ -95,6 +95,11 @@ describe('the test for a waveform', () => {
     expect(passes(press(1024, { strokeReadings }).with(500, Number.NaN))).toBe(true);
   });
 
+  it('fails a regular flicker', () => {
+    const flicker = Float32Array.from({ length: 1024 }, (_, at) => (at % 10 < 3 ? 0.1 : 0));
+    expect([0.001, 0.1].map((resolution) => completed(hasWaveform(flicker, resolution)))).toEqual([true, false]);
+  });
+
   it('passes a rule that never repeats', () => {
     expect(passes(noisyMap(1024, 1).values)).toBe(true);
   });

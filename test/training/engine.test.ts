@@ -61,6 +61,14 @@ describe('a press that hesitates', () => {
     expect(events).not.toEqual([]);
   });
 
+  it('is no news where changes so small do not matter, also if that is set later', () => {
+    const rules = [{ signal: 'force', leastChange: 1 }];
+    expect(gateway({ rules }).play({ force }).alerts()).toEqual([]);
+    const site = gateway().play({ force: force.slice(0, 2900) });
+    site.reconfigure({ rules });
+    expect(site.play({ force: force.slice(2900) }).alerts()).toEqual([]);
+  });
+
   it('loses its model at `relearn`, and gets another', () => {
     const { trainedTime } = trained.model();
     trained.command('relearn');

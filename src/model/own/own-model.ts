@@ -58,6 +58,11 @@ export class OwnModel {
     [this.device, this.signal, this.trainedTime, this.performance] = [device, signal, trainedTime, performance];
   }
 
+  /** The smallest step that it tells apart, in the sensor's unit. */
+  get resolution(): number {
+    return this.performance.grain * (this.runnable.conventions.scale as number);
+  }
+
   /** Opens it the first time. Throws as `Model` does. */
   get runnable(): Model {
     this.#runnable ??= new Model(this.file, {}, true);

@@ -15,6 +15,8 @@ const SCALES = [
 ] as const;
 /** It must pass in each of this many parts, so that two events that happen to be alike are not enough. */
 const PARTS = 3;
+/** A signal that stays within this many steps only flickers, however regularly. */
+const FLICKER_STEPS = 2.5;
 
 type Scale = (typeof SCALES)[number];
 
@@ -64,8 +66,9 @@ function* isForetold(
 }
 
 /** Give it about a thousand readings. NaN, for a break between them, is passed over. */
-export function* hasWaveform(readings: Float32Array): Sliced<boolean> {
+export function* hasWaveform(readings: Float32Array, resolution: number = 0): Sliced<boolean> {
   const values = readings.filter((value) => !Number.isNaN(value));
+  if (!(Math.max(...values) - Math.min(...values) > FLICKER_STEPS * resolution)) return false;
   for (const scale of SCALES) {
     let passed = 0;
     while (passed < PARTS && (yield* isForetold(values, passed, scale))) passed++;
