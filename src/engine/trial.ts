@@ -63,7 +63,12 @@ export function trialOf(pace: Pace, signals: readonly Signal[], hidesSilence: bo
     ...{ ...pace, readings: 0, gapsMs: [], isPaceKnown: false, hidesSilence },
     signals: signals.map(({ name, isHeld, state: { conditioner } }) => ({
       ...{ name, wasHeld: isHeld, typicalStep: conditioner.typicalStep, values: [] },
-      decimals: decimalsOf([conditioner.previous, conditioner.lowest, conditioner.highest]),
+      decimals: decimalsOf([
+        conditioner.previous,
+        conditioner.lowest,
+        conditioner.highest,
+        Number(conditioner.smallestStep.toPrecision(6)),
+      ]),
     })),
   };
 }
@@ -152,6 +157,9 @@ function changePace(device: Device, trial: Trial, gapsMs: readonly number[], isF
 function restart(device: Device, signal: Signal): void {
   device.tracker.abandon('relearning', ({ blamed, traits }) => blamed[0] === signal.name && traits.kind !== 'limit');
   signal.relearn();
+  // The mean of a door's contact is a fraction, which would keep it from being taken for a door.
+  signal.state.example = Number.NaN;
+  signal.apply(signal.policy);
 }
 
 function weighPace(device: Device, trial: Trial, { values }: Reading): void {
@@ -197,7 +205,6 @@ export function followTrial(device: Device, trial: Trial, reading: Reading, gapM
       );
       signal.state.hintedUnit = liveUnit;
       restart(device, signal);
-      signal.apply(signal.policy);
       device.refresh(device.joint.signals.filter((each) => each !== signal));
     }
     if (own.values.length <= GAPS_TO_TELL.faster) own.values.push(Number(value));
