@@ -402,3 +402,9 @@ describe.each([1, 2, 3])('incidents, seed %i', (seed) => {
     }
   });
 });
+
+test("a house's first kettle, on top of its base load, tells nobody anything", () => {
+  const rig = new Rig({ rules: [{ unit: 'kW' }] }, { everyMs: 10_000 });
+  rig.feed(3000, (noise, index) => ({ power: 0.25 + 0.02 * noise + (index >= 2880 && index < 2898 ? 2 : 0) }));
+  expect(rig.alerts).toEqual([]);
+});

@@ -37,7 +37,8 @@ function firstSwitching(signal: Signal): Side | 0 {
     return -1;
   if (value <= usual.high || (meaning.standby > 0 && value > TUNING.junkRatio ** 2 * meaning.standby)) return 0;
   // A house's first kettle comes on top of its base load.
-  const isIdle = usual.high <= meaning.standby || (meaning.quantity === 'power' && !state.maturity.isOld);
+  const isBaseLoad = meaning.quantity === 'power' && signal.unit.endsWith('W') && !state.maturity.isOld;
+  const isIdle = usual.high <= meaning.standby || isBaseLoad;
   const isStart = isIdle && value > TUNING.firstUseRatio * Math.max(usual.high, -usual.low);
   return isStart || (signal.isSwitched && !isOftenUsed(signal)) ? 1 : 0;
 }
