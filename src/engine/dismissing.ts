@@ -5,6 +5,7 @@ import { quantityText, scaleOf } from '../detectors/wording.js';
 import { MISSING } from './absences.js';
 import type { Device } from './device.js';
 import { plainSummary } from './incidents/account.js';
+import type { Stamp } from './incidents/announcer.js';
 import type { DismissalRecord, UsualLevel } from './incidents/dismissals.js';
 import type { Incident } from './incidents/joining.js';
 import type { Notice } from './incidents/notices.js';
@@ -56,7 +57,7 @@ function usualLevels(watches: readonly Watch[]): UsualLevel[] {
 }
 
 /** Gives the usual levels, as they were, of the evidence that it has taught something about. */
-function dismissIncident(incident: Incident, device: Device): UsualLevel[] {
+function dismissIncident(incident: Incident, device: Device, at: Stamp): UsualLevel[] {
   const { tracker } = device;
   const { symptoms, event } = incident;
   const watches = [...new Set(symptoms.flatMap((symptom) => device.watchOf(symptom) ?? []))];
@@ -64,7 +65,7 @@ function dismissIncident(incident: Incident, device: Device): UsualLevel[] {
   // A device's own detectors take the present in as a whole, which only a copy can undo.
   for (const watch of tracker.open.includes(incident) ? watches : [])
     if (watch.signal === null) tracker.dismissals.keepCopy(event.id, watch.name, watch.save());
-  tracker.dismiss(incident);
+  tracker.dismiss(incident, at);
   const after = usualLevels(watches);
   const taught = before.filter(
     (each, at) => after[at].level !== each.level || symptoms.some((symptom) => isSameSource(symptom, each)),
@@ -80,6 +81,8 @@ export function dismiss(device: Device, id: string | undefined, mayHaveEnded: bo
   const notices = vitals.notices.open.filter(isMeant);
   const open = tracker.open.filter(isMeant);
   const incidents = open.length + notices.length > 0 || !mayHaveEnded ? open : tracker.recent.filter(isMeant).slice(-1);
+  // The device's own clock may be ahead, and an incident must not end before it began.
+  const stamp = { ...device.stamp, timeMs: Math.max(timeMs, device.stamp.timeMs) };
   const recordOf = (event: AlertEvent, lesson: string): Omit<DismissalRecord, 'usual'> => ({
     ...{ id: event.id, time: shortIsoTime(new Date(timeMs).toISOString()), summary: plainSummary(event), lesson },
   });
@@ -92,11 +95,11 @@ export function dismiss(device: Device, id: string | undefined, mayHaveEnded: bo
     ]);
     const record = recordOf(event, lessonOfNotice(notice, device));
     tracker.dismissals.record({ ...record, usual: [], notice: { key, longestGapMs, secondGapMs, badRuns } });
-    vitals.dismiss(notice, 'dismissed as normal', device.stamp);
+    vitals.dismiss(notice, 'dismissed as normal', stamp);
   }
   for (const incident of incidents) {
     const record = recordOf(incident.event, lessonOfIncident(incident, device));
-    tracker.dismissals.record({ ...record, usual: dismissIncident(incident, device) });
+    tracker.dismissals.record({ ...record, usual: dismissIncident(incident, device, stamp) });
   }
   if (notices.length + incidents.length > 0) noteChange(device);
   return notices.length + incidents.length;

@@ -70,6 +70,12 @@ describe('a dismissal', () => {
     }
   });
 
+  test('ends the incident at its own time, not at the last reading', () => {
+    const rig = new Rig().feed(1, () => ({ smoke: true })).wait(MINUTE_MS);
+    rig.command({ command: 'dismiss', device: 'd' });
+    expect(Date.parse(rig.events.at(-1).time)).toBe(rig.now.timeMs);
+  });
+
   test('is taken back singly', () => {
     const rig = freezer();
     for (const degrees of [-12, 5]) {

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Limits } from '../../src/engine/judge/limits.js';
 import { TUNING } from '../../src/engine/judge/tuning.js';
+import { Rig } from './rig.js';
 
 const CHANNELS = [{ name: 'x', kind: 'spike', judgement: 'both' }];
 
@@ -55,4 +56,9 @@ test('a peak that raised an alert is usual only when a quarter of the blocks hav
     return Math.round(limits.usual(0, 1));
   };
   expect([1, 4, 5].map(usualAfter)).toEqual([1, 1, 2]);
+});
+
+test('young white noise is not called erratic', () => {
+  const seeds = Array.from({ length: 200 }, (_, index) => index + 1);
+  expect(seeds.flatMap((seed) => new Rig({}, { seed }).feed(300).alerts)).toEqual([]);
 });

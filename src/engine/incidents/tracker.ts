@@ -3,7 +3,7 @@ import type { Context } from '../context.js';
 import { TUNING } from '../judge/tuning.js';
 import type { Watch } from '../watch.js';
 import { acceptanceOf, accountOf, blamedBy, dismissalOf, recoveryOf, settlingOf, severityOf } from './account.js';
-import type { Account } from './announcer.js';
+import type { Account, Stamp } from './announcer.js';
 import { Dismissals } from './dismissals.js';
 import { isOverdue, lastingSymptoms, noteCalm } from './ending.js';
 import { examine, explain, type Found } from './examine.js';
@@ -54,14 +54,14 @@ export class Tracker {
   }
 
   /** "That was normal." */
-  dismiss(incident: Incident): void {
+  dismiss(incident: Incident, at: Stamp): void {
     const isOpen = this.open.includes(incident);
     for (const symptom of incident.symptoms) {
       const isStillStrange = isOpen && symptom.calmReadings === 0;
       this.dismissals.add(incident.event.id, symptom, isStillStrange, this.subject.readings);
       if (isStillStrange) this.learning.accept(symptom, symptom.peak);
     }
-    if (isOpen) this.#close(incident, 'dismissed', dismissalOf(incident.event, 'dismissed as normal'));
+    if (isOpen) this.#close(incident, 'dismissed', dismissalOf(incident.event, 'dismissed as normal'), at);
     this.markWatches();
   }
 
@@ -234,9 +234,9 @@ export class Tracker {
       Object.assign(incident, { symptoms: staying, hasRelearned: true, revision: ++this.context.announcer.revision });
   }
 
-  #close(incident: Incident, reason: ClearReason, account: Partial<Account>): void {
+  #close(incident: Incident, reason: ClearReason, account: Partial<Account>, at: Stamp = this.subject.stamp): void {
     this.open = this.open.filter((each) => each !== incident);
-    this.context.announcer.clear(incident, reason, account, this.subject.stamp);
+    this.context.announcer.clear(incident, reason, account, at);
     if (reason === 'dismissed') return;
     this.recent = [...this.recent, incident].slice(-MOST_RECENT);
     this.endedAtReading = this.subject.readings;

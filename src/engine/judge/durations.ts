@@ -33,7 +33,9 @@ function isStayNews(culprit: Signal, stays: Stays, ms: number, usualMs: number):
   if (meaning.role === 'use' && stays.state === 0 && !isMachine) return false;
   if (stays.changes < TUNING.fewestStays || ms < meaning.leastRunMs / 4) return false;
   if (isSwitch) return rest < 0 || ms >= TUNING.leastStayMs;
-  if (stays.swing < culprit.leastChange) return false;
+  // A slow swing must be large enough to matter each way from its middle.
+  const isSlow = !stays.isOnOff && usualMs >= TUNING.leastGentleStayMs;
+  if (stays.swing < culprit.leastChange * (isSlow ? 2 : 1)) return false;
   // What swings gently, as a room or the weather does, lingers by nature.
   if (!stays.isOnOff) return historyMs >= TUNING.provenMs && ms >= TUNING.leastGentleStayMs;
   return ms >= TUNING.leastStayMs && (isOld || (isSteady && meaning.grossChange === 0));

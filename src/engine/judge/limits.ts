@@ -106,7 +106,7 @@ export class Limits {
   /** By how much the usual level must be passed for an alert. */
   margin(channel: number, side: Side, { resolution, leastChange, strictness, doubt, durationDoubt }: Scale): number {
     const { kind, caution = 1, isDuration, isStandardised, transient, floor = 0 } = this.#channels[channel];
-    const { resolutionSteps = 0, leastMargin = 0 } = this.#channels[channel];
+    const { resolutionSteps = 0, leastMargin = 0, lagReadings = 1 } = this.#channels[channel];
     const usual = this.usual(channel, side);
     const scatter = usual - this.cells[cellsAt(channel, side) + MEDIAN];
     const learned = isDuration
@@ -117,12 +117,17 @@ export class Limits {
         (TUNING.marginSpans * this.span(channel) + TUNING.marginScatters * scatter);
     // Noise cannot fall below 0, so half of the least that is usual is low enough.
     const most = kind === 'noise' && side < 0 && resolutionSteps > 0 ? -usual / 2 : Infinity;
+    // Blocks that are shorter than an average of noise show nothing of how far it scatters.
+    const ofYouth =
+      kind === 'noise' && side > 0 ? ((this.#youth(channel) - 1) * usual) / Math.sqrt(2 * lagReadings) : 0;
     // A trend that stops is no change the other way.
     const toFloor = floor > 0 ? floor - usual : transient ? -2 * usual : 0;
     const least = resolutionSteps > 0 ? leastChange * (kind === 'noise' ? TUNING.noiseShare : 1) : 0;
     const fixed = Math.max(resolutionSteps * resolution, least, leastMargin, isStandardised ? 0 : toFloor);
     // Evidence that has never varied has no scale to be judged by.
-    return Math.max(strictness * Math.max(Math.min(learned, most), isStandardised ? toFloor : 0), fixed) || Infinity;
+    return (
+      Math.max(strictness * Math.max(Math.min(learned, most), ofYouth, isStandardised ? toFloor : 0), fixed) || Infinity
+    );
   }
 
   /** Takes in evidence. Gives the side on which it is past the usual level, or 0. */
