@@ -166,6 +166,8 @@ test('endless new names and an endless line do not make memory grow', () => {
       send(`spBv1.0/g/NBIRTH/${serial}`, birth);
       stream.write(endlessLine, at(serial));
     }
+    // Buffers are freed in the background, which only the next collection waits for.
+    globalThis.gc();
     globalThis.gc();
     const { heapUsed, arrayBuffers } = process.memoryUsage();
     return heapUsed + arrayBuffers;
