@@ -73,7 +73,9 @@ export class Commands {
   /** Whose incidents a command is about. Those of the gateway are filed under names that no device need have. */
   #owners(pattern: string | undefined): { names: Set<string>; devices: Device[] } {
     const filedUnder = this.gateway.notices.open.map(({ event }) => event.device);
-    const names = new Set(this.#matching(pattern ?? '*', filedUnder));
+    const names = new Set(
+      pattern === undefined ? [...this.roster.names(), ...filedUnder] : this.#matching(pattern, filedUnder),
+    );
     return { names, devices: [...names].flatMap((name) => this.roster.devices.get(name) ?? []) };
   }
 

@@ -269,3 +269,15 @@ test('a device that has been relearned alerts again', () => {
   );
   expect(rig.feed(5, () => ({ voltage: 190 })).alerts).toHaveLength(1);
 });
+
+test('a device that is called * does not hide the others from a command by id', () => {
+  const rig = new Rig();
+  rig.send({ x: 1 }, '*');
+  rig.send({ smoke: true });
+  const [{ id }] = rig.alerts;
+  expect(['acknowledge', 'dismiss', 'undismiss'].map((command) => rig.command({ command, id }).ok)).toEqual([
+    true,
+    true,
+    true,
+  ]);
+});
