@@ -68,10 +68,7 @@ export class Engine {
       announcer: new Announcer(options.idPrefix ?? 'a', counters),
       dayClock: new DayClock(),
       reserve: (bytes, device) => this.#roster.reserve(bytes, device),
-      familyOf: (device) =>
-        [...this.#roster.devices.values()].filter(
-          (each) => each !== device && each.vitals.family === device.vitals.family,
-        ),
+      familyOf: (device) => this.#roster.familyOf(device),
       localTimeMs: (timeMs) => timeMs,
       warn: (message) => options.onWarning?.(message),
       detectorFailed: (name, error) => {

@@ -6,8 +6,7 @@ import { ON_CHANGE_SILENCE_MS } from './rhythm.js';
 /** Tells of a device's silence, unless that of its family has been told. */
 export function reportSilence(device: Device, nowMs: number, at: Stamp): void {
   const { vitals, context } = device;
-  const siblings =
-    vitals.family === undefined ? [] : context.familyOf(device).filter(({ signals }) => signals.size > 0);
+  const siblings = context.familyOf(device).filter(({ signals }) => signals.size > 0);
   // A topic that is sent on change may rest for a day, as long as its family goes on.
   const gapMs = nowMs - vitals.heardMs;
   const mayRest =
@@ -28,7 +27,7 @@ export function reportSilence(device: Device, nowMs: number, at: Stamp): void {
 
 /** A silence that was told has ended. Its companions have their own time in which to come back. */
 export function releaseCompanions(device: Device, nowMs: number, wasDismissed: boolean): void {
-  for (const sibling of device.vitals.family === undefined ? [] : device.context.familyOf(device)) {
+  for (const sibling of device.context.familyOf(device)) {
     if (sibling.vitals.silentWith !== device.vitals) continue;
     sibling.vitals.silentWith = undefined;
     sibling.vitals.learnGap(nowMs, wasDismissed);

@@ -5,7 +5,7 @@ import type { Roster } from './roster.js';
 import { type LedgerEntry, ledgerEntryOf, restoreLedgerEntry } from './saved.js';
 import { applyPolicies } from './upkeep.js';
 
-function blankEntry(name: string, mutedForMs: number | null): LedgerEntry {
+export function blankEntry(name: string, mutedForMs: number | null): LedgerEntry {
   return { name, readings: 0, incidents: [], notices: [], dismissedNotices: [], dismissals: [], mutedForMs };
 }
 

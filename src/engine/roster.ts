@@ -51,6 +51,13 @@ export class Roster {
     return this.devices.has(name) || this.newcomers.has(name);
   }
 
+  /** The other devices of its family, if it has one. */
+  familyOf(device: Device): Device[] {
+    const { family } = device.vitals;
+    if (family === undefined) return [];
+    return [...this.devices.values()].filter((each) => each !== device && each.vitals.family === family);
+  }
+
   /** A newcomer is given its detectors for this, if there is room. */
   find(name: string): Device | undefined {
     const newcomer = this.newcomers.get(name);

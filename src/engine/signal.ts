@@ -1,7 +1,7 @@
 import type { Band } from '../core/alert.js';
 import type { FieldValue, SignalHint, SignalKind } from '../core/reading.js';
 import { restore, type Snapshot, snapshot } from '../core/snapshot.js';
-import type { Channel, SignalLabel } from '../detectors/detector.js';
+import type { SignalLabel } from '../detectors/detector.js';
 import { staysOf } from '../detectors/rate.js';
 import type { Stays } from '../detectors/stays.js';
 import { noteBad, noteGood } from './conditioning/bad-readings.js';
@@ -271,9 +271,8 @@ export class Signal {
   #interpret(): void {
     this.meaning = interpret(this);
     this.watches = refit(this.watches, detectorsFor(this.meaning, this.policy), this.name, 1);
-    const isGauge = ({ absolute, judgement }: Channel): boolean => absolute === 'reading' && judgement !== 'verdict';
-    this.#gauge = this.watches.findIndex(({ channels }) => channels.some(isGauge));
-    this.#gaugeChannel = this.watches[this.#gauge]?.channels.findIndex(isGauge) ?? -1;
+    this.#gauge = this.watches.findIndex(({ gaugeChannel }) => gaugeChannel >= 0);
+    this.#gaugeChannel = this.watches[this.#gauge]?.gaugeChannel ?? -1;
   }
 
   /** Gives true if the value shows that what has been watched so far was taken for something else. */

@@ -73,17 +73,12 @@ export function trialOf(pace: Pace, signals: readonly Signal[], hidesSilence: bo
   };
 }
 
-/** The channel that judges the value itself, or -1. */
-function gaugeOf({ channels }: Watch): number {
-  return channels.findIndex(({ absolute, judgement }) => absolute === 'reading' && judgement !== 'verdict');
-}
-
 /** The same detector, with limits that know only the range of the value. The others are known again in two days. */
 function withRangeOnly(old: Watch): Watch {
   if (old.channels.every(({ kind }) => kind === 'limit')) return old;
   const watch = new Watch(old.fitting, old.signal, old.width);
   if (old.fitting.definition.onByDefault) watch.restore({ ...old.save(), judgement: watch.save().judgement });
-  const [{ limits }, known, gauge] = [watch.judge, old.judge.limits, gaugeOf(old)];
+  const [{ limits }, known, gauge] = [watch.judge, old.judge.limits, old.gaugeChannel];
   limits.historyMs = TUNING.matureMs / FIRST_BLOCKS / TUNING.blockShare;
   if (gauge >= 0 && known.isKnown(gauge))
     limits.seed(gauge, known.readings, [known.usual(gauge, 1)], [known.usual(gauge, -1)]);
@@ -120,7 +115,7 @@ function isBeyondDoubt(trial: Trial, own: SignalTrial, signal: Signal, value: nu
 function passOver(watches: readonly Watch[], judgesValue: boolean): void {
   for (const watch of watches) {
     for (const [channel, { judgement }] of watch.channels.entries()) {
-      if (judgement !== 'verdict' && !(judgesValue && channel === gaugeOf(watch))) watch.judge.quieten(channel, 1);
+      if (judgement !== 'verdict' && !(judgesValue && channel === watch.gaugeChannel)) watch.judge.quieten(channel, 1);
     }
   }
 }

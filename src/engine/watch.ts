@@ -57,6 +57,11 @@ export class Watch {
     return this.fitting.definition.name;
   }
 
+  /** The channel that judges the value itself, or -1. */
+  get gaugeChannel(): number {
+    return this.channels.findIndex(({ absolute, judgement }) => absolute === 'reading' && judgement !== 'verdict');
+  }
+
   /** An open incident rests on the channel, and is still strange on `side` unless that is 0. */
   hold(channel: number, side: Side | 0): void {
     this.judge.hold(channel, side);

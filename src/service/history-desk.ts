@@ -5,6 +5,7 @@ import type { Instant } from '../core/reading.js';
 import { listSome } from '../core/text.js';
 import type { Engine, SavedLedger } from '../engine/engine.js';
 import type { Adoption, LearnedDevice, LiveDevice } from '../engine/history.js';
+import { blankEntry } from '../engine/ledger.js';
 import type { EngineSettings } from '../engine/settings.js';
 import { type CaptureDecoding, decodingIn } from '../formats/table/options.js';
 import { listLearned, readLearned, removeLearned, removeUnfinishedLearned } from '../store/learned-files.js';
@@ -34,8 +35,9 @@ export function siteOf(
   entities: LiveEntity[],
 ): Site {
   const ledger = engine.saveLedger();
-  const blank = { readings: 0, incidents: [], notices: [], dismissedNotices: [], dismissals: [], mutedForMs: null };
-  const withSettings = ledger.devices.flatMap(({ name, settings }) => (settings ? { ...blank, name, settings } : []));
+  const withSettings = ledger.devices.flatMap(({ name, settings }) =>
+    settings ? { ...blankEntry(name, null), settings } : [],
+  );
   return {
     settings: config.engineSettings,
     ledger: { ...ledger, gateway: [], devices: withSettings },
