@@ -1,7 +1,7 @@
-// Enforces which folder of src/ may import which, and which may use Node or a package.
+// Enforces which folder of src/ may import which, and which may use Node or a package. It refuses circles.
 // Usage: tsx scripts/check-imports.ts [SOURCE_FOLDER]
 import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join, relative, resolve, sep } from 'node:path';
+import { dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const ANYTHING = '*';
@@ -24,7 +24,7 @@ const MAY_IMPORT: Record<string, string[]> = {
   analysis: ['algorithms/', 'detectors/', 'engine/', 'zod'],
   fleet: ['algorithms/', 'detectors/', 'engine/', 'cbor-x', 'zod', NODE],
   web: ['algorithms/', 'detectors/', 'engine/', 'analysis/', 'fleet/', 'uplot', 'esbuild', 'zod', NODE],
-  config: [ANYTHING],
+  config: ['engine/', 'fleet/', 'formats/', 'inputs/', 'links/', 'outputs/', 'training/', 'yaml', 'zod', NODE],
   service: [ANYTHING],
   demo: [ANYTHING],
   cli: [ANYTHING],
@@ -36,8 +36,29 @@ const PURE = ['algorithms', 'detectors', 'engine'];
 const IMPURITY =
   /\b(Date\.now|new Date\(\)|Math\.random|performance\.now|setTimeout|setInterval|process\.(env|hrtime))/;
 
+type Graph = Map<string, Set<string>>;
+
+function link(graph: Graph, from: string, to: string): void {
+  if (from !== to) graph.set(from, (graph.get(from) ?? new Set<string>()).add(to));
+}
+
+function circlesIn(graph: Graph): string[] {
+  const circles: string[] = [];
+  const seen = new Set<string>();
+  const visit = (node: string, path: string[]): void => {
+    if (path.includes(node)) circles.push([...path.slice(path.indexOf(node)), node].join(' → '));
+    if (seen.has(node)) return;
+    seen.add(node);
+    for (const next of graph.get(node) ?? []) visit(next, [...path, node]);
+  };
+  for (const node of [...graph.keys()].sort()) visit(node, []);
+  return circles.map((circle) => `${circle}: these import each other in a circle`);
+}
+
+/** Imports of types and imports on use count too. */
 export function findViolations(sourceFolder: string): string[] {
   const violations: string[] = [];
+  const [files, folders]: Graph[] = [new Map(), new Map()];
   for (const file of readdirSync(sourceFolder, { recursive: true, encoding: 'utf8' })) {
     if (!file.endsWith('.ts')) continue;
     const folder = file.split(sep)[0];
@@ -52,15 +73,16 @@ export function findViolations(sourceFolder: string): string[] {
     for (const [, specifier] of code.matchAll(
       /(?:\} from|\w from|\* from|^import|\bimport\(|\brequire\()\s*'([^'\s]+)'/gm,
     )) {
-      const target = specifier.startsWith('.')
-        ? `${relative(sourceFolder, resolve(sourceFolder, dirname(file), specifier)).split(sep)[0]}/`
-        : specifier.split('/')[0];
+      const path = specifier.startsWith('.') && join(dirname(file), specifier).replace(/\.js$/, '.ts');
+      const target = path ? `${path.split(sep)[0]}/` : specifier.split('/')[0];
+      if (path) link(files, file, path);
+      if (path) link(folders, `${folder}/`, target);
       const names = [target, ANYTHING, target.startsWith(NODE) ? NODE : target];
       if (target === `${folder}/` || target === 'core/' || names.some((name) => allowed.includes(name))) continue;
       violations.push(`${file}: ${folder} may not import ${specifier}`);
     }
   }
-  return violations;
+  return [...violations, ...circlesIn(folders), ...circlesIn(files)];
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {

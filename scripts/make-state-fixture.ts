@@ -3,7 +3,7 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { VERSION } from '../src/core/version.js';
-import { Rig } from '../test/service/core/rig.js';
+import { Rig } from '../test/service/state/rig.js';
 import { ROOT } from './build/bundle.js';
 
 const rig = await new Rig().start();

@@ -17,11 +17,11 @@ export type {
   SignalDetectorDefinition,
   SignalLabel,
 } from './detectors/detector.js';
-export type { CommandResult, EngineCommand } from './engine/commands.js';
+export type { CommandResult, EngineCommand } from './engine/commands/schema.js';
 export { Engine, type EngineOptions, type SavedDevice, type SavedLedger } from './engine/engine.js';
-export type { GatewayAlert } from './engine/gateway.js';
-export type { EngineSettings } from './engine/settings.js';
-export type { UserSetting } from './engine/user-settings.js';
+export type { GatewayAlert } from './engine/health/gateway-alerts.js';
+export type { EngineSettings } from './engine/settings/schema.js';
+export type { UserSetting } from './engine/settings/user-settings.js';
 export type {
   Cost,
   Counters,

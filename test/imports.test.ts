@@ -6,8 +6,7 @@ import { ROOT } from '../scripts/build/bundle.js';
 import { findViolations } from '../scripts/check-imports.js';
 import { temporaryFolder } from './support/tools.js';
 
-function sourceWith(file, code) {
-  const folder = temporaryFolder();
+function sourceWith(file, code, folder = temporaryFolder()) {
   mkdirSync(dirname(join(folder, file)), { recursive: true });
   writeFileSync(join(folder, file), code);
   return folder;
@@ -33,6 +32,26 @@ test('a folder may import itself, core and what the table gives it', () => {
     (from) => `import { a } from '${from}';`,
   );
   expect(findViolations(sourceWith('detectors/a.ts', code.join('\n')))).toEqual([]);
+});
+
+test.each([
+  ['values', "import { a } from './a.js';"],
+  ['types', "import type { A } from './a.js';"],
+  ['imports on use', "const { a } = await import('./a.js');"],
+])('a circle of files is refused, of %s too', (_, closing) => {
+  const folder = sourceWith('engine/a.ts', "import { b } from './judge/b.js';");
+  sourceWith('engine/judge/b.ts', "import { c } from '../c.js';", folder);
+  expect(findViolations(sourceWith('engine/c.ts', '', folder))).toEqual([]);
+  expect(findViolations(sourceWith('engine/c.ts', closing, folder))).toEqual([
+    'engine/a.ts → engine/judge/b.ts → engine/c.ts → engine/a.ts: these import each other in a circle',
+  ]);
+});
+
+test('a circle of folders is refused even where no files form one', () => {
+  const folder = sourceWith('cli/a.ts', "import '../service/b.js';");
+  expect(findViolations(sourceWith('service/c.ts', "import '../cli/d.js';", folder))).toEqual([
+    'cli/ → service/ → cli/: these import each other in a circle',
+  ]);
 });
 
 test('the script fails on a forbidden import, and passes the project', () => {

@@ -5,8 +5,8 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isDeepStrictEqual } from 'node:util';
-import { askOverSocket } from '../../src/service/control-socket.js';
-import type { Status } from '../../src/service/requests.js';
+import { askOverSocket } from '../../src/service/control/control-socket.js';
+import type { Status } from '../../src/service/control/requests.js';
 import { connectClient, createPty, startMosquitto, startProgram, until } from '../../test/support/peers.js';
 import { bundleCli, ROOT } from '../build/bundle.js';
 

@@ -1,8 +1,8 @@
 // Which summariser tells a curved or thin mode from the gap beside it, and at what cost.
 // Usage: tsx scripts/acceptance/mode-shapes.ts [SEEDS] [READINGS_A_LAP]
 import { sizeInBytes } from '../../src/core/snapshot.js';
+import { clusters } from '../../src/detectors/clusters/index.js';
 import { SUMMARISER_NAMES } from '../../src/detectors/clusters/methods.js';
-import { clusters } from '../../src/detectors/clusters.js';
 import { CURVES, gapTrial } from '../../test/detectors/clusters/curves.js';
 import { countArguments } from '../support.js';
 

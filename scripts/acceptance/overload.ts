@@ -8,8 +8,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { generate } from 'mqtt-packet';
 import { Random } from '../../src/algorithms/common/random.js';
-import { askOverSocket } from '../../src/service/control-socket.js';
-import type { Status } from '../../src/service/requests.js';
+import { askOverSocket } from '../../src/service/control/control-socket.js';
+import type { Status } from '../../src/service/control/requests.js';
 import { connectClient, startMosquitto, startProgram, until } from '../../test/support/peers.js';
 import { bundleCli, ROOT } from '../build/bundle.js';
 

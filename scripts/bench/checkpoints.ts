@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { NodeDisk } from '../../src/store/node-disk.js';
-import { Rig } from '../../test/service/core/rig.js';
+import { Rig } from '../../test/service/state/rig.js';
 import { scratchFolder } from '../support.js';
 
 const SIGNALS = 300;

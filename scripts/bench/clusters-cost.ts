@@ -1,5 +1,5 @@
 import { sizeInBytes } from '../../src/core/snapshot.js';
-import { clusters } from '../../src/detectors/clusters.js';
+import { clusters } from '../../src/detectors/clusters/index.js';
 import { CENTRES, machine } from '../../test/detectors/clusters/support.js';
 import { cpuMicroseconds } from './cpu.js';
 

@@ -2,7 +2,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { Random } from '../../src/algorithms/common/random.js';
 import { Engine } from '../../src/engine/engine.js';
-import { IncidentLog } from '../../src/service/incident-log/index.js';
+import { IncidentLog } from '../../src/service/extensions/incident-log/index.js';
 import { StateFolder } from '../../src/store/state-folder.js';
 import { ScoreKeeper } from '../../src/web/model-scores.js';
 import { Queries } from '../../src/web/queries.js';

@@ -1,7 +1,7 @@
 // CPU time and memory of the subspace detector and of its trackers by width, beside a JSON.parse of the same reading.
 import { HistoryPca } from '../../src/algorithms/pca/index.js';
 import { sizeInBytes } from '../../src/core/snapshot.js';
-import { subspace } from '../../src/detectors/subspace.js';
+import { subspace } from '../../src/detectors/subspace/index.js';
 import { Oja } from '../../test/algorithms/pca/baselines.js';
 import { factorMachine } from '../../test/detectors/subspace/machine.js';
 import { cpuMicroseconds } from './cpu.js';

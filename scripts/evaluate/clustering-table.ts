@@ -1,7 +1,7 @@
 // Rewrites the comparison in docs/methods/clustering.md. Usage: tsx scripts/evaluate/clustering-table.ts CLUSTERING_DATA_FOLDER
 import { readFileSync, writeFileSync } from 'node:fs';
 import { findModes, type ModeSearch } from '../../src/analysis/modes/find.js';
-import { modes } from '../../src/analysis/modes.js';
+import { modes } from '../../src/analysis/modes/index.js';
 import { NAMER_NAMES, SUMMARISER_NAMES } from '../../src/detectors/clusters/methods.js';
 import {
   adjustedRandIndex,

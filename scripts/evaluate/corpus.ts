@@ -1,5 +1,5 @@
 // The figures of a corpus of logs: labelled events, ordinary life, and faults planted in ordinary life.
-import type { EngineSettings } from '../../src/engine/settings.js';
+import type { EngineSettings } from '../../src/engine/settings/schema.js';
 import type { Series } from './data.js';
 import { type Run, run, sum } from './measures.js';
 import { plant } from './planting.js';

@@ -2,7 +2,7 @@
 import { Random } from '../../src/algorithms/common/random.js';
 import type { AlertEvent } from '../../src/core/alert.js';
 import { Engine } from '../../src/engine/engine.js';
-import type { EngineSettings } from '../../src/engine/settings.js';
+import type { EngineSettings } from '../../src/engine/settings/schema.js';
 
 const DAY_SECONDS = 86_400;
 

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { DETECTORS } from '../../src/detectors/registry.js';
 import { Engine } from '../../src/engine/engine.js';
 import { TUNING } from '../../src/engine/judge/tuning.js';
-import type { EngineSettings } from '../../src/engine/settings.js';
+import type { EngineSettings } from '../../src/engine/settings/schema.js';
 import { labelledFigures, ordinaryFigures, plantedFigures, withoutNames } from './corpus.js';
 import { LOADERS, type Series, type SetName } from './data.js';
 import { FAULT_FREE, falseAlerts } from './fault-free.js';

@@ -1,5 +1,5 @@
 import type { AlertEvent } from '../../src/core/alert.js';
-import type { EngineSettings } from '../../src/engine/settings.js';
+import type { EngineSettings } from '../../src/engine/settings/schema.js';
 import { TrainingEngine } from '../../src/training/engine.js';
 import type { Series } from './data.js';
 

@@ -1,7 +1,7 @@
 import type * as z from 'zod';
 import type { Details } from '../core/alert.js';
 import type { Table } from '../core/table.js';
-import type { EngineSettings } from '../engine/settings.js';
+import type { EngineSettings } from '../engine/settings/schema.js';
 import type { Findings } from './findings.js';
 
 /** A stretch of rows with a name, to be shaded on a plot. Both ends are included. */

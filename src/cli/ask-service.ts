@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { defaultStateFolder, SYSTEM_STATE_FOLDER } from '../config/state-folder.js';
-import { askOverSocket } from '../service/control-socket.js';
-import type { Request } from '../service/requests.js';
+import { askOverSocket } from '../service/control/control-socket.js';
+import type { Request } from '../service/control/requests.js';
 import type { FlagValues } from './command.js';
 
 /** How a command finds a running service. */

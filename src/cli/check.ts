@@ -5,7 +5,7 @@ import { Engine } from '../engine/engine.js';
 import { INPUTS } from '../inputs/registry.js';
 import type { BrokerOptions } from '../links/broker-options.js';
 import { extensionBytesOf, extraDetectorsOf } from '../service/extensions/host.js';
-import { outputNamesOf } from '../service/outputs.js';
+import { outputNamesOf } from '../service/output/outputs.js';
 import { columns } from './columns.js';
 import { parseCall } from './command.js';
 import { MODEL_FLAG, modelOverrides } from './service-flags.js';

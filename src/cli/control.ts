@@ -2,8 +2,8 @@ import { createInterface } from 'node:readline/promises';
 import { pathText, plainMessage, problemsOf } from '../config/problems.js';
 import { InputError } from '../core/errors.js';
 import { printable } from '../core/text.js';
-import { type CommandResult, commandSchema, type EngineCommand } from '../engine/commands.js';
-import type { Lesson } from '../service/requests.js';
+import { type CommandResult, commandSchema, type EngineCommand } from '../engine/commands/schema.js';
+import type { DismissalEffect } from '../service/control/requests.js';
 import { askService, WHERE_FLAGS } from './ask-service.js';
 import { type Command, type Flags, type FlagValues, parseCall } from './command.js';
 
@@ -46,7 +46,7 @@ export async function submit(where: Where, command: Record<string, unknown>): Pr
 
 /** Tells a person at a terminal what a dismissal will teach, and lets them think again about a critical incident. */
 async function confirmDismissal(where: Where, meant: { id?: string; device?: string }, isSure: boolean): Promise<void> {
-  const lessons = await askService<Lesson[]>(where, { request: 'lessons', ...meant });
+  const lessons = await askService<DismissalEffect[]>(where, { request: 'lessons', ...meant });
   for (const { event, lesson } of lessons) {
     process.stderr.write(`${printable(`${event.id} ${event.severity} ${event.device}: ${event.summary}`)}\n`);
     process.stderr.write(`  If that is normal: ${printable(lesson)}.\n`);

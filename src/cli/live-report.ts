@@ -2,7 +2,7 @@ import type { Analysis, LiveContext } from '../analysis/analysis.js';
 import type { Details } from '../core/alert.js';
 import { InputError } from '../core/errors.js';
 import { nearestWord } from '../core/text.js';
-import type { Status } from '../service/requests.js';
+import type { Status } from '../service/control/requests.js';
 import { askService, WHERE_FLAGS } from './ask-service.js';
 import type { Call, Flags, FlagValues } from './command.js';
 

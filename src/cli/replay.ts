@@ -4,7 +4,7 @@ import type { AlertEvent } from '../core/alert.js';
 import { InputError } from '../core/errors.js';
 import { counted, listSome, printable } from '../core/text.js';
 import type { Engine } from '../engine/engine.js';
-import type { EngineSettings } from '../engine/settings.js';
+import type { EngineSettings } from '../engine/settings/schema.js';
 import { alertLine } from '../formats/alert-text.js';
 import { decodingIn } from '../formats/table/options.js';
 import type { ReadingFile } from '../inputs/file/reading-file.js';

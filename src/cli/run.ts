@@ -2,9 +2,9 @@ import { resolve } from 'node:path';
 import type { Config, Override } from '../config/load.js';
 import { counted } from '../core/text.js';
 import { runUntilStopped } from '../service/lifetime.js';
-import { ServiceLog } from '../service/log.js';
 import { Service } from '../service/service.js';
-import { Systemd } from '../service/systemd.js';
+import { ServiceLog } from '../service/status/log.js';
+import { Systemd } from '../service/status/systemd.js';
 import { type FlagValues, parseCall } from './command.js';
 import { configFromFlags, FEED_FLAGS, httpOverride, LOGIN_HELP, MODEL_FLAG, modelOverrides } from './service-flags.js';
 

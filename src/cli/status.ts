@@ -1,10 +1,10 @@
 import { InputError } from '../core/errors.js';
 import { counted, formatBytes, formatDuration, roundForPeople } from '../core/text.js';
 import { meaningText } from '../engine/meaning/wording.js';
-import { settingText } from '../engine/user-settings.js';
+import { settingText } from '../engine/settings/user-settings.js';
 import type { DeviceSummary, DeviceView, SignalView } from '../engine/views.js';
-import type { Health } from '../service/health.js';
-import type { Status } from '../service/requests.js';
+import type { Status } from '../service/control/requests.js';
+import type { Health } from '../service/status/health.js';
 import { type TrainingStatus, trainingText } from '../training/status.js';
 import { askService, WHERE_FLAGS } from './ask-service.js';
 import { columns } from './columns.js';

@@ -1,5 +1,5 @@
 import { counted, printable } from '../core/text.js';
-import type { TestResult } from '../service/test-alert.js';
+import type { TestResult } from '../service/output/test-alert.js';
 import { askService, WHERE_FLAGS } from './ask-service.js';
 import { parseCall } from './command.js';
 

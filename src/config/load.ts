@@ -2,7 +2,7 @@ import { hostname } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import type * as z from 'zod';
 import { InputError } from '../core/errors.js';
-import { type EngineSettings, settingsShape } from '../engine/settings.js';
+import { type EngineSettings, settingsShape } from '../engine/settings/schema.js';
 import { parseWithin, resolvePath } from '../links/config-values.js';
 import type { TrainingOptions } from '../training/options.js';
 import { environmentIn } from './environment.js';

@@ -1,12 +1,12 @@
 import * as z from 'zod';
 import { durationSchema } from '../core/quantities.js';
-import { settingsShape } from '../engine/settings.js';
+import { settingsShape } from '../engine/settings/schema.js';
 import { INPUTS } from '../inputs/registry.js';
 import { brokerSchema } from '../links/broker-options.js';
 import { pathSchema } from '../links/config-values.js';
 import { OUTPUTS } from '../outputs/registry.js';
 import type { Routing } from '../outputs/routing.js';
-import { EXTENSIONS } from '../service/extensions/registry.js';
+import { EXTENSION_KEYS } from './extensions.js';
 import { httpSchema } from './http.js';
 import { pageUrlSchema } from './page-url.js';
 import { shardSchema } from './shard.js';
@@ -43,7 +43,7 @@ const serviceShape = {
 };
 
 const extensionShape: Record<never, never> = Object.fromEntries(
-  Object.entries(EXTENSIONS).flatMap(([key, { options }]) => (options ? [[key, options]] : [])),
+  Object.entries(EXTENSION_KEYS).flatMap(([key, { options }]) => (options ? [[key, options]] : [])),
 );
 
 export const configSchema = z.strictObject({ ...settingsShape, ...serviceShape, ...extensionShape });

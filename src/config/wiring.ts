@@ -1,7 +1,7 @@
 import { INPUTS } from '../inputs/registry.js';
 import { resolvePath } from '../links/config-values.js';
 import { OUTPUTS } from '../outputs/registry.js';
-import { EXTENSIONS } from '../service/extensions/registry.js';
+import { EXTENSION_KEYS } from './extensions.js';
 import type { Problem } from './problems.js';
 
 type Entry = Record<string, unknown>;
@@ -32,7 +32,7 @@ export function wiringProblems(config: Entry): Problem[] {
     ports.add(resolvePath(path));
   }
   const names = new Set<unknown>();
-  for (const [key, { usesBroker, hasOutput }] of Object.entries(EXTENSIONS)) {
+  for (const [key, { usesBroker, hasOutput }] of Object.entries(EXTENSION_KEYS)) {
     if (!config[key]) continue;
     const { broker } = config[key] as Entry;
     if (usesBroker && !broker && !mqtt) problems.push({ path: [key], message: 'needs a broker: set `mqtt`' });

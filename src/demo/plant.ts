@@ -1,5 +1,5 @@
 import { Random } from '../algorithms/common/random.js';
-import type { EngineSettings } from '../engine/settings.js';
+import type { EngineSettings } from '../engine/settings/schema.js';
 import type { ActiveFault, Machine, Simulation } from './machine.js';
 
 export interface PlantObserver {

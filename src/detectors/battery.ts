@@ -1,7 +1,7 @@
 import { formatDuration } from '../core/text.js';
+import { quantityText } from './common/wording.js';
 import type { Evidence, Explanation, Sample, SignalDetector, SignalLabel } from './detector.js';
 import { level } from './level.js';
-import { quantityText } from './wording.js';
 
 /** What the signal gives: a percentage, a cell's voltage, or a flag that is on when the battery is low or is good. */
 export type BatteryGauge = 'battery' | 'cell' | 'battery-low' | 'battery-ok';

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { formatDuration } from '../core/text.js';
+import { quantityText } from './common/wording.js';
 import type {
   Evidence,
   Explanation,
@@ -8,7 +9,6 @@ import type {
   SignalDetectorDefinition,
   SignalLabel,
 } from './detector.js';
-import { quantityText } from './wording.js';
 
 class StuckDetector implements SignalDetector {
   value = Number.NaN;

@@ -3,6 +3,8 @@ import { AdaptiveMean } from '../algorithms/adaptive/adaptive-mean.js';
 import { NormalGammaChange } from '../algorithms/adaptive/normal-gamma-change.js';
 import { NormalGammaFit } from '../algorithms/adaptive/normal-gamma-fit.js';
 import type { Band, Details } from '../core/alert.js';
+import { medianOfThree } from './common/median.js';
+import { bandText, departure, possibleBand, quantityText, scaleOf } from './common/wording.js';
 import type {
   Channel,
   Evidence,
@@ -13,8 +15,6 @@ import type {
   SignalDetectorDefinition,
   SignalLabel,
 } from './detector.js';
-import { medianOfThree } from './median.js';
-import { bandText, departure, possibleBand, quantityText, scaleOf } from './wording.js';
 
 const levelOptions = z.strictObject({
   model: z

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { SEVERITIES } from '../core/alert.js';
 import { durationSchema } from '../core/quantities.js';
+import { quantityText } from './common/wording.js';
 import type {
   Evidence,
   Explanation,
@@ -9,7 +10,6 @@ import type {
   SignalDetectorDefinition,
   SignalLabel,
 } from './detector.js';
-import { quantityText } from './wording.js';
 
 const limitOptions = z
   .strictObject({

@@ -5,6 +5,7 @@ import { QuantileLimit } from '../algorithms/adaptive/quantile-limit.js';
 import { QUANTILE_METHODS } from '../algorithms/adaptive/quantile-methods.js';
 import { QuantileThreshold } from '../algorithms/adaptive/quantile-threshold.js';
 import type { Details } from '../core/alert.js';
+import { departure, quantityText } from './common/wording.js';
 import type {
   Channel,
   Evidence,
@@ -15,7 +16,6 @@ import type {
   SignalDetectorDefinition,
   SignalLabel,
 } from './detector.js';
-import { departure, quantityText } from './wording.js';
 
 const quantileOptions = z.strictObject({
   method: z

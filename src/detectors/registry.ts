@@ -1,18 +1,18 @@
-import { classes } from './classes.js';
-import { clusters } from './clusters.js';
+import { classes } from './classes/index.js';
+import { clusters } from './clusters/index.js';
 import { correlation } from './correlation.js';
 import type { DetectorDefinition } from './detector.js';
-import { forecast } from './forecast.js';
+import { forecast } from './forecast/index.js';
 import { health } from './health.js';
 import { history } from './history.js';
 import { level } from './level.js';
 import { limit } from './limit.js';
-import { neighbours } from './neighbours.js';
+import { neighbours } from './neighbours/index.js';
 import { quantile } from './quantile.js';
-import { rate } from './rate.js';
+import { rate } from './rate/index.js';
 import { shape } from './shape.js';
-import { subspace } from './subspace.js';
-import { surprisal } from './surprisal.js';
+import { subspace } from './subspace/index.js';
+import { surprisal } from './surprisal/index.js';
 
 /** Every built-in detector, in the order in which they run. */
 export const DETECTORS: readonly DetectorDefinition[] = [

@@ -2,28 +2,29 @@ import type { AlertEvent, ClearReason, Details } from '../core/alert.js';
 import { messageOf } from '../core/errors.js';
 import type { Instant, Reading } from '../core/reading.js';
 import type { DeviceDetector, Mode, SignalDetector } from '../detectors/detector.js';
-import { isPrintableTime, localTimeIn, plausibleGapMs, SteadyClock } from './clocks.js';
-import { type CommandResult, commandSchema, type EngineCommand } from './commands.js';
-import { type Context, workingSpace } from './context.js';
-import { DayClock } from './day-clock.js';
-import { lessonOf } from './dismissing.js';
-import { Gateway, type GatewayAlert } from './gateway.js';
-import { type Adoption, adoptHistory, type LearnedDevice, type LiveDevice, liveDeviceOf } from './history.js';
-import { Announcer } from './incidents/announcer.js';
-import { type ModelCandidate, modelCandidatesOf, summaryOf, viewOf } from './inspection.js';
+import { lessonOf } from './commands/dismiss.js';
+import { CommandHandler } from './commands/handler.js';
+import { type CommandResult, commandSchema, type EngineCommand } from './commands/schema.js';
+import type { Context } from './context.js';
+import { workingSpace } from './detection/context.js';
+import { costOf, DeviceTable } from './devices/device-table.js';
+import { type ModelCandidate, modelCandidatesOf, summaryOf, viewOf } from './devices/inspection.js';
+import { type GatewayAlert, GatewayAlerts } from './health/gateway-alerts.js';
+import { type Adoption, adoptHistory, type LearnedDevice, type LiveDevice, liveDeviceOf } from './history/adopt.js';
+import { AlertEmitter } from './incidents/emitter.js';
 import { RowScore } from './judge/row-score.js';
-import { restoreEntries, saveEntries } from './ledger.js';
-import { Commands } from './obey.js';
-import { Policies, type PolicyOptions, type WrittenRule } from './policy.js';
-import { costOf, Roster } from './roster.js';
-import * as saved from './saved.js';
-import type { EngineSettings } from './settings.js';
-import { unmatchedRules } from './unmatched.js';
-import { applyPolicies } from './upkeep.js';
-import type { UserSetting } from './user-settings.js';
+import { Policies, type PolicyOptions, type WrittenRule } from './settings/policy.js';
+import type { EngineSettings } from './settings/schema.js';
+import { unmatchedRules } from './settings/unmatched.js';
+import type { UserSetting } from './settings/user-settings.js';
+import { restoreEntries, saveEntries } from './state/ledger.js';
+import * as saved from './state/saved.js';
+import { isPrintableTime, localTimeIn, plausibleGapMs } from './time/clocks.js';
+import { DayClock } from './time/day-clock.js';
+import { Timeline } from './time/timeline.js';
 import type { Cost, Counters, DeviceSummary, DeviceView } from './views.js';
 
-export type { SavedDevice, SavedLedger } from './saved.js';
+export type { SavedDevice, SavedLedger } from './state/saved.js';
 
 export interface EngineOptions extends PolicyOptions {
   onEvent(event: AlertEvent): void;
@@ -42,15 +43,11 @@ const SHORTAGE_LINGERS_MS = 3_600_000;
 export class Engine {
   readonly #options: EngineOptions;
   readonly #context: Context;
-  readonly #roster: Roster;
-  readonly #gateway: Gateway;
-  readonly #commands: Commands;
-  readonly #fileClock = new SteadyClock();
+  readonly #table: DeviceTable;
+  readonly #gateway: GatewayAlerts;
+  readonly #commands: CommandHandler;
+  readonly #time: Timeline;
   readonly #score = new RowScore();
-  /** The caller's steady clock less the engine's, which starts at 0; and the wall clock less the engine's. */
-  #steadyOffsetMs = Number.NaN;
-  #wallOffsetMs = 0;
-  #dueMs = Infinity;
   #setAsideBytes = 0;
 
   /** Throws InputError for bad settings or a bad model. */
@@ -65,10 +62,10 @@ export class Engine {
       ...workingSpace(),
       policies: new Policies(settings, options),
       counters,
-      announcer: new Announcer(options.idPrefix ?? 'a', counters),
+      emitter: new AlertEmitter(options.idPrefix ?? 'a', counters),
       dayClock: new DayClock(),
-      reserve: (bytes, device) => this.#roster.reserve(bytes, device),
-      familyOf: (device) => this.#roster.familyOf(device),
+      reserve: (bytes, device) => this.#table.reserve(bytes, device),
+      familyOf: (device) => this.#table.familyOf(device),
       localTimeMs: (timeMs) => timeMs,
       warn: (message) => options.onWarning?.(message),
       detectorFailed: (name, error) => {
@@ -77,9 +74,10 @@ export class Engine {
       },
       modeChanged: (device, mode) => options.onMode?.(device, { ...mode }),
     };
-    this.#roster = new Roster(this.#context, (name) => options.onDevice?.(name, 'forgotten'));
-    this.#gateway = new Gateway(this.#context.announcer);
-    this.#commands = new Commands(this.#roster, this.#gateway, this.#context);
+    this.#table = new DeviceTable(this.#context, (name) => options.onDevice?.(name, 'forgotten'));
+    this.#gateway = new GatewayAlerts(this.#context.emitter);
+    this.#time = new Timeline(this.#table.devices, this.#gateway, this.#context);
+    this.#commands = new CommandHandler(this.#table, this.#gateway, this.#context);
     this.#adopt(this.#context.policies);
   }
 
@@ -99,71 +97,71 @@ export class Engine {
 
   get counters(): Readonly<Counters> {
     let openIncidents = this.#gateway.notices.open.length;
-    for (const { tracker, vitals } of this.#roster.devices.values())
-      openIncidents += tracker.open.length + vitals.notices.open.length;
+    for (const { tracker, health } of this.#table.devices.values())
+      openIncidents += tracker.open.length + health.notices.open.length;
     return { ...this.#context.counters, openIncidents };
   }
 
   /** Never throws for a bad reading. One without `steadyMs`, as from a file, also lets time pass up to its own. */
   ingest(given: Reading): void {
-    const reading = isPrintableTime(given.timeMs) ? given : { ...given, timeMs: this.#nowMs + this.#wallOffsetMs };
+    const reading = isPrintableTime(given.timeMs) ? given : { ...given, timeMs: this.#time.wallMs };
     const { counters, judging } = this.#context;
     const raisedBefore = counters.raised;
     this.#score.latest = 0;
-    const nowMs = this.#advanceFor(reading);
+    const nowMs = this.#time.advanceFor(reading);
     if (reading.replaces !== undefined)
-      this.#roster.forget(reading.replaces, 'it is now read as other devices, or is no sensor');
+      this.#table.forget(reading.replaces, 'it is now read as other devices, or is no sensor');
     if (reading.delivery === 'stale') counters.staleReadings++;
     const device =
       reading.delivery === 'stale'
         ? undefined
-        : (this.#roster.devices.get(reading.device) ?? this.#roster.receive(reading, nowMs));
+        : (this.#table.devices.get(reading.device) ?? this.#table.receive(reading, nowMs));
     if (device) {
       counters.readings++;
       judging.nearest = 0;
       const strength = device.ingest(reading, nowMs);
       this.#score.note(strength, counters.raised > raisedBefore, judging.nearest);
-      this.#dueMs = Math.min(this.#dueMs, device.dueMs);
-      if (this.#roster.noteReading(device)) this.#options.onDevice?.(device.name, 'established');
+      this.#time.dueMs = Math.min(this.#time.dueMs, device.dueMs);
+      if (this.#table.noteReading(device)) this.#options.onDevice?.(device.name, 'established');
     }
     this.#finish();
   }
 
   /** Lets time pass, for silence and mutes. Call it about once a second when readings are live. */
   tick(now: Instant): void {
-    this.#advanceTo(now);
+    this.#time.advanceTo(now);
     this.#finish();
   }
 
   /** A message from the device had to be dropped, which still shows that it is alive. */
   noteShed(device: string, now: Instant): void {
-    this.#roster.devices.get(device)?.vitals.excuse(this.#engineMs(now.steadyMs));
+    this.#table.devices.get(device)?.health.excuse(this.#time.engineMs(now.steadyMs));
   }
 
   /** The device's next reading does not follow on from its last, since some between them were dropped. */
   noteThinning(device: string): void {
-    this.#roster.devices.get(device)?.noteThinning();
-    const newcomer = this.#roster.newcomers.get(device);
-    if (newcomer) newcomer.isAfterGap = true;
+    this.#table.devices.get(device)?.noteThinning();
+    const waiting = this.#table.pending.get(device);
+    if (waiting) waiting.isAfterGap = true;
   }
 
   /** The machine has just booted, so its wall clock may be behind until it leaps. */
   noteBoot(now: Instant): void {
     this.#context.dayClock.booted(now);
-    for (const device of this.#roster.devices.values()) device.noteGap();
+    for (const device of this.#table.devices.values()) device.noteGap();
   }
 
   /** While a link is down its devices are not silent, and if that lasts there is one `gateway` alert. */
   setLink(link: string, isUp: boolean, now: Instant, cause?: string): void {
-    this.#advanceTo(now);
-    if (!isUp) this.#gateway.linkWentDown(link, cause, this.#nowMs);
+    this.#time.advanceTo(now);
+    if (!isUp) this.#gateway.linkWentDown(link, cause, this.#time.nowMs);
     else this.#endOutage(link, 'is connected again', now);
     this.#finish(true);
   }
 
   /** The outage of any other link is over, since it will never be reported as up. */
   keepLinks(links: readonly string[], now: Instant): void {
-    this.#advanceTo(now);
+    this.#time.advanceTo(now);
     for (const link of this.#gateway.troubledLinks) {
       if (!links.includes(link)) this.#endOutage(link, 'is no longer in the config', now);
     }
@@ -184,8 +182,8 @@ export class Engine {
   command(given: EngineCommand, now: Instant): CommandResult {
     const parsed = commandSchema.safeParse(given);
     if (!parsed.success) return { ok: false, message: `not a command: ${parsed.error.issues[0].message}` };
-    this.#advanceTo(now);
-    const result = this.#commands.obey(parsed.data, now.timeMs);
+    this.#time.advanceTo(now);
+    const result = this.#commands.execute(parsed.data, now.timeMs);
     this.#finish(true);
     return result;
   }
@@ -193,33 +191,33 @@ export class Engine {
   /** Keeps what was learned. Throws as the constructor does, and has then changed nothing. */
   reconfigure(settings: EngineSettings, now: Instant): void {
     const policies = new Policies(settings, this.#options, this.#context.policies.user);
-    this.#advanceTo(now);
+    this.#time.advanceTo(now);
     this.#adopt(policies);
-    for (const name of this.#roster.names())
-      if (policies.forDevice(name).ignore) this.#roster.forget(name, 'no longer watched');
-    for (const device of this.#roster.devices.values()) applyPolicies(device);
+    for (const name of this.#table.names())
+      if (policies.forDevice(name).ignore) this.#table.forget(name, 'no longer watched');
+    for (const device of this.#table.devices.values()) device.applyPolicies();
     this.#finish(true);
   }
 
   deviceNames(): string[] {
-    return this.#roster.names();
+    return this.#table.names();
   }
 
   summarise(name: string): DeviceSummary | undefined {
-    const device = this.#roster.devices.get(name);
-    return device ? summaryOf(device, this.#nowMs) : this.#roster.newcomers.get(name)?.summary(this.#nowMs);
+    const device = this.#table.devices.get(name);
+    return device ? summaryOf(device, this.#time.nowMs) : this.#table.pending.get(name)?.summary(this.#time.nowMs);
   }
 
   inspect(name: string): DeviceView | undefined {
-    const device = this.#roster.preview(name);
-    return device && viewOf(device, this.#nowMs);
+    const device = this.#table.preview(name);
+    return device && viewOf(device, this.#time.nowMs);
   }
 
   /** What dismissing an incident would teach. Undefined if it can no longer be dismissed. */
   lessonOf(id: string): string | undefined {
     if (this.#gateway.notices.open.some(({ event }) => event.id === id))
       return 'nothing is learned: it is told again if it ends and comes back';
-    return [...this.#roster.devices.values()].flatMap((device) => lessonOf(device, id) ?? [])[0];
+    return [...this.#table.devices.values()].flatMap((device) => lessonOf(device, id) ?? [])[0];
   }
 
   /** What the `set` and `name-mode` commands have set for a device and its signals. */
@@ -238,42 +236,42 @@ export class Engine {
 
   /** The config's rules that apply to a device or to one of its fields, with their places in the list. */
   rulesFor(name: string): { index: number; rule: WrittenRule }[] {
-    return this.#context.policies.rulesFor(name, Object.values(this.#roster.fieldsOf(name)).flat());
+    return this.#context.policies.rulesFor(name, Object.values(this.#table.fieldsOf(name)).flat());
   }
 
   /** A sentence for each of the config's rules that has applied to nothing so far, with the nearest name. */
   unmatchedRules(): string[] {
-    return unmatchedRules(this.#context.policies, this.#roster);
+    return unmatchedRules(this.#context.policies, this.#table);
   }
 
   /** What one detector has learned about a signal, or without one about the device. */
   describe(name: string, detector: string, signal?: string): Details | undefined {
-    const device = this.#roster.devices.get(name);
+    const device = this.#table.devices.get(name);
     const watch = device?.watchOf({ detector, signal: signal ?? null });
     return device && watch?.detector.describe?.(device.signalsOf(watch).map(({ name, unit }) => ({ name, unit })));
   }
 
   /** The live instance, for a program that added the detector itself. */
   detectorOf(name: string, detector: string, signal?: string): SignalDetector | DeviceDetector | undefined {
-    return this.#roster.devices.get(name)?.watchOf({ detector, signal: signal ?? null })?.detector;
+    return this.#table.devices.get(name)?.watchOf({ detector, signal: signal ?? null })?.detector;
   }
 
   /** @internal Asks `addedDetectors` again about the device's signals. */
   refit(name: string): void {
-    const device = this.#roster.devices.get(name);
-    if (device) applyPolicies(device);
+    const device = this.#table.devices.get(name);
+    if (device) device.applyPolicies();
     this.#finish();
   }
 
   /** @internal The signals that could be given a model. Readings count from the last `relearn`. */
   modelCandidates(name: string): ModelCandidate[] {
-    const device = this.#roster.devices.get(name);
+    const device = this.#table.devices.get(name);
     return device ? modelCandidatesOf(device) : [];
   }
 
   /** The latest event of each. */
   openIncidents(): AlertEvent[] {
-    const ofDevices = [...this.#roster.devices.values()].flatMap(({ openEvents }) => openEvents);
+    const ofDevices = [...this.#table.devices.values()].flatMap(({ openEvents }) => openEvents);
     return structuredClone([...this.#gateway.notices.open.map(({ event }) => event), ...ofDevices]);
   }
 
@@ -295,62 +293,62 @@ export class Engine {
 
   /** `readings` counts from the last `relearn`. `revision` changes whenever `saveDevice` would give something else. */
   progress(name: string): { readings: number; revision: number } | undefined {
-    const device = this.#roster.devices.get(name);
+    const device = this.#table.devices.get(name);
     if (device) return { readings: device.readings - device.relearnedAtReading, revision: device.revision };
-    const readings = this.#roster.newcomers.get(name)?.rows.length;
+    const readings = this.#table.pending.get(name)?.rows.length;
     return readings === undefined ? undefined : { readings, revision: readings };
   }
 
   saveDevice(name: string): saved.SavedDevice {
-    const device = this.#roster.devices.get(name);
-    const newcomer = this.#roster.newcomers.get(name);
-    if (newcomer) return saved.saveNewcomer(newcomer, this.#wallOffsetMs);
+    const device = this.#table.devices.get(name);
+    const waiting = this.#table.pending.get(name);
+    if (waiting) return saved.savePending(waiting, this.#time.wallOffsetMs);
     if (!device) throw new RangeError(`there is no device named "${name}"`);
-    return saved.saveDevice(device, this.#wallOffsetMs);
+    return saved.saveDevice(device, this.#time.wallOffsetMs);
   }
 
   /** By how much `usedBytes` would grow if the device were restored whole. */
   bytesToRestore(state: saved.SavedDevice): number {
-    const present = this.#roster.devices.get(state.name) ?? this.#roster.newcomers.get(state.name);
+    const present = this.#table.devices.get(state.name) ?? this.#table.pending.get(state.name);
     return saved.bytesOf(state, this.#context.policies) - (present?.bytes ?? 0);
   }
 
   /** Gives a warning for each part that has to start afresh. Restore all devices, and then the ledger. */
   restoreDevice(state: saved.SavedDevice, now: Instant): string[] {
     saved.checkVersion(state);
-    this.#advanceTo(now);
+    this.#time.advanceTo(now);
     const { policies } = this.#context;
-    this.#roster.remove(state.name);
+    this.#table.remove(state.name);
     if (state.settings) policies.user.replace(state.name, structuredClone(state.settings));
     const policy = policies.forDevice(state.name);
     if (policy.ignore) return [];
     const noRoom = [`${state.name}: no room in the memory budget`];
     if (state.firstReadings)
-      return this.#roster.addNewcomer(saved.newcomerFrom(state, this.#nowMs, now.timeMs)) ? [] : noRoom;
-    const device = this.#roster.admit(state.name, policy, 0);
+      return this.#table.addPending(saved.pendingFrom(state, this.#time.nowMs, now.timeMs)) ? [] : noRoom;
+    const device = this.#table.admit(state.name, policy, 0);
     if (!device) return noRoom;
-    this.#dueMs = this.#nowMs;
+    this.#time.dueMs = this.#time.nowMs;
     try {
-      return saved.restoreDevice(device, state, this.#nowMs, now.timeMs);
+      return saved.restoreDevice(device, state, this.#time.nowMs, now.timeMs);
     } catch (error) {
-      this.#roster.remove(state.name);
+      this.#table.remove(state.name);
       return [`${state.name} starts afresh: ${messageOf(error)}`];
     } finally {
-      this.#roster.noteReading(device);
+      this.#table.noteReading(device);
     }
   }
 
   /** @internal What `learn` matches a file's series to. */
   liveDevice(name: string): LiveDevice | undefined {
-    const device = this.#roster.preview(name);
+    const device = this.#table.preview(name);
     return device && liveDeviceOf(device);
   }
 
   /** @internal Takes over what `learn` has learned from a file. */
   adoptHistory(learned: LearnedDevice, now: Instant): Adoption {
     saved.checkVersion(learned.saved);
-    this.#advanceTo(now);
-    const adoption = adoptHistory(learned, this.#roster, this.#context, now.timeMs);
+    this.#time.advanceTo(now);
+    const adoption = adoptHistory(learned, this.#table, this.#context, now.timeMs);
     if (adoption.signals.length > 0) this.#options.onDevice?.(adoption.device, 'established');
     this.#finish(true);
     return adoption;
@@ -358,7 +356,7 @@ export class Engine {
 
   /** Changes whenever the ledger does. */
   get ledgerRevision(): number {
-    return this.#context.announcer.revision;
+    return this.#context.emitter.revision;
   }
 
   /**
@@ -366,110 +364,54 @@ export class Engine {
    * leaves out the other devices, except muted ones, whose time is counted from the ledger's.
    */
   saveLedger(only?: ReadonlySet<string>): saved.SavedLedger {
-    const { revision, serial } = this.#context.announcer;
+    const { revision, serial } = this.#context.emitter;
     return {
-      ...{ version: saved.SAVED_VERSION, timeMs: this.#nowMs + this.#wallOffsetMs, revision, serial },
+      ...{ version: saved.SAVED_VERSION, timeMs: this.#time.wallMs, revision, serial },
       dayShiftMs: this.#context.dayClock.shiftMs,
       gateway: structuredClone(this.#gateway.notices.open),
-      devices: saveEntries(this.#roster, this.#context, only),
+      devices: saveEntries(this.#table, this.#context, only),
     };
   }
 
   restoreLedger(ledger: saved.SavedLedger, now: Instant): void {
     saved.checkVersion(ledger);
-    this.#advanceTo(now, false);
-    const { announcer } = this.#context;
-    announcer.revision = Math.max(announcer.revision, ledger.revision);
-    announcer.serial = ledger.serial;
+    this.#time.advanceTo(now, false);
+    const { emitter } = this.#context;
+    emitter.revision = Math.max(emitter.revision, ledger.revision);
+    emitter.serial = ledger.serial;
     this.#context.dayClock.shiftMs = ledger.dayShiftMs;
     this.#gateway.notices.open = structuredClone(ledger.gateway);
-    if (this.#gateway.notices.find(MEMORY_ALERT)) this.#roster.lastRefusalMs = this.#nowMs;
-    const savedAtMs = this.#nowMs - plausibleGapMs(ledger.timeMs, now.timeMs);
-    restoreEntries(ledger.devices, this.#roster, this.#context, savedAtMs);
+    if (this.#gateway.notices.find(MEMORY_ALERT)) this.#table.lastRefusalMs = this.#time.nowMs;
+    const savedAtMs = this.#time.nowMs - plausibleGapMs(ledger.timeMs, now.timeMs);
+    restoreEntries(ledger.devices, this.#table, this.#context, savedAtMs);
     this.#finish(true);
-  }
-
-  get #nowMs(): number {
-    return this.#context.announcer.nowMs;
   }
 
   #adopt(policies: Policies): void {
     const { gateway = 'driftgate', memory, timeZone } = policies.settings;
     Object.assign(this.#context, { policies, localTimeMs: localTimeIn(timeZone) });
-    this.#context.announcer.gateway = gateway;
+    this.#context.emitter.gateway = gateway;
     this.#context.counters.budgetBytes = memory;
   }
 
   #endOutage(link: string, cause: string, now: Instant): void {
     if (!this.#gateway.endOutage(link, cause, now.timeMs)) return;
-    for (const device of this.#roster.devices.values()) if (device.link === link) device.resume(this.#nowMs);
-  }
-
-  #engineMs(steadyMs: number): number {
-    if (Number.isNaN(this.#steadyOffsetMs)) this.#steadyOffsetMs = steadyMs - this.#nowMs;
-    return steadyMs - this.#steadyOffsetMs;
-  }
-
-  /** Gives the reading's time on the engine's clock, which is in the past if it has waited in a queue. */
-  #advanceFor({ timeMs, steadyMs }: Reading): number {
-    if (steadyMs !== undefined && Number.isFinite(steadyMs)) {
-      const atMs = this.#engineMs(steadyMs);
-      this.#noticeStep(timeMs, steadyMs);
-      this.#runUntil(atMs, timeMs);
-      return atMs;
-    }
-    const beforeMs = this.#fileClock.nowMs;
-    if (!this.#fileClock.follow(timeMs)) for (const device of this.#roster.devices.values()) device.isSuspended = true;
-    // A tick may already have let some of this time pass.
-    const stepMs = Math.min(this.#fileClock.nowMs - beforeMs, timeMs - this.#wallOffsetMs - this.#nowMs);
-    this.#runUntil(this.#nowMs + Math.max(0, stepMs), timeMs);
-    return this.#nowMs;
-  }
-
-  #advanceTo({ steadyMs, timeMs }: Instant, doesWhatIsDue = true): void {
-    const toMs = this.#engineMs(steadyMs);
-    this.#noticeStep(timeMs, steadyMs);
-    if (!doesWhatIsDue) this.#dueMs = Infinity;
-    this.#runUntil(toMs, timeMs);
-    if (this.#fileClock.nowMs === 0) this.#fileClock.follow(timeMs);
-  }
-
-  #noticeStep(timeMs: number, steadyMs: number): void {
-    if (this.#context.dayClock.follow(timeMs, steadyMs)) this.#context.announcer.revision++;
-  }
-
-  /** Does what falls due, in order, each at its own time. */
-  #runUntil(toMs: number, timeMs: number): void {
-    const { announcer, policies } = this.#context;
-    if (toMs < announcer.nowMs) return;
-    this.#wallOffsetMs = timeMs - toMs;
-    while (this.#dueMs < toMs) {
-      const nowMs = Math.max(announcer.nowMs, this.#dueMs);
-      const wallMs = nowMs + this.#wallOffsetMs;
-      announcer.nowMs = nowMs;
-      this.#dueMs = this.#gateway.reportOutages(nowMs, wallMs, policies.settings.minSilence);
-      for (const device of this.#roster.devices.values()) {
-        if (this.#gateway.isDown(device.link) && device.mutedUntilMs === undefined) continue;
-        if (device.dueMs <= nowMs) device.tick(nowMs, wallMs);
-        this.#dueMs = Math.min(this.#dueMs, device.dueMs);
-      }
-    }
-    announcer.nowMs = toMs;
+    for (const device of this.#table.devices.values()) if (device.link === link) device.resume(this.#time.nowMs);
   }
 
   #finish(hasChangedDeadlines = false): void {
-    if (hasChangedDeadlines) this.#dueMs = this.#nowMs;
-    const roster = this.#roster;
-    if (roster.lastRefusalMs > -Infinity) {
-      const timeMs = this.#nowMs + this.#wallOffsetMs;
-      if (this.#nowMs - roster.lastRefusalMs >= SHORTAGE_LINGERS_MS) {
-        roster.lastRefusalMs = -Infinity;
+    if (hasChangedDeadlines) this.#time.dueMs = this.#time.nowMs;
+    const table = this.#table;
+    if (table.lastRefusalMs > -Infinity) {
+      const timeMs = this.#time.wallMs;
+      if (this.#time.nowMs - table.lastRefusalMs >= SHORTAGE_LINGERS_MS) {
+        table.lastRefusalMs = -Infinity;
         this.#gateway.clear(MEMORY_ALERT, 'the memory budget has had room for everything for an hour', timeMs);
       } else if (!this.#gateway.notices.find(MEMORY_ALERT)) {
-        this.#gateway.raise(MEMORY_ALERT, { severity: 'warning', ...roster.shortage }, timeMs);
+        this.#gateway.raise(MEMORY_ALERT, { severity: 'warning', ...table.shortage }, timeMs);
       }
     }
-    this.#context.announcer.flush(this.#tell);
+    this.#context.emitter.flush(this.#tell);
   }
 
   readonly #tell = (event: AlertEvent): void => this.#options.onEvent(event);

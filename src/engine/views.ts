@@ -100,7 +100,7 @@ export interface Counters {
   /** Readings of devices, and values of signals, for which the memory budget had no room. */
   refusedReadings: number;
   refusedValues: number;
-  /** Passers-by that made room. */
+  /** Devices that were dropped to make room, having sent few readings and then nothing for long. */
   evictedDevices: number;
   /** Times that a detector threw, and was started afresh. */
   detectorFailures: number;

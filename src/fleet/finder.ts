@@ -4,9 +4,9 @@ import { DdRtree, type RoutedAnswer } from '../algorithms/distributed/dd-rtree.j
 import { type Match, mergeMatches, type ShelfQuery, scan } from '../algorithms/distributed/shelf.js';
 import { roundForPeople } from '../core/text.js';
 import type { Group } from './group.js';
+import type { Site } from './members.js';
 import type { Merger } from './merger.js';
 import { type Answer, extentSchema, type Question, type Sighting, sightingsSchema } from './messages.js';
-import type { Site } from './roster.js';
 
 /** Sends a request, and gives the replies that came in time and fit the schema, by gateway. */
 export type Ask = <Reply>(
@@ -76,7 +76,7 @@ export class Finder {
     return this.#treeOf(group).search(query, async (gateway, narrowed) => {
       // A silent gateway must leave time for the next.
       const timeoutMs = (endMs - this.nowMs()) / 2;
-      if (timeoutMs < SHORTEST_TIMEOUT_MS || this.merger.roster.sites.get(gateway)?.isOffline) return undefined;
+      if (timeoutMs < SHORTEST_TIMEOUT_MS || this.merger.members.sites.get(gateway)?.isOffline) return undefined;
       return (await this.#search([gateway], group, 'shared', narrowed, timeoutMs)).get(gateway);
     });
   }
@@ -114,7 +114,7 @@ export class Finder {
   #sitesOf({ peers }: Group): Site[] {
     const gateways = new Set([...peers.values()].map(({ gateway }) => gateway));
     return [...gateways]
-      .flatMap((name) => this.merger.roster.sites.get(name) ?? [])
+      .flatMap((name) => this.merger.members.sites.get(name) ?? [])
       .filter(({ library }) => library > 0);
   }
 

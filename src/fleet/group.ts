@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { mergeMicroClusters } from '../algorithms/anytime/micro-cluster-merge.js';
 import { restore, type Snapshot, snapshot } from '../core/snapshot.js';
 import { roundForPeople } from '../core/text.js';
-import type { GatewayAlert } from '../engine/gateway.js';
+import type { GatewayAlert } from '../engine/health/gateway-alerts.js';
 import { FLEET_LIMITS } from './limits.js';
 import { type DeviceStates, type GroupLabel, groupIdOf, type Sighting } from './messages.js';
 import { FleetModes } from './modes.js';

@@ -4,10 +4,10 @@ import { LIMITS } from '../core/limits.js';
 import { restore, type Snapshot, snapshot } from '../core/snapshot.js';
 import { formatDuration } from '../core/text.js';
 import { type Alerts, type Arrival, Group, type GroupOptions, type SavedGroup } from './group.js';
+import { Members, type Site } from './members.js';
 import { groupIdOf, type Sighting, type Summary, type Unreadable } from './messages.js';
 import { LEAST_PEERS, type Peer } from './peers.js';
 import { type FleetReport, type FleetView, WINDOWS_MS, type WindowName } from './report.js';
-import { Roster, type Site } from './roster.js';
 
 export interface MergerSettings extends Omit<GroupOptions, 'levels'> {
   readonly maxGateways: number;
@@ -49,7 +49,7 @@ export class Merger {
   };
   /** Devices of accepted summaries for which, or for whose group, there was no room. */
   devicesRefused = 0;
-  readonly roster: Roster;
+  readonly members: Members;
   readonly groups = new Map<string, Group>();
   readonly #options: GroupOptions;
   readonly #inbox: BatchInbox<Summary>;
@@ -69,7 +69,7 @@ export class Merger {
     this.#options = { ...settings, levels: Math.ceil(Math.log2(WINDOWS_MS.week / everyMs)) + 1 };
     const firstBatch = saved?.openBatch ?? this.#dueBatch(timeMs);
     this.#inbox = new BatchInbox({ firstBatch, maxSenders: maxGateways }, () => true);
-    this.roster = new Roster(everyMs, listener, saved?.sites);
+    this.members = new Members(everyMs, listener, saved?.sites);
     this.#patterns = this.#newPatterns();
     if (saved) restore(this.#patterns, saved.patterns);
     for (const group of saved?.groups ?? []) {
@@ -81,7 +81,7 @@ export class Merger {
     return {
       everyMs: this.settings.everyMs,
       openBatch: this.#inbox.openBatch,
-      sites: [...this.roster.sites.values()],
+      sites: [...this.members.sites.values()],
       groups: [...this.groups.values()].map((group) => group.save()),
       patterns: snapshot(this.#patterns),
     };
@@ -99,7 +99,7 @@ export class Merger {
       otherPeriod: `it sends a summary every ${periods}`,
       full: 'there is no room for its summaries',
     };
-    const site = this.roster.sites.get(summary.from);
+    const site = this.members.sites.get(summary.from);
     // One that is only repeated after its batch has closed says nothing about the clock.
     const advice = outcome === 'late' && summary.batch <= (site?.lastBatch ?? -1) ? undefined : advices[outcome];
     if (site && advice) site.advice = advice;
@@ -111,7 +111,7 @@ export class Merger {
     const inbox = this.#inbox;
     const due = this.#dueBatch(timeMs);
     this.#listeningSinceMs = isListening ? Math.min(this.#listeningSinceMs, timeMs) : Number.POSITIVE_INFINITY;
-    if (isListening) this.roster.tick(timeMs);
+    if (isListening) this.members.tick(timeMs);
     if (due - inbox.openBatch > MOST_SKIPPED_BATCHES) {
       this.groups.clear();
       this.#patterns = this.#newPatterns();
@@ -120,7 +120,8 @@ export class Merger {
     const isDue = inbox.openBatch < due;
     while (inbox.openBatch < due) {
       const sentFromMs = (inbox.openBatch + 1) * this.settings.everyMs;
-      if (inbox.openBatch === due - 1 && this.#listeningSinceMs <= sentFromMs) this.roster.noteMissing(inbox.openBatch);
+      if (inbox.openBatch === due - 1 && this.#listeningSinceMs <= sentFromMs)
+        this.members.noteMissing(inbox.openBatch);
       this.#closeBatch();
     }
     return isDue;
@@ -130,7 +131,7 @@ export class Merger {
     const { everyMs } = this.settings;
     const wanted = Math.ceil(WINDOWS_MS[window] / everyMs);
     const { slots, batches, patterns } = this.#patterns.find({ batches: wanted });
-    const offline = [...this.roster.sites.values()].filter(({ isOffline }) => isOffline).map(({ name }) => name);
+    const offline = [...this.members.sites.values()].filter(({ isOffline }) => isOffline).map(({ name }) => name);
     let bytes = 0;
     const groups = [...this.groups.values()]
       .sort((one, other) => other.peers.size - one.peers.size)
@@ -151,7 +152,7 @@ export class Merger {
         everyMs,
       },
       ...{
-        gateways: this.roster.sites.size,
+        gateways: this.members.sites.size,
         offlineCount: offline.length,
         offline: offline.sort().slice(0, MOST_LISTED),
       },
@@ -170,13 +171,13 @@ export class Merger {
       return { name, signals, devices: peers.size, oddCount: odd.length, odd: odd.slice(0, MOST_LISTED) };
     });
     const troubleOf = ({ isOffline, advice }: Site): number => Number(isOffline || advice !== undefined);
-    const gateways = [...this.roster.sites.values()]
+    const gateways = [...this.members.sites.values()]
       .sort((one, other) => troubleOf(other) - troubleOf(one) || (one.name < other.name ? -1 : 1))
       .slice(0, MOST_SHOWN_GATEWAYS)
       .map(({ name, isOffline, lastBatch, advice }) => {
         return { name, isOffline, advice, devices: devices.get(name) ?? 0, lastSummaryMs: (lastBatch + 1) * everyMs };
       });
-    return { everyMs, gatewayCount: this.roster.sites.size, gateways, fewestToCompare: LEAST_PEERS + 1, groups };
+    return { everyMs, gatewayCount: this.members.sites.size, gateways, fewestToCompare: LEAST_PEERS + 1, groups };
   }
 
   #newPatterns(): PatternHistory {
@@ -195,19 +196,19 @@ export class Merger {
     for (let held = 0; held < 2; held++) this.#inbox.close();
     this.#inbox.openBatch = batch;
     const peers = [...this.groups.values()].flatMap((group) => [...group.peers.values()]);
-    for (const known of [...this.roster.sites.values(), ...peers]) known.lastBatch = batch - 1;
+    for (const known of [...this.members.sites.values(), ...peers]) known.lastBatch = batch - 1;
   }
 
   #admit(summary: Summary, bytes: number): Outcome {
     const { from, batch, everyMs, library } = summary;
-    const { sites } = this.roster;
+    const { sites } = this.members;
     if (everyMs !== this.settings.everyMs) return 'otherPeriod';
     const hasRoom = sites.has(from) || sites.size < this.settings.maxGateways;
     if (!hasRoom || this.#heldBytes + bytes > MOST_BYTES_PER_BATCH) return 'full';
     const receipt = this.#inbox.add(from, batch, summary);
     if (receipt !== 'accepted') return receipt === 'invalid' ? 'malformed' : receipt;
     this.#heldBytes += bytes;
-    this.roster.heard(from, batch, library);
+    this.members.heard(from, batch, library);
     return receipt;
   }
 
@@ -218,7 +219,7 @@ export class Merger {
     this.#patterns.push(summaries.map(({ patterns }) => patterns));
     const arrivals = this.#sortIntoGroups(summaries);
     const weekAgo = batch - WINDOWS_MS.week / this.settings.everyMs;
-    this.roster.forgetBefore(weekAgo);
+    this.members.forgetBefore(weekAgo);
     for (const group of this.groups.values()) {
       this.listener.share(group, group.push(batch, arrivals.get(group) ?? [], this.listener));
       group.forgetBefore(weekAgo);

@@ -1,8 +1,8 @@
 // Numbers as people write them: with a decimal comma, grouped thousands or a unit.
-import type { DecimalMark } from './table/options.js';
 import { knownUnit } from './units.js';
 
-export type { DecimalMark };
+export const DECIMAL_MARKS = ['point', 'comma'] as const;
+export type DecimalMark = (typeof DECIMAL_MARKS)[number];
 
 const PLAIN = String.raw`(?:\d{1,40}(?:\.\d{0,40})?|\.\d{1,40})(?:[eE][-+]?\d{1,3})?`;
 const WITH_COMMA = String.raw`\d{1,3}(?:,\d{3}){1,6}\.\d{1,9}|\d{1,3}(?:\.\d{3}){1,6},\d{1,9}|(?<!\d,)\d{1,20},\d{1,9}`;

@@ -7,34 +7,34 @@ import { VERSION } from '../core/version.js';
 import type { Mode } from '../detectors/detector.js';
 import type { Engine } from '../engine/engine.js';
 import { ESTABLISHED_READINGS } from '../engine/judge/tuning.js';
-import type { EngineSettings } from '../engine/settings.js';
+import type { EngineSettings } from '../engine/settings/schema.js';
 import { fingerprint } from '../links/config-values.js';
 import { gatewayTopic } from '../links/topics.js';
 import type { Output } from '../outputs/output.js';
 import { NodeDisk } from '../store/node-disk.js';
-import { Brokers, type Lease } from './brokers.js';
-import { CommandDesk } from './commands.js';
-import { ControlSocket } from './control-socket.js';
-import { type Clock, systemClock } from './core/clock.js';
-import { Core } from './core.js';
+import { Brokers, type Lease } from './connections/brokers.js';
+import { FlappingAlarm } from './connections/flapping.js';
+import { LinkStates } from './connections/link-states.js';
+import { Parts } from './connections/parts.js';
+import { CommandService } from './control/commands.js';
+import { ControlSocket } from './control/control-socket.js';
+import { answerRequest } from './control/requests.js';
 import type { ExtensionContext } from './extensions/extension.js';
 import { ExtensionHost, extensionQueuesOf, extraDetectorsOf } from './extensions/host.js';
-import { type OwnModels, openOwnModels } from './extensions/training.js';
-import { Feeds } from './feeds.js';
-import { FlappingAlarm } from './flapping.js';
-import { type Health, processHealth } from './health.js';
-import { HistoryDesk } from './history-desk.js';
-import { LinkStates } from './link-states.js';
-import type { ServiceLog } from './log.js';
-import { ModeTopics } from './modes.js';
-import { type NamedOutput, outputNamesOf, UNOPENED_OUTPUT, wantedOutputs } from './outputs.js';
-import { OverloadAlarm } from './overload.js';
-import { Parts } from './parts.js';
-import { type Presence, wantedPresence } from './presence.js';
-import { answerRequest } from './requests.js';
-import { noticingStalls } from './stalls.js';
-import { OutputTester } from './test-alert.js';
-import { UnmatchedLog, unmatchedFilters } from './unmatched.js';
+import { type OwnModels, openOwnModels } from './extensions/own-models.js';
+import { Feeds } from './input/feeds.js';
+import { OverloadAlarm } from './input/overload.js';
+import { ModeTopics } from './output/modes.js';
+import { type NamedOutput, outputNamesOf, UNOPENED_OUTPUT, wantedOutputs } from './output/outputs.js';
+import { OutputTester } from './output/test-alert.js';
+import { DurableEngine } from './state/durable-engine.js';
+import { HistoryImporter } from './state/history-importer.js';
+import { type Health, processHealth } from './status/health.js';
+import type { ServiceLog } from './status/log.js';
+import { type Presence, wantedPresence } from './status/presence.js';
+import { UnmatchedLog, unmatchedFilters } from './status/unmatched.js';
+import { type Clock, systemClock } from './time/clock.js';
+import { noticingStalls } from './time/stalls.js';
 
 /** A service that starts this soon has started with the machine. */
 const BOOT_SECONDS = 600;
@@ -52,8 +52,8 @@ function queuesOf(config: Config): string[] {
 export class Service {
   readonly engine: Engine;
   readonly feeds: Feeds;
-  readonly commands: CommandDesk;
-  readonly history: HistoryDesk;
+  readonly commands: CommandService;
+  readonly history: HistoryImporter;
   private readonly links: LinkStates;
   private readonly brokers: Brokers;
   private readonly outputs: Parts<NamedOutput>;
@@ -78,7 +78,7 @@ export class Service {
     const clock = noticingStalls(systemClock, (now) => {
       for (const device of service?.engine.deviceNames() ?? []) service?.engine.noteShed(device, now);
     });
-    const core = await Core.open({
+    const durable = await DurableEngine.open({
       clock,
       settings: settingsOf(config),
       disk: new NodeDisk(folder),
@@ -92,17 +92,17 @@ export class Service {
       },
       onEvent: (event) => service?.extensions.each((extension) => extension.event?.(event)),
     });
-    if (uptime() < BOOT_SECONDS) core.engine.noteBoot(clock.now());
+    if (uptime() < BOOT_SECONDS) durable.engine.noteBoot(clock.now());
     service = new Service(
       config,
-      core,
+      durable,
       clock,
       log,
       extraDetectors.map(({ name }) => name),
       ownModels,
     );
     log.info(
-      `driftgate ${VERSION} is gateway ${config.gateway}, with ${counted(core.engine.deviceNames().length, 'device')} known in ${folder}`,
+      `driftgate ${VERSION} is gateway ${config.gateway}, with ${counted(durable.engine.deviceNames().length, 'device')} known in ${folder}`,
     );
     await service.history.takeUp();
     await service.wire();
@@ -112,25 +112,25 @@ export class Service {
 
   private constructor(
     public config: Config,
-    private readonly core: Core,
+    private readonly durable: DurableEngine,
     private readonly clock: Clock,
     private readonly log: ServiceLog,
     private readonly extraDetectorNames: readonly string[],
     private readonly ownModels: OwnModels,
   ) {
-    const { engine, clientId } = core;
+    const { engine, clientId } = durable;
     const { now } = clock;
     this.engine = engine;
     this.links = new LinkStates(log, (name, isUp, cause) => engine.setLink(name, isUp, now(), cause));
     this.brokers = new Brokers({
       clientId,
       statusTopic: gatewayTopic(config.gateway, 'status'),
-      sessionFile: core.fileOf('sessions'),
+      sessionFile: durable.fileOf('sessions'),
       links: this.links,
       warn: (message, kind) => log.warnSometimes(`broker ${kind}`, message),
     });
-    this.control = new ControlSocket(core.folder.disk, (request) => answerRequest(this, request), log);
-    this.history = new HistoryDesk(core, core.folder.disk.location, now, log);
+    this.control = new ControlSocket(durable.folder.disk, (request) => answerRequest(this, request), log);
+    this.history = new HistoryImporter(durable, durable.folder.disk.location, now, log);
     this.feeds = new Feeds({
       brokers: this.brokers,
       links: this.links,
@@ -148,8 +148,8 @@ export class Service {
       },
     });
     const tester = new OutputTester(config.gateway, clock);
-    this.commands = new CommandDesk(
-      (command) => core.command(command),
+    this.commands = new CommandService(
+      (command) => durable.command(command),
       () => tester.test(this.outputsByQueue),
       log,
       () => now().steadyMs,
@@ -167,7 +167,7 @@ export class Service {
   tick(): void {
     const moment = this.clock.now();
     for (const device of this.feeds.delayedDevices()) this.engine.noteShed(device, moment);
-    this.core.tick();
+    this.durable.tick();
     this.overload.tick(this.feeds.shedCount, moment);
     this.flapping.tick(this.links.list(), moment);
     for (const presence of this.presence.list()) presence.tick(moment.steadyMs);
@@ -196,7 +196,7 @@ export class Service {
       links: this.links.list(),
       input: this.feeds.counters(),
       engine: this.engine.counters,
-      ...this.core.stats,
+      ...this.durable.stats,
       commands: { ...this.commands.counters },
       reloads: { ...this.reloads },
       extensions: this.extensions.counters(),
@@ -232,7 +232,7 @@ export class Service {
     await this.presence.closeExcept([]);
     await this.feeds.close();
     await this.extensions.closeExcept([], ({ extension }) => !extension.output);
-    await this.core.close();
+    await this.durable.close();
     await Promise.all([this.extensions.closeExcept([]), this.outputs.closeExcept([])]);
     await this.brokers.closeUnused();
   }
@@ -274,7 +274,7 @@ export class Service {
       ...this.extensions.outputs(),
     ]);
     this.outputsByQueue = new Map(queuesOf(config).map((name) => [name, opened.get(name) ?? UNOPENED_OUTPUT]));
-    this.core.setOutputs(this.outputsByQueue);
+    this.durable.setOutputs(this.outputsByQueue);
     await this.brokers.closeUnused();
     await this.brokers.start();
     const linkNames = this.links.list().map(({ name }) => name);
@@ -287,12 +287,12 @@ export class Service {
       log: this.log,
       engine: this.engine,
       ownModels: this.ownModels,
-      file: this.core.fileOf(name),
-      folder: this.core.folder,
+      file: this.durable.fileOf(name),
+      folder: this.durable.folder,
       extension: (other) => this.extensions.find(other),
       broker: lease.broker,
       now: this.clock.now,
-      retryNow: () => this.core.retryNow(name),
+      retryNow: () => this.durable.retryNow(name),
       openIncidents: () => this.engine.openIncidents(),
       obeysMqttCommands: () => this.config.mqttCommands,
       health: () => this.health(),

@@ -1,6 +1,6 @@
 import type { Reading } from '../core/reading.js';
 import { Engine, type EngineOptions } from '../engine/engine.js';
-import type { EngineSettings } from '../engine/settings.js';
+import type { EngineSettings } from '../engine/settings/schema.js';
 import { completed } from '../model/own/sliced.js';
 import { type TrainingOptions, trainingSchema } from './options.js';
 import { Trainer } from './trainer.js';

@@ -1,7 +1,7 @@
 import type { SignalDetectorDefinition } from '../detectors/detector.js';
-import { neighbours } from '../detectors/neighbours.js';
+import { neighbours } from '../detectors/neighbours/index.js';
 import { type ModelPlace, ownSurprisal } from '../detectors/surprisal/own.js';
-import type { ModelCandidate } from '../engine/inspection.js';
+import type { ModelCandidate } from '../engine/devices/inspection.js';
 import type { OwnModel } from '../model/own/own-model.js';
 import type { Recording } from './recording.js';
 

@@ -1,6 +1,6 @@
 // What the JSON routes give and what a report holds. The server and the browser both build on these.
 import type { AlertEvent, Band, Severity } from '../core/alert.js';
-import type { UserSetting } from '../engine/user-settings.js';
+import type { UserSetting } from '../engine/settings/user-settings.js';
 import type { DeviceState, DeviceSummary, DeviceView, DismissalView, SignalView } from '../engine/views.js';
 import type { Markup } from './pictures/markup.js';
 

@@ -3,7 +3,7 @@ import { SEVERITIES, type Severity } from '../core/alert.js';
 import { matchesPattern } from '../core/pattern.js';
 import { parseDurationMs } from '../core/quantities.js';
 import { printable } from '../core/text.js';
-import { plainSummary } from '../engine/incidents/account.js';
+import { plainSummary } from '../engine/incidents/emitter.js';
 import type { Incident, LoggedIncident } from './api.js';
 
 export const SINCE_EXPECTATION =

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { Random } from '../../src/algorithms/common/random.js';
-import { classes } from '../../src/analysis/classes.js';
+import { classes } from '../../src/analysis/classes/index.js';
 import { Engine } from '../../src/engine/engine.js';
 import { runCli } from '../support/cli.js';
 import { client, mosquitto, startService, timed } from '../support/live.js';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Random } from '../../src/algorithms/common/random.js';
 import { SPARSE_SOLVERS } from '../../src/algorithms/sparse-pca/index.js';
-import { components } from '../../src/analysis/components.js';
+import { components } from '../../src/analysis/components/index.js';
 import { runCli } from '../support/cli.js';
 import { tableOfRecords } from './tables.js';
 

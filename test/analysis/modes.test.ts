@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { Random } from '../../src/algorithms/common/random.js';
-import { modes } from '../../src/analysis/modes.js';
+import { modes } from '../../src/analysis/modes/index.js';
 import { SUMMARISER_NAMES } from '../../src/detectors/clusters/methods.js';
 import { adjustedRandIndex, blobs, tableOf, unevenModes } from '../algorithms/clustering/support.js';
 import { CENTRES, healthy, machine } from '../detectors/clusters/support.js';

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Random } from '../../src/algorithms/common/random.js';
-import { patterns } from '../../src/analysis/patterns.js';
+import { patterns } from '../../src/analysis/patterns/index.js';
 import { runCli } from '../support/cli.js';
 import { temporaryFolder } from '../support/tools.js';
 import { tableOfRecords } from './tables.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Random } from '../../src/algorithms/common/random.js';
-import { regimes } from '../../src/analysis/regimes.js';
+import { regimes } from '../../src/analysis/regimes/index.js';
 import { mounted, toySeries } from '../algorithms/regimes/shapes.js';
 import { analyze, tableOf } from './tables.js';
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Random } from '../../src/algorithms/common/random.js';
-import { segments } from '../../src/analysis/segments.js';
+import { segments } from '../../src/analysis/segments/index.js';
 import { noisyPieces } from '../algorithms/segmentation/signals.js';
 import { analyze, START_MS, tableOf } from './tables.js';
 

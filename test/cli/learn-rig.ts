@@ -1,7 +1,7 @@
 import type { AlertEvent } from '../../src/core/alert.js';
 import type { Reading } from '../../src/core/reading.js';
-import { Core } from '../../src/service/core.js';
-import { HistoryDesk } from '../../src/service/history-desk.js';
+import { DurableEngine } from '../../src/service/state/durable-engine.js';
+import { HistoryImporter } from '../../src/service/state/history-importer.js';
 import { NodeDisk } from '../../src/store/node-disk.js';
 
 /** Starts a service's core on a real state folder at a chosen time, lets it take up what was learned, and stops it after `work`. */
@@ -12,7 +12,7 @@ export async function withCore(folder: string, startMs: number, work, settings =
   const now = () => ({ timeMs, steadyMs: timeMs - startMs });
   const note = (line: string) => void logged.push(line);
   const log = { info: note, warn: note, warnSometimes: (_, line) => note(line) };
-  const core = await Core.open({
+  const core = await DurableEngine.open({
     ...{ settings, disk: new NodeDisk(folder), log, outputNames: [] },
     clock: { now, sleep: async () => {} },
     onEvent: (event) => events.push(event),
@@ -27,7 +27,7 @@ export async function withCore(folder: string, startMs: number, work, settings =
     engine.ingest({ format: 'json', ...reading, ...now() });
   };
   try {
-    await new HistoryDesk(core, folder, now, log).takeUp();
+    await new HistoryImporter(core, folder, now, log).takeUp();
     await work({ engine, send, wait });
   } finally {
     await core.close();

@@ -5,7 +5,7 @@ import { Random } from '../../src/algorithms/common/random.js';
 import { matchSeries } from '../../src/cli/learn/matching.js';
 import { SeriesTable } from '../../src/cli/learn/series.js';
 import { Engine } from '../../src/engine/engine.js';
-import { siteOf } from '../../src/service/history-desk.js';
+import { siteOf } from '../../src/service/state/history-importer.js';
 import { runCli } from '../support/cli.js';
 import { client, mosquitto, startService, timed } from '../support/live.js';
 import { until } from '../support/peers.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Random } from '../../src/algorithms/common/random.js';
-import { historyReport, segments } from '../../src/analysis/segments.js';
+import { historyReport, segments } from '../../src/analysis/segments/index.js';
 import { Engine } from '../../src/engine/engine.js';
 import { runCli } from '../support/cli.js';
 import { client, mosquitto, startService, timed } from '../support/live.js';

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { Random } from '../../src/algorithms/common/random.js';
 import { restore, snapshot } from '../../src/core/snapshot.js';
-import { surprisal } from '../../src/detectors/surprisal.js';
+import { surprisal } from '../../src/detectors/surprisal/index.js';
 import { drive, peaks } from './drive.js';
 import { CALM_READINGS, eventsOf, PREDICTIVE, raisedSamples, shuffledCycle } from './shuffled-cycle.js';
 

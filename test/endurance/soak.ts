@@ -5,7 +5,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Random } from '../../src/algorithms/common/random.js';
-import { askOverSocket } from '../../src/service/control-socket.js';
+import { askOverSocket } from '../../src/service/control/control-socket.js';
 import { connectClient, createPty, startMosquitto, startProgram, until } from '../support/peers.js';
 
 /** Sent but not yet judged. Few enough that the service neither sheds nor skimps. */

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Random } from '../../src/algorithms/common/random.js';
 import { Onsets } from '../../src/analysis/patterns/onsets.js';
-import { switchings } from '../../src/detectors/switchings.js';
+import { switchings } from '../../src/detectors/common/switchings.js';
 import { Engine } from '../../src/engine/engine.js';
 import { decodeMessage, encodeMessage, summarySchema } from '../../src/fleet/messages.js';
 import { sampler } from '../../src/fleet/sampler.js';

@@ -165,9 +165,9 @@ describe('a gateway', () => {
     const [sites, rig] = [sitesOf(2), mergerRig()];
     rig.run(sites, 1);
     const nowMs = (rig.batch + 1.5) * EVERY_MS;
-    for (const name of ['site0', 'site1', 'stranger']) rig.merger.roster.noteStatus(name, false, nowMs);
+    for (const name of ['site0', 'site1', 'stranger']) rig.merger.members.noteStatus(name, false, nowMs);
     rig.merger.tick(nowMs + 59_000, true);
-    rig.merger.roster.noteStatus('site1', true, nowMs);
+    rig.merger.members.noteStatus('site1', true, nowMs);
     rig.merger.tick(nowMs + 60_000, true);
     expect(openOn(rig)).toEqual(['site0']);
   });

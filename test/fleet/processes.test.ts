@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { Random } from '../../src/algorithms/common/random.js';
 import { ownerOf } from '../../src/config/shard.js';
-import { askOverSocket } from '../../src/service/control-socket.js';
+import { askOverSocket } from '../../src/service/control/control-socket.js';
 import { runCli } from '../support/cli.js';
 import { client, mosquitto, startCli, startService, timed } from '../support/live.js';
 import { until } from '../support/peers.js';
@@ -82,7 +82,7 @@ describe.skipIf(lacks('mosquitto'))('on one mosquitto', () => {
     const askShared = (...args) => ask('seen', 'vibration=5.5', 'temp=60', '--shared', '--deadline', '1m', ...args);
     await until(async () => JSON.parse((await askShared('--format', 'json')).stdout).answered > 0);
 
-    // The history, the roster and the open alerts outlast a restart.
+    // The history, the members and the open alerts outlast a restart.
     expect(await merger.stop()).toBe(0);
     const reports = parsed('driftgate/fleet/fleet/report/hour').length;
     await startMerger();

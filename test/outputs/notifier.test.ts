@@ -4,14 +4,14 @@ import { outputSchema } from '../../src/config/schema.js';
 import { EventRefused, RetryLater } from '../../src/outputs/output.js';
 import { Messenger } from '../../src/outputs/people/messenger.js';
 import { Notifier } from '../../src/outputs/people/notifier.js';
-import { Courier } from '../../src/service/core/courier.js';
+import { Sender } from '../../src/service/output/sender.js';
 import { Outbox } from '../../src/store/outbox.js';
 import { eventWith } from './support.js';
 
 const START_MS = Date.parse('2026-03-27T12:00:00Z');
 const [MINUTE, HOUR] = [60, 3600];
 
-/** The real outbox, courier and notifier on a made-up clock, with a phone that keeps what it gets. */
+/** The real outbox, sender and notifier on a made-up clock, with a phone that keeps what it gets. */
 async function phone(keys = {}, { timeZone = 'UTC' } = {}) {
   const options = outputSchema.parse({ type: 'slack', url: 'http://127.0.0.1:1', ...keys });
   const outbox = new Outbox();
@@ -38,7 +38,7 @@ async function phone(keys = {}, { timeZone = 'UTC' } = {}) {
     overview: () => ({ uptimeSeconds: rig.second, readings: 1200, devices: 5, learningDevices: 1, mutedDevices: 0 }),
   };
   const log = { info() {}, warn() {}, warnSometimes() {} };
-  let courier: Courier;
+  let sender: Sender;
   const rig = {
     ...{ second: 0, clockStep: 0, messages: [], attempts: [], muted: [], failure: undefined, saved: undefined },
     queue: outbox.queues.get('phone'),
@@ -62,14 +62,14 @@ async function phone(keys = {}, { timeZone = 'UTC' } = {}) {
     },
     async pass(seconds, step = 1) {
       for (const end = rig.second + seconds; rig.second < end; rig.second += step) {
-        courier.wake();
+        sender.wake();
         for (let turn = 0; turn < 12; turn++) await undefined;
       }
     },
     async restart() {
-      courier = new Courier('phone', { outbox, log, caughtUp() {}, clock: { now, sleep: async () => {} } });
+      sender = new Sender('phone', { outbox, log, caughtUp() {}, clock: { now, sleep: async () => {} } });
       const messenger = new Messenger(channel, { gateway: 'gw', timeZone, pageLink: (id) => `page#${id ?? ''}` });
-      courier.setOutput(Object.assign(messenger, { batcher: await Notifier.open(messenger, options, site) }));
+      sender.setOutput(Object.assign(messenger, { batcher: await Notifier.open(messenger, options, site) }));
     },
   };
   await rig.restart();

@@ -1,7 +1,7 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { askOverSocket, ControlSocket } from '../../src/service/control-socket.js';
+import { askOverSocket, ControlSocket } from '../../src/service/control/control-socket.js';
 import { NodeDisk } from '../../src/store/node-disk.js';
 import { temporaryFolder } from '../support/tools.js';
 

@@ -3,7 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import * as z from 'zod';
 import { createMessageDecoder, decodingShape } from '../../src/formats/decoder.js';
-import { Rig } from './core/rig.js';
+import { Rig } from './state/rig.js';
 
 const HOUR_MS = 3_600_000;
 const DAY_MS = 24 * HOUR_MS;

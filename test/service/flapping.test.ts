@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { FlappingAlarm } from '../../src/service/flapping.js';
-import { Rig } from './core/rig.js';
+import { FlappingAlarm } from '../../src/service/connections/flapping.js';
+import { Rig } from './state/rig.js';
 
 it('a link that is lost every few seconds is one incident, and one that is lost hourly is none', async () => {
   const rig = await new Rig().start();

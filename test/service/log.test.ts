@@ -1,6 +1,6 @@
 import { fstatSync } from 'node:fs';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { ServiceLog } from '../../src/service/log.js';
+import { ServiceLog } from '../../src/service/status/log.js';
 
 it('a problem that repeats every second for a day takes about a line an hour, and every repeat is counted', () => {
   const lines = [];

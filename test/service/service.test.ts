@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { ROOT } from '../../scripts/build/bundle.js';
 import { ownerOf } from '../../src/config/shard.js';
-import { askOverSocket } from '../../src/service/control-socket.js';
+import { askOverSocket } from '../../src/service/control/control-socket.js';
 import { runCli } from '../support/cli.js';
 import { client, mosquitto, pty, startCli, startService } from '../support/live.js';
 import { passwordFile, until } from '../support/peers.js';

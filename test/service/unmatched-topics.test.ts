@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { UnmatchedTopics } from '../../src/service/unmatched-topics.js';
+import { UnmatchedTopics } from '../../src/service/input/unmatched-topics.js';
 
 test('a filter or mapping that no message has fitted is named, with the nearest topic', () => {
   const topics = new UnmatchedTopics({

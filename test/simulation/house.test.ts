@@ -9,11 +9,11 @@ beforeAll(async () => {
 }, 600_000);
 
 test('the sensors of a house are found and understood, and nothing else is', () => {
-  const { engine, troubles } = house;
+  const { engine, storageAlerts } = house;
   const signalsOf = (device) =>
     engine.inspect(device).signals.map(({ name, kind }) => (kind === 'gauge' ? name : `${name} (${kind})`));
   const residents = engine.deviceNames().filter((name) => !name.startsWith('Toyota/'));
-  expect(troubles).toEqual([]);
+  expect(storageAlerts).toEqual([]);
   expect(Object.fromEntries(residents.map((name) => [name, signalsOf(name).sort().join(', ')]))).toEqual({
     boiler: 'DS18B20.Temperature, ENERGY.Power, ENERGY.Today (counter), ENERGY.Total (counter), ENERGY.Voltage',
     'zigbee2mqtt/cellar/freezer': 'battery, temperature',

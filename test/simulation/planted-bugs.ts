@@ -7,9 +7,9 @@ import { importBundled } from '../support/bundled.js';
 import type { simulate } from './simulation.js';
 
 const FOLDER = 'src/store/state-folder.ts';
-const WRITER = 'src/service/core/journal-writer.ts';
-const SCHEDULE = 'src/service/core/schedule.ts';
-const CORE = 'src/service/core.ts';
+const WRITER = 'src/service/state/journal-writer.ts';
+const SCHEDULE = 'src/service/state/schedule.ts';
+const CORE = 'src/service/state/durable-engine.ts';
 
 export const PLANTED_BUGS: Record<string, [file: string, right: string, wrong: string]> = {
   'files are not synced': [FOLDER, 'await file.sync();', ''],
@@ -27,11 +27,11 @@ export const PLANTED_BUGS: Record<string, [file: string, right: string, wrong: s
   ],
   'the journal has one copy': ['src/store/journal.ts', "['journal-a', 'journal-b']", "['journal-a']"],
   'a failed send counts as delivered': [
-    'src/service/core/courier.ts',
+    'src/service/output/sender.ts',
     'await this.output.send(JSON.parse(event.json), event.json)',
     'await this.output.send(JSON.parse(event.json), event.json).catch(() => {})',
   ],
-  'a hung send is waited for without end': ['src/service/core/courier.ts', '120_000', 'Infinity'],
+  'a hung send is waited for without end': ['src/service/output/sender.ts', '120_000', 'Infinity'],
   'dropped events are not reported': ['src/store/event-queue.ts', '{ time } of dropped', '{ time } of []'],
   'events are dropped that the disk still holds': ['src/store/outbox.ts', 'excess(this.recordedBelow)', 'excess(0)'],
   'young learning is saved too seldom': [SCHEDULE, 'LEAST_READINGS = 8', 'LEAST_READINGS = 30'],
@@ -48,9 +48,13 @@ export const PLANTED_BUGS: Record<string, [file: string, right: string, wrong: s
     'if (changesLearning)',
   ],
   'incident ids repeat after a restart': [CORE, 'random(5).readUIntBE(0, 5).toString(36)', "'same'"],
-  'an ended fault hides the next': ['src/engine/saved.ts', 'forgetEndedFaults(device, entry);', ''],
-  'what does not fit in memory is not kept': ['src/service/core/checkpoint-writer.ts', ' || parked.has(device)', ''],
-  'what does not fit in memory is saved over': [CORE, '.filter((device) => !parked.has(device))', ''],
+  'an ended fault hides the next': ['src/engine/state/saved.ts', 'forgetEndedFaults(device, entry);', ''],
+  'what does not fit in memory is not kept': [
+    'src/service/state/checkpoint-writer.ts',
+    ' || offloaded.has(device)',
+    '',
+  ],
+  'what does not fit in memory is saved over': [CORE, '.filter((device) => !offloaded.has(device))', ''],
   'deleted checkpoints go unnoticed': ['src/store/checkpoints.ts', 'expected.file > this.indexFile', 'false'],
   'a refused event is left out unsaid': [CORE, 'caughtUp, gaveUp }', 'caughtUp }'],
   'old checkpoints are never removed': ['src/store/checkpoints.ts', 'await this.removeUnused(previousFile);', ''],

@@ -1,8 +1,8 @@
 // The production core, engine, store and outbox in a hostile world. Everything follows from the seed.
 import assert from 'node:assert/strict';
 import { Random } from '../../src/algorithms/common/random.js';
-import type { EngineCommand } from '../../src/engine/commands.js';
-import { Core } from '../../src/service/core.js';
+import type { EngineCommand } from '../../src/engine/commands/schema.js';
+import { DurableEngine } from '../../src/service/state/durable-engine.js';
 import { Auditor, isOfLoss } from './auditor.js';
 import { FakeDisk } from './fake-disk.js';
 import { FREEZER_RULE, LINK, Plant } from './plant.js';
@@ -43,7 +43,7 @@ class Simulation {
   private readonly queueLimits: { events: number; bytes: number };
   /** The chance of each kind of trouble in a step. Each seed leaves some kinds out, so that the rest go deeper. */
   private readonly odds: Record<string, number>;
-  private core!: Core;
+  private core!: DurableEngine;
   private clientId: string | undefined;
   private isLinkUp = true;
   /** From a failure of the disk until the core has caught up with it. */
@@ -316,7 +316,7 @@ class Simulation {
   private async boot(memory?: number): Promise<void> {
     const { world, random } = this;
     const failuresBefore = this.disk.failures;
-    const opening = Core.open({
+    const opening = DurableEngine.open({
       settings: { ...SETTINGS, memory },
       engine: { only: this.only },
       disk: this.disk.mount(world.turn),

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Random } from '../../src/algorithms/common/random.js';
 import { EventRefused, type Output } from '../../src/outputs/output.js';
-import type { Clock } from '../../src/service/core/clock.js';
+import type { Clock } from '../../src/service/time/clock.js';
 
 /** Time, and the order in which waiting operations finish. */
 export class World {

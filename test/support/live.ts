@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
-import { askOverSocket } from '../../src/service/control-socket.js';
+import { askOverSocket } from '../../src/service/control/control-socket.js';
 import { cliPath } from './cli.js';
 import { connectClient, createMosquitto, createPty, startProgram, until } from './peers.js';
 import { temporaryFolder } from './tools.js';

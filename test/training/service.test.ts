@@ -1,7 +1,7 @@
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { askOverSocket } from '../../src/service/control-socket.js';
+import { askOverSocket } from '../../src/service/control/control-socket.js';
 import { runCli } from '../support/cli.js';
 import { client, mosquitto, preloading, startService, timed } from '../support/live.js';
 import { until } from '../support/peers.js';

@@ -7,8 +7,8 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { generate } from 'mqtt-packet';
 import { Random } from '../../../src/algorithms/common/random.js';
-import { askOverSocket } from '../../../src/service/control-socket.js';
-import type { Status } from '../../../src/service/requests.js';
+import { askOverSocket } from '../../../src/service/control/control-socket.js';
+import type { Status } from '../../../src/service/control/requests.js';
 import { connectClient, startMosquitto, startProgram, until } from '../../../test/support/peers.js';
 import type { Subject } from './subjects.js';
 

@@ -1,6 +1,6 @@
 import { NamedBatch } from '../../algorithms/anytime/named-batch.js';
 import type { AlertEvent } from '../../core/alert.js';
-import { type Switchings, switchings } from '../../detectors/switchings.js';
+import { type Switchings, switchings } from '../../detectors/common/switchings.js';
 import type { Engine } from '../../engine/engine.js';
 
 /** Names the thing that has an alert or turns on. `signal` is undefined for an alert on a whole device. */

@@ -1,6 +1,6 @@
 import type { Row, Table } from '../../core/table.js';
 import { Engine } from '../../engine/engine.js';
-import type { EngineSettings } from '../../engine/settings.js';
+import type { EngineSettings } from '../../engine/settings/schema.js';
 import { AlertSpells } from './alert-spells.js';
 import { type Condition, mostRecurrent, type Timeline } from './timeline.js';
 

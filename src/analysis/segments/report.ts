@@ -1,7 +1,7 @@
 import { Cells } from '../../algorithms/segmentation/cells.js';
 import { counted, roundForPeople } from '../../core/text.js';
+import { quantityText } from '../../detectors/common/wording.js';
 import type { SignalLabel } from '../../detectors/detector.js';
-import { quantityText } from '../../detectors/wording.js';
 import type { Report } from '../analysis.js';
 import { type Findings, inWords, type PiecesFigure } from '../findings.js';
 import { stretchJson, stretchText } from '../stretch-text.js';

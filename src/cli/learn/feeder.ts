@@ -1,7 +1,7 @@
 import type { FieldValue, Reading, SignalHint } from '../../core/reading.js';
 import { emptyRecord } from '../../formats/fields.js';
 import { inUnit } from '../../formats/table/units.js';
-import type { Fit } from './fitting.js';
+import type { Fit } from './compatibility.js';
 import { Gaps, type Series } from './series.js';
 
 /** Home Assistant stores the fields of one message moments apart. */

@@ -1,10 +1,10 @@
 import type { AlertEvent } from '../../core/alert.js';
 import { Engine } from '../../engine/engine.js';
-import type { LearnedDevice } from '../../engine/history.js';
-import type { Site } from '../../service/history-desk.js';
+import type { LearnedDevice } from '../../engine/history/adopt.js';
+import type { Site } from '../../service/state/history-importer.js';
+import type { Fit } from './compatibility.js';
 import { AMPLE_MEMORY } from './destination.js';
 import { Feeder } from './feeder.js';
-import type { Fit } from './fitting.js';
 import type { History } from './history.js';
 
 const MOST_FAULTS = 10_000;

@@ -2,10 +2,10 @@
 import { InputError } from '../../core/errors.js';
 import { matchesPattern } from '../../core/pattern.js';
 import { listSome, nearestWord } from '../../core/text.js';
-import type { LiveDevice, LiveSignal } from '../../engine/history.js';
+import type { LiveDevice, LiveSignal } from '../../engine/history/adopt.js';
 import { meaningOf } from '../../engine/meaning/meaning.js';
 import { splitHeading } from '../../formats/table/units.js';
-import type { Site } from '../../service/history-desk.js';
+import type { Site } from '../../service/state/history-importer.js';
 import type { Series } from './series.js';
 
 export interface Match {

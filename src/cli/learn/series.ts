@@ -1,6 +1,6 @@
 import { InputError } from '../../core/errors.js';
 import type { Reading, SignalHint } from '../../core/reading.js';
-import type { Pace } from '../../engine/trial.js';
+import type { Pace } from '../../engine/history/live-check.js';
 
 const MOST_SERIES = 8192;
 /** Gaps are counted in steps of about 9%, from a millisecond to a year. */

@@ -1,7 +1,7 @@
 import type { WeightedClusters } from '../../algorithms/clustering/weighted-clusters.js';
 import { roundForPeople } from '../../core/text.js';
+import { possibleBand, quantityText } from '../common/wording.js';
 import type { Explanation, Mode, SignalLabel } from '../detector.js';
-import { possibleBand, quantityText } from '../wording.js';
 import { nearestCluster } from './gaps.js';
 import { type ModeTable, NO_MODE } from './mode-table.js';
 import { type ModeChange, ownersOf } from './reconcile.js';

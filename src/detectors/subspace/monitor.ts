@@ -1,6 +1,6 @@
 import { formatDuration } from '../../core/text.js';
 import type { Evidence, Frame } from '../detector.js';
-import { Gauges, SMOOTHING } from './gauges.js';
+import { DepartureScales, SMOOTHING } from './departure-scales.js';
 import { GroupedModel } from './grouped-model.js';
 import { createLearner, type Learner, PHASE_BINS } from './learners.js';
 import { Model } from './model.js';
@@ -50,8 +50,8 @@ export class Monitor {
   readonly rounds: Rounds;
   readonly model: Model;
   /** Of each signal's distance from its centre, and from the value that the others imply. */
-  readonly levels: Gauges;
-  readonly residuals: Gauges;
+  readonly levels: DepartureScales;
+  readonly residuals: DepartureScales;
   readonly reference: Reference;
   /** The rounds that the model and the gauges count as having learned from. */
   weight = 0;
@@ -76,8 +76,8 @@ export class Monitor {
     this.learner = createLearner(options, width, seed);
     const { components } = this.learner;
     this.model = components < width ? new GroupedModel(width, components) : new Model(width, components);
-    this.levels = new Gauges(width);
-    this.residuals = new Gauges(width);
+    this.levels = new DepartureScales(width);
+    this.residuals = new DepartureScales(width);
     this.reference = new Reference(width);
     this.recent = new Float32Array(RECENT_ROUNDS * width);
     this.#firstFitWeight = Math.min(24 + 2 * width, 128);

@@ -1,6 +1,7 @@
 // When failed reads amount to a failing sensor, and when it works again.
+
+import type { SignalState } from '../devices/signal-state.js';
 import { TUNING } from '../judge/tuning.js';
-import type { SignalState } from '../signal-state.js';
 
 const FEWEST_BAD_READINGS = 5;
 const MOST_BAD_READINGS = 100;

@@ -1,6 +1,6 @@
 import { LIMITS } from '../../core/limits.js';
 import type { FieldValue, SignalKind } from '../../core/reading.js';
-import type { Policy } from '../policy.js';
+import type { Policy } from '../settings/policy.js';
 import type { SignalView } from '../views.js';
 import { CounterRate } from './counter.js';
 import { namesGauge } from './kinds.js';

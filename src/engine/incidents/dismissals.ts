@@ -1,6 +1,6 @@
+import type { SavedWatch } from '../detection/watch.js';
 import { TUNING } from '../judge/tuning.js';
 import type { DismissalView } from '../views.js';
-import type { SavedWatch } from '../watch.js';
 import { isSameSource, type Source, type Symptom } from './symptom.js';
 
 /** Evidence that the user has called normal. Plain data. */

@@ -1,8 +1,8 @@
 // When an incident is over, and when it has lasted so long that learning must go on.
 import { TUNING } from '../judge/tuning.js';
 import { type Incident, standsAlone } from './joining.js';
-import type { Subject } from './subject.js';
 import { isActive, type Symptom } from './symptom.js';
+import type { TrackedDevice } from './tracked-device.js';
 
 /** Critical evidence that owes nothing to learning, and so can tell when the fault is really over. */
 function tellsRecovery({ severity, traits }: Symptom): boolean {
@@ -32,15 +32,18 @@ export function noteCalm(incident: Incident): boolean {
   return incident.quietReadings > (hasRelearned ? 0 : incident.waitReadings);
 }
 
-export function isOverdue({ event, symptoms, ageMs, ageReadings, quietReadings }: Incident, subject: Subject): boolean {
+export function isOverdue(
+  { event, symptoms, ageMs, ageReadings, quietReadings }: Incident,
+  device: TrackedDevice,
+): boolean {
   if (event.kind === 'limit' || quietReadings > 0) return false;
-  const history = subject.readings - subject.relearnedAtReading - ageReadings;
-  const historyMs = subject.signalNamed(event.signals[0])?.state.maturity.historyMs ?? subject.clock.nowMs;
+  const history = device.readings - device.relearnedAtReading - ageReadings;
+  const historyMs = device.signalNamed(event.signals[0])?.state.maturity.historyMs ?? device.clock.nowMs;
   const isBornYoung = historyMs - ageMs < TUNING.matureMs;
   const readingsFor = ({ signal, strength }: Symptom): number => {
     if (!isBornYoung) return TUNING.acceptHistories * history;
     // Beside a short history a faint change says little, and least of all where that history wanders.
-    if (subject.signalNamed(signal ?? '')?.state.maturity.isSteady === false) return 0;
+    if (device.signalNamed(signal ?? '')?.state.maturity.isSteady === false) return 0;
     if (strength < TUNING.faintStrength) return Math.min(TUNING.faintHistories * history, TUNING.faintReadings);
     return Math.min(TUNING.acceptHistories * history, TUNING.youngReadings);
   };
@@ -49,12 +52,12 @@ export function isOverdue({ event, symptoms, ageMs, ageReadings, quietReadings }
     const { absolute, lagReadings } = symptom.traits;
     readings = Math.max(readings, readingsFor(symptom), absolute ? 0 : TUNING.recoveryLags * lagReadings);
   }
-  return ageReadings >= readings || ageMs >= subject.acceptAfterMs(event.signals[0]);
+  return ageReadings >= readings || ageMs >= device.acceptAfterMs(event.signals[0]);
 }
 
 /** The symptoms that keep an overdue incident open: those of the detectors that see a critical fault go on. */
-export function lastingSymptoms({ symptoms, event, ageMs }: Incident, subject: Subject): Symptom[] {
-  const culprit = subject.signalNamed(event.signals[0]);
+export function lastingSymptoms({ symptoms, event, ageMs }: Incident, device: TrackedDevice): Symptom[] {
+  const culprit = device.signalNamed(event.signals[0]);
   const historyMs = culprit?.state.maturity.historyMs ?? Infinity;
   for (const symptom of historyMs - ageMs < TUNING.provenMs ? symptoms : []) {
     // What was barely gross beside a short history, and has come half way back or lasted for days, was the signal showing its range.

@@ -1,14 +1,14 @@
 import type { Explanation } from '../../detectors/detector.js';
 import type { Context } from '../context.js';
-import type { Trigger } from '../judge/judge.js';
+import type { Trigger, Watch } from '../detection/watch.js';
 import { grossLevelOf, relevanceOf } from '../judge/relevance.js';
 import { TUNING } from '../judge/tuning.js';
 import { acceptValue } from '../judge/use.js';
-import type { Watch } from '../watch.js';
-import type { Stamp } from './announcer.js';
-import type { Subject } from './subject.js';
+import type { Stamp } from './emitter.js';
+import type { Incident } from './joining.js';
+import type { Learning } from './learning.js';
 import { channelOf, follow, kindOf, type Symptom, symptomOf } from './symptom.js';
-import type { Tracker } from './tracker.js';
+import type { TrackedDevice } from './tracked-device.js';
 
 /** A new symptom, with what there is to say about it. */
 export interface Found {
@@ -18,9 +18,9 @@ export interface Found {
 }
 
 /** Asks a detector, just after its update, what its evidence means. */
-export function explain(symptom: Symptom, watch: Watch, subject: Subject, context: Context): Explanation {
+export function explain(symptom: Symptom, watch: Watch, device: TrackedDevice, context: Context): Explanation {
   const usual = symptom.traits.isVerdict ? { low: Number.NaN, high: Number.NaN } : symptom.usual;
-  const labels = subject.signalsOf(watch).map(({ label }) => label);
+  const labels = device.signalsOf(watch).map(({ label }) => label);
   const summary = `${watch.signal ?? 'the device'} is behaving unusually`;
   try {
     const finding = { kind: kindOf(symptom), isHigh: symptom.side > 0, usual };
@@ -36,28 +36,28 @@ export function explain(symptom: Symptom, watch: Watch, subject: Subject, contex
 }
 
 /** A device's modes account for a change that it has often made, and for how its signals go together. */
-function isExplainedByModes({ watch, channel }: Trigger, subject: Subject): boolean {
+function isExplainedByModes({ watch, channel }: Trigger, device: TrackedDevice): boolean {
   const { absolute, judgement, kind, isDuration } = watch.channels[channel];
   if (judgement === 'verdict' || isDuration) return false;
-  if (subject.hasExplainedRelations && watch.signal === null) return true;
+  if (device.hasExplainedRelations && watch.signal === null) return true;
   const isBriefNoise = kind === 'noise' && watch.judge.run(channel).readings < TUNING.gradualReadings;
-  return subject.inOrdinaryTransition && (absolute === undefined || isBriefNoise);
+  return device.inOrdinaryTransition && (absolute === undefined || isBriefNoise);
 }
 
 /** A day off or a long cycle is no fault if a model that was trained on the signal finds its course ordinary. */
-function isExplainedByModel({ watch, channel, strength }: Trigger, subject: Subject): boolean {
+function isExplainedByModel({ watch, channel, strength }: Trigger, device: TrackedDevice): boolean {
   if (watch.name !== 'forecast' || watch.channels[channel].kind !== 'pattern' || strength >= TUNING.youngStrength)
     return false;
-  return subject.signalNamed(watch.signal ?? '')?.watches.some(({ detector }) => detector.findsOrdinary) ?? false;
+  return device.signalNamed(watch.signal ?? '')?.watches.some(({ detector }) => detector.findsOrdinary) ?? false;
 }
 
 /** A machine's first starts and changes of load move its other signals too, which is learned. */
-function isFromSwitching({ watch, channel, side }: Trigger, subject: Subject): boolean {
-  const signal = subject.signalNamed(watch.signal ?? '');
+function isFromSwitching({ watch, channel, side }: Trigger, device: TrackedDevice): boolean {
+  const signal = device.signalNamed(watch.signal ?? '');
   const { judgement, isDuration, absolute } = watch.channels[channel];
   // A fridge's compressor is switched all day, and says nothing of how warm it may get.
-  if (judgement === 'verdict' || isDuration || !watch.fitting.isBuiltIn || signal?.meaning.grossChange) return false;
-  if (!subject.isBeingSwitched) return false;
+  if (judgement === 'verdict' || isDuration || !watch.setup.isBuiltIn || signal?.meaning.grossChange) return false;
+  if (!device.isBeingSwitched) return false;
   if (signal && absolute) acceptValue(signal, side);
   if (!signal) watch.detector.accept?.();
   return true;
@@ -66,8 +66,8 @@ function isFromSwitching({ watch, channel, side }: Trigger, subject: Subject): b
 /** Turns the evidence that has passed its limit in this reading into the symptoms that are worth telling. */
 export function examine(
   triggers: readonly Trigger[],
-  { open, learning }: Pick<Tracker, 'open' | 'learning'>,
-  subject: Subject,
+  { open, learning }: { open: readonly Incident[]; learning: Learning },
+  device: TrackedDevice,
   context: Context,
 ): Found[] {
   const isJump = ({ watch, channel }: Trigger): boolean =>
@@ -75,20 +75,20 @@ export function examine(
   const jumped = triggers.filter(isJump).map(({ watch }) => watch);
   const notes: Found[] = [];
   const found = triggers.flatMap((trigger) => {
-    if (isExplainedByModes(trigger, subject) || isExplainedByModel(trigger, subject)) return [];
+    if (isExplainedByModes(trigger, device) || isExplainedByModel(trigger, device)) return [];
     const { watch, channel } = trigger;
-    if (isFromSwitching(trigger, subject)) return [];
-    const { timeMs, sample } = subject.stamp;
+    if (isFromSwitching(trigger, device)) return [];
+    const { timeMs, sample } = device.stamp;
     // What has just jumped has not crept, and did not begin earlier, however long it was a little high before.
     const run = jumped.includes(watch) ? { readings: 1, sample, ms: 0 } : watch.judge.run(channel);
     const symptom = symptomOf(trigger, run.readings);
     follow(symptom, watch.judge.latest(channel));
-    const explanation = explain(symptom, watch, subject, context);
+    const explanation = explain(symptom, watch, device, context);
     if (watch.signal === null)
-      symptom.blamed = (explanation.blame ?? []).flatMap((at) => subject.signalsOf(watch)[at]?.name ?? []);
+      symptom.blamed = (explanation.blame ?? []).flatMap((at) => device.signalsOf(watch)[at]?.name ?? []);
     symptom.severity = explanation.severity ?? symptom.severity;
 
-    const culprit = subject.signalNamed(symptom.blamed[0]);
+    const culprit = device.signalNamed(symptom.blamed[0]);
     const relevance = symptom.severity === 'info' ? 'alert' : relevanceOf(trigger, explanation, culprit);
     const { ms, readings } = explanation.lasted ?? { ms: run.ms, readings: sample - run.sample };
     const result = { symptom, explanation, onset: { timeMs: timeMs - ms, sample: sample - readings } };
@@ -107,7 +107,7 @@ export function examine(
     if (symptom.traits.isVerdict || run.readings >= TUNING.calmReadings) notes.push(result);
     return [];
   });
-  const culprit = found.length === 0 && notes.length > 0 ? subject.signalNamed(notes[0].symptom.blamed[0]) : undefined;
+  const culprit = found.length === 0 && notes.length > 0 ? device.signalNamed(notes[0].symptom.blamed[0]) : undefined;
   if (!culprit?.state.maturity.takeNote(culprit.state.count)) return found;
   notes[0].symptom.severity = 'info';
   notes[0].explanation.summary += '; no alert while it is still learning';

@@ -1,9 +1,9 @@
 import { TUNING } from '../judge/tuning.js';
-import type { Announced } from './announcer.js';
+import type { Emitted } from './emitter.js';
 import { isActive, type Symptom } from './symptom.js';
 
 /** A fault that detectors have found. Plain data. */
-export interface Incident extends Announced {
+export interface Incident extends Emitted {
   symptoms: Symptom[];
   /** Since it was raised, on the device's clock and in its readings. */
   ageMs: number;

@@ -1,10 +1,10 @@
+import type { Watch } from '../detection/watch.js';
 import type { Side } from '../judge/limits.js';
 import { TUNING } from '../judge/tuning.js';
-import type { Watch } from '../watch.js';
 import type { UsualLevel } from './dismissals.js';
 import type { Incident } from './joining.js';
-import type { Subject } from './subject.js';
 import { channelOf, isActive, isSameSource, type Source, type Symptom } from './symptom.js';
+import type { TrackedDevice } from './tracked-device.js';
 
 /** Evidence that has passed its limit on some days in a row. Plain data. */
 export interface Habit extends Source {
@@ -21,7 +21,7 @@ export class Learning {
   habits: Habit[] = [];
   #held: Watch[] = [];
 
-  constructor(private readonly device: Subject) {}
+  constructor(private readonly device: TrackedDevice) {}
 
   /** Tells each watch which of its channels these incidents rest on. */
   hold(open: readonly Incident[]): void {

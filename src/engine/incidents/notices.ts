@@ -1,31 +1,31 @@
 import type { ClearReason } from '../../core/alert.js';
-import type { Account, Announced, Announcer, Stamp } from './announcer.js';
+import type { AlertEmitter, Description, Emitted, Stamp } from './emitter.js';
 
 /** An incident that stands or falls with one plain fact, such as silence. Plain data. */
-export interface Notice extends Announced {
+export interface Notice extends Emitted {
   readonly key: string;
 }
 
 export class Notices {
   open: Notice[] = [];
 
-  constructor(private readonly announcer: Announcer) {}
+  constructor(private readonly emitter: AlertEmitter) {}
 
   find(key: string): Notice | undefined {
     return this.open.length === 0 ? undefined : this.open.find((notice) => notice.key === key);
   }
 
   /** Does nothing while one with this key is open. */
-  raise(key: string, device: string, account: Omit<Account, 'score'>, at: Stamp, onset: Stamp = at): void {
+  raise(key: string, device: string, description: Omit<Description, 'score'>, at: Stamp, onset: Stamp = at): void {
     if (this.find(key)) return;
-    const announced = this.announcer.raise(device, { ...account, score: 1 }, at, onset, account.kind !== 'gateway');
-    this.open.push(Object.assign(announced, { key }));
+    const emitted = this.emitter.raise(device, { ...description, score: 1 }, at, onset, description.kind !== 'gateway');
+    this.open.push(Object.assign(emitted, { key }));
   }
 
-  clear(key: string, reason: ClearReason, account: Partial<Account>, at: Stamp): void {
+  clear(key: string, reason: ClearReason, description: Partial<Description>, at: Stamp): void {
     const notice = this.find(key);
     if (!notice) return;
     this.open = this.open.filter((each) => each !== notice);
-    this.announcer.clear(notice, reason, account, at);
+    this.emitter.clear(notice, reason, description, at);
   }
 }

@@ -1,9 +1,8 @@
 import type { AlertKind, Band, Severity } from '../../core/alert.js';
 import type { Channel } from '../../detectors/detector.js';
-import type { Trigger } from '../judge/judge.js';
+import type { Trigger, Watch } from '../detection/watch.js';
 import type { Side } from '../judge/limits.js';
 import { TUNING } from '../judge/tuning.js';
-import type { Watch } from '../watch.js';
 
 /** Names one side of one channel, in a way that outlasts a restart. */
 export interface Source {

@@ -1,17 +1,25 @@
 import { type ClearReason, SEVERITIES } from '../../core/alert.js';
 import type { Context } from '../context.js';
+import type { Watch } from '../detection/watch.js';
 import { TUNING } from '../judge/tuning.js';
-import type { Watch } from '../watch.js';
-import { acceptanceOf, accountOf, blamedBy, dismissalOf, recoveryOf, settlingOf, severityOf } from './account.js';
-import type { Account, Stamp } from './announcer.js';
+import {
+  acceptanceOf,
+  blamedBy,
+  descriptionOf,
+  dismissalOf,
+  recoveryOf,
+  settlingOf,
+  severityOf,
+} from './description.js';
 import { Dismissals } from './dismissals.js';
+import type { Description, Stamp } from './emitter.js';
 import { isOverdue, lastingSymptoms, noteCalm } from './ending.js';
 import { examine, explain, type Found } from './examine.js';
 import { byRank, mayLead, rankOf } from './headline.js';
 import { type Incident, incidentFor, standsAlone } from './joining.js';
 import { Learning } from './learning.js';
-import type { Subject } from './subject.js';
 import { channelOf, follow, isActive, isSameSource, type Source, type Symptom } from './symptom.js';
+import type { TrackedDevice } from './tracked-device.js';
 
 const MOST_OPEN = 8;
 const MOST_SYMPTOMS = 64;
@@ -28,25 +36,25 @@ export class Tracker {
   readonly learning: Learning;
 
   constructor(
-    private readonly subject: Subject,
+    private readonly device: TrackedDevice,
     private readonly context: Context,
   ) {
-    this.learning = new Learning(subject);
+    this.learning = new Learning(device);
   }
 
   /** Takes in the evidence of the reading that the detectors have just seen. Gives the strength of what it raised. */
   step(intervalMs: number): number {
-    const { subject, context } = this;
+    const { device, context } = this;
     const { triggers } = context.judging;
     if (triggers.length === 0 && this.open.length === 0) return 0;
     for (const incident of this.open) this.#follow(incident, intervalMs);
-    const found = triggers.length > 0 ? examine(triggers.splice(0), this, subject, context) : [];
-    const strength = found.length > 0 ? this.#place(this.dismissals.sift(found, subject.readings)) : 0;
+    const found = triggers.length > 0 ? examine(triggers.splice(0), this, device, context) : [];
+    const strength = found.length > 0 ? this.#place(this.dismissals.sift(found, device.readings)) : 0;
     for (const incident of [...this.open]) {
       if (noteCalm(incident)) this.#end(incident);
       else {
         this.#retell(incident);
-        if (isOverdue(incident, subject)) this.#outlast(incident);
+        if (isOverdue(incident, device)) this.#outlast(incident);
       }
     }
     this.markWatches();
@@ -58,7 +66,7 @@ export class Tracker {
     const isOpen = this.open.includes(incident);
     for (const symptom of incident.symptoms) {
       const isStillStrange = isOpen && symptom.calmReadings === 0;
-      this.dismissals.add(incident.event.id, symptom, isStillStrange, this.subject.readings);
+      this.dismissals.add(incident.event.id, symptom, isStillStrange, this.device.readings);
       if (isStillStrange) this.learning.accept(symptom, symptom.peak);
     }
     if (isOpen) this.#close(incident, 'dismissed', dismissalOf(incident.event, 'dismissed as normal'), at);
@@ -80,7 +88,7 @@ export class Tracker {
 
   /** The watch behind a symptom, if it has had something to say about this very reading. */
   #speaking(symptom: Symptom): Watch | undefined {
-    const watch = this.subject.watchOf(symptom);
+    const watch = this.device.watchOf(symptom);
     if (watch?.updatedAt !== this.context.judging.step) return undefined;
     const channel = channelOf(watch, symptom);
     return channel >= 0 && !Number.isNaN(watch.judge.latest(channel)) ? watch : undefined;
@@ -121,22 +129,22 @@ export class Tracker {
 
   /** Gives its strength, or 0 for a note. */
   #raise(first: Found, companions: Found[]): number {
-    const { announcer } = this.context;
-    const { name, stamp, readings } = this.subject;
+    const { emitter } = this.context;
+    const { name, stamp, readings } = this.device;
     const { symptom: lead, explanation, onset } = first;
     const symptoms = [first, ...companions].map(({ symptom }) => symptom).slice(0, MOST_SYMPTOMS);
     const own = [...companions.filter(({ symptom }) => symptom.blamed[0] === lead.blamed[0]), first];
     const details = Object.assign({}, ...own.map((each) => each.explanation.details));
     if (Object.keys(details).length > 0) explanation.details = details;
-    const culprit = this.subject.signalNamed(lead.blamed[0]);
-    const announced = announcer.raise(
+    const culprit = this.device.signalNamed(lead.blamed[0]);
+    const emitted = emitter.raise(
       name,
-      accountOf(symptoms, lead, explanation, culprit, stamp.timeMs - onset.timeMs),
+      descriptionOf(symptoms, lead, explanation, culprit, stamp.timeMs - onset.timeMs),
       stamp,
       onset,
     );
     if (lead.severity === 'info') {
-      announcer.clear(announced, 'accepted', {}, stamp);
+      emitter.clear(emitted, 'accepted', {}, stamp);
       return 0;
     }
     for (const symptom of symptoms) this.#release(symptom);
@@ -147,7 +155,7 @@ export class Tracker {
     const waitReadings = isBack ? TUNING.joinReadings + 2 * pause : 0;
     const progress = { ageMs: 0, ageReadings: 0, quietReadings: 0, waitReadings, hasRelearned: false };
     this.open.push(
-      Object.assign(announced, {
+      Object.assign(emitted, {
         symptoms,
         leadRank: rankOf(lead, symptoms),
         before: culprit?.state.before ?? 0,
@@ -167,7 +175,7 @@ export class Tracker {
     if (incident.symptoms.some((each) => each.signal === symptom.signal && each.traits.transient))
       symptom.isGradual = false;
     incident.symptoms.push(symptom);
-    incident.revision = ++this.context.announcer.revision;
+    incident.revision = ++this.context.emitter.revision;
   }
 
   /** A source that had calmed down in one incident is now to be part of another. */
@@ -181,7 +189,7 @@ export class Tracker {
   /** Sends an update when the fault is better understood, graver, or has spread. */
   #retell(incident: Incident): void {
     const { symptoms, event } = incident;
-    const { subject, context } = this;
+    const { device, context } = this;
     if (standsAlone(symptoms[0])) return;
     let lead: Symptom | undefined;
     for (const symptom of symptoms) {
@@ -195,26 +203,26 @@ export class Tracker {
     if (lead && watch) {
       const lastedMs = Math.min(
         watch.judge.run(channelOf(watch, lead)).ms,
-        subject.stamp.timeMs - Date.parse(event.onset),
+        device.stamp.timeMs - Date.parse(event.onset),
       );
-      const account = accountOf(
+      const description = descriptionOf(
         symptoms,
         lead,
-        explain(lead, watch, subject, context),
-        subject.signalNamed(lead.blamed[0]),
+        explain(lead, watch, device, context),
+        device.signalNamed(lead.blamed[0]),
         lastedMs,
       );
-      const isNews = isGraver || account.kind !== event.kind || account.signals[0] !== event.signals[0];
-      if (isNews) context.announcer.update(incident, { ...account, severity }, subject.stamp);
-    } else if (isGraver || incident.revision === context.announcer.revision) {
+      const isNews = isGraver || description.kind !== event.kind || description.signals[0] !== event.signals[0];
+      if (isNews) context.emitter.update(incident, { ...description, severity }, device.stamp);
+    } else if (isGraver || incident.revision === context.emitter.revision) {
       const signals = blamedBy(symptoms, event.signals);
       if (isGraver || signals.length > event.signals.length)
-        context.announcer.update(incident, { signals, severity }, subject.stamp);
+        context.emitter.update(incident, { signals, severity }, device.stamp);
     }
   }
 
   #end(incident: Incident): void {
-    const culprit = this.subject.signalNamed(incident.event.signals[0]);
+    const culprit = this.device.signalNamed(incident.event.signals[0]);
     const settling = settlingOf(incident, culprit);
     this.learning.end(incident, settling !== undefined);
     this.#close(incident, settling ? 'accepted' : 'recovered', settling ?? recoveryOf(incident, culprit));
@@ -222,7 +230,7 @@ export class Tracker {
 
   /** A mild change that has lasted is accepted. Under a critical one, only the other detectors move on. */
   #outlast(incident: Incident): void {
-    const staying = lastingSymptoms(incident, this.subject);
+    const staying = lastingSymptoms(incident, this.device);
     if (
       staying.length === incident.symptoms.length &&
       (incident.hasRelearned || !staying.some(({ traits }) => traits.absolute))
@@ -230,15 +238,19 @@ export class Tracker {
       return;
     for (const symptom of incident.symptoms) if (!staying.includes(symptom)) this.learning.settle(symptom);
     if (staying.length === 0) this.#close(incident, 'accepted', acceptanceOf(incident));
-    else
-      Object.assign(incident, { symptoms: staying, hasRelearned: true, revision: ++this.context.announcer.revision });
+    else Object.assign(incident, { symptoms: staying, hasRelearned: true, revision: ++this.context.emitter.revision });
   }
 
-  #close(incident: Incident, reason: ClearReason, account: Partial<Account>, at: Stamp = this.subject.stamp): void {
+  #close(
+    incident: Incident,
+    reason: ClearReason,
+    description: Partial<Description>,
+    at: Stamp = this.device.stamp,
+  ): void {
     this.open = this.open.filter((each) => each !== incident);
-    this.context.announcer.clear(incident, reason, account, at);
+    this.context.emitter.clear(incident, reason, description, at);
     if (reason === 'dismissed') return;
     this.recent = [...this.recent, incident].slice(-MOST_RECENT);
-    this.endedAtReading = this.subject.readings;
+    this.endedAtReading = this.device.readings;
   }
 }

@@ -1,17 +1,17 @@
 // Whether it matters that a signal has stayed high, low or the same for longer than usual.
 import type { Explanation } from '../../detectors/detector.js';
-import type { Stays } from '../../detectors/stays.js';
-import type { Signal } from '../signal.js';
-import type { Trigger } from './judge.js';
+import type { Stays } from '../../detectors/rate/stays.js';
+import type { Trigger } from '../detection/watch.js';
+import type { JudgedSignal } from './judged-signal.js';
 import { TUNING } from './tuning.js';
 
 /** The state in which it spends nearly all its time, such as a kettle's off, or -1. A gauge rests only low. */
-function restOf({ stays, state }: Signal): number {
+function restOf({ stays, state }: JudgedSignal): number {
   const rest = stays?.restingState ?? -1;
   return state.conditioner.isSwitch || rest === 0 ? rest : -1;
 }
 
-function isStuckNews(culprit: Signal, ms: number, strength: number): boolean {
+function isStuckNews(culprit: JudgedSignal, ms: number, strength: number): boolean {
   const { stays, meaning, state } = culprit;
   const isOff = stays?.state === 0 && stays.isOnOff && meaning.role === 'use';
   // A quantity with a scale, such as CO₂, goes on moving even at its floor.
@@ -21,7 +21,7 @@ function isStuckNews(culprit: Signal, ms: number, strength: number): boolean {
   return isSure && (meaning.grossChange === 0 || state.maturity.isNoise || ms >= TUNING.leastGentleStayMs);
 }
 
-function isStayNews(culprit: Signal, stays: Stays, ms: number, usualMs: number): boolean {
+function isStayNews(culprit: JudgedSignal, stays: Stays, ms: number, usualMs: number): boolean {
   const { meaning, state } = culprit;
   const { isOld, isSteady, historyMs } = state.maturity;
   const { isSwitch } = state.conditioner;
@@ -44,7 +44,7 @@ function isStayNews(culprit: Signal, stays: Stays, ms: number, usualMs: number):
 export function isDurationNews(
   { watch, channel, strength, margin }: Trigger,
   { lasted }: Explanation,
-  culprit: Signal,
+  culprit: JudgedSignal,
 ): boolean {
   const { ms = 0, readings = 0 } = lasted ?? {};
   if (!culprit.state.conditioner.isSwitch && readings < TUNING.leastStayReadings) return false;

@@ -1,10 +1,9 @@
 import type { Channel, Evidence, Moment } from '../../detectors/detector.js';
-import type { Watch } from '../watch.js';
 import { Limits, type Scale, type Side } from './limits.js';
 import { TUNING } from './tuning.js';
 
 /** Evidence that has passed its limit, and is no part of an incident yet. */
-export interface Trigger {
+export interface TriggerOf<Watch> {
   readonly watch: Watch;
   readonly channel: number;
   readonly side: Side;
@@ -14,7 +13,7 @@ export interface Trigger {
 }
 
 /** How the evidence of one reading is to be judged, and what came of it. One object serves the whole engine. */
-export interface Judging extends Scale {
+export interface JudgingOf<Watch> extends Scale {
   /** Counts the readings that the engine has handled. */
   step: number;
   mayAlert: boolean;
@@ -26,7 +25,7 @@ export interface Judging extends Scale {
   isThinned: boolean;
   /** The part of the doubt that is owed to the number of the device's signals. */
   crowding: number;
-  readonly triggers: Trigger[];
+  readonly triggers: TriggerOf<Watch>[];
   /** The greatest strength of the evidence that fell short of an alert. */
   nearest: number;
 }
@@ -48,7 +47,7 @@ const MARKS = 5;
 const CELLS = 6;
 
 /** Holds one detector's evidence against its limits. */
-export class Judge {
+export class Judge<Watch extends { readonly holding: boolean }> {
   readonly limits: Limits;
   readonly #first: number;
   readonly #channels: readonly Channel[];
@@ -94,7 +93,7 @@ export class Judge {
     if (this.#channels[channel].judgement === 'verdict') this.limits.cells[this.#at(channel) + RUN_READINGS] = 0;
   }
 
-  update(watch: Watch, evidence: Evidence, moment: Moment, judging: Judging): void {
+  update(watch: Watch, evidence: Evidence, moment: Moment, judging: JudgingOf<Watch>): void {
     const { limits } = this;
     const { cells } = limits;
     const channels = this.#channels;
@@ -130,7 +129,7 @@ export class Judge {
     return this.#first + channel * CELLS;
   }
 
-  #hearVerdict(watch: Watch, channel: number, { sample }: Moment, judging: Judging): void {
+  #hearVerdict(watch: Watch, channel: number, { sample }: Moment, judging: JudgingOf<Watch>): void {
     const { cells } = this.limits;
     const at = this.#at(channel);
     const verdict = cells[at + LATEST];
@@ -143,7 +142,7 @@ export class Judge {
   }
 
   /** For evidence that is past its usual level. */
-  #weigh(watch: Watch, channel: number, side: Side, moment: Moment, judging: Judging): void {
+  #weigh(watch: Watch, channel: number, side: Side, moment: Moment, judging: JudgingOf<Watch>): void {
     const { limits } = this;
     const { cells } = limits;
     const { judgement, absolute } = this.#channels[channel];

@@ -1,8 +1,8 @@
 import type { Explanation } from '../../detectors/detector.js';
+import type { Trigger } from '../detection/watch.js';
 import { isLearned } from '../meaning/roles.js';
-import type { Signal } from '../signal.js';
 import { isDurationNews } from './durations.js';
-import type { Trigger } from './judge.js';
+import type { JudgedSignal } from './judged-signal.js';
 import { TUNING } from './tuning.js';
 import { isOrdinaryUse } from './use.js';
 
@@ -18,14 +18,14 @@ function departureOf({ watch, channel, side }: Trigger, { observed = Number.NaN,
 }
 
 /** Asks of evidence that has passed its limit: does it matter for this signal, is it large, and is the range known? */
-export function relevanceOf(trigger: Trigger, explanation: Explanation, culprit: Signal | undefined): Relevance {
+export function relevanceOf(trigger: Trigger, explanation: Explanation, culprit: JudgedSignal | undefined): Relevance {
   const { watch, channel, strength } = trigger;
   const { name, kind, judgement, absolute, isDuration, isStandardised, resolutionSteps } = watch.channels[channel];
   const restsOnHistory = judgement !== 'verdict' || kind === 'new-mode' || absolute === 'average';
-  if (!culprit || !watch.fitting.isBuiltIn || !restsOnHistory) return 'alert';
+  if (!culprit || !watch.setup.isBuiltIn || !restsOnHistory) return 'alert';
   if (!isLearned(culprit.meaning)) return 'nothing';
   if (isDuration) return isDurationNews(trigger, explanation, culprit) ? 'alert' : 'nothing';
-  if (watch.fitting.definition.onByDefault && isOrdinaryUse(trigger, explanation, culprit)) return 'nothing';
+  if (watch.setup.definition.onByDefault && isOrdinaryUse(trigger, explanation, culprit)) return 'nothing';
 
   const { grossChange } = culprit.meaning;
   const departure = departureOf(trigger, explanation);
@@ -40,7 +40,7 @@ export function relevanceOf(trigger: Trigger, explanation: Explanation, culprit:
   const isBrief = readings < TUNING.gradualReadings && strength < TUNING.plainStrength;
   if (kind === 'noise' && resolutionSteps && !isNoise && isBrief) return 'nothing';
   // A detector that the user has switched on looks at more than the range.
-  if (isOld || (!watch.fitting.definition.onByDefault && !resolutionSteps)) return 'alert';
+  if (isOld || (!watch.setup.definition.onByDefault && !resolutionSteps)) return 'alert';
   if (grossChange > 0 && !Number.isNaN(departure)) {
     // Even a room that has been steady for hours has a day ahead of it, and what wanders will wander farther.
     const isSudden = readings < TUNING.lastingReadings;
@@ -51,7 +51,7 @@ export function relevanceOf(trigger: Trigger, explanation: Explanation, culprit:
 }
 
 /** The level past which the value itself is critical. Other evidence never is. */
-export function grossLevelOf({ watch, channel, side, margin }: Trigger, culprit: Signal | undefined): number {
+export function grossLevelOf({ watch, channel, side, margin }: Trigger, culprit: JudgedSignal | undefined): number {
   const { absolute, judgement } = watch.channels[channel];
   if (!culprit || absolute !== 'reading' || judgement === 'verdict' || culprit.isSwitched) return Number.MAX_VALUE;
   const { grossChange } = culprit.meaning;

@@ -1,4 +1,4 @@
-import { scoreOf } from '../incidents/account.js';
+import { scoreOf } from '../incidents/description.js';
 
 /** Only a miss that is this many times nearer is news, until there has been none for this many readings. */
 const NEARER = 1.5;

@@ -1,9 +1,9 @@
-import type { Signal } from '../signal.js';
-import type { Judging } from './judge.js';
+import type { Judging } from '../detection/watch.js';
+import type { JudgedSignal } from './judged-signal.js';
 import { TUNING } from './tuning.js';
 
 /** Says what this signal brings to the margins of the evidence about its latest value. `band` is 0 while it is unknown. */
-export function prepareJudging(judging: Judging, signal: Signal, band: number, isSwitched: boolean): void {
+export function prepareJudging(judging: Judging, signal: JudgedSignal, band: number, isSwitched: boolean): void {
   const { meaning, state } = signal;
   const { conditioner, maturity } = state;
   const isCount = conditioner.isEvents && !conditioner.isSwitch;

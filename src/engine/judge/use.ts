@@ -1,22 +1,22 @@
 // What is no news from a signal that is switched on and off, or that rests.
 import type { Explanation } from '../../detectors/detector.js';
-import type { Signal } from '../signal.js';
-import type { Judging, Trigger } from './judge.js';
+import type { Judging, Trigger } from '../detection/watch.js';
+import type { JudgedSignal } from './judged-signal.js';
 import type { Side } from './limits.js';
 import { TUNING } from './tuning.js';
 
 /** It starts and stops by itself, day and night, as a fridge does. */
-function isMachine({ stays }: Signal): boolean {
+function isMachine({ stays }: JudgedSignal): boolean {
   return stays !== undefined && stays.restingState < 0 && Math.max(...stays.longestMs) < TUNING.longestRestMs;
 }
 
 /** It has been switched often enough to have shown what it draws. */
-function isOftenUsed({ state, stays, meaning }: Signal): boolean {
+function isOftenUsed({ state, stays, meaning }: JudgedSignal): boolean {
   return state.maturity.isOld && (meaning.grossChange > 0 || !stays?.isOnOff || stays.changes >= TUNING.fewestStays);
 }
 
 /** For two readings it has been well above all that it has ever drawn. */
-function isBeyondAnyUse(signal: Signal): boolean {
+function isBeyondAnyUse(signal: JudgedSignal): boolean {
   const { value, before } = signal.state;
   const { high = Infinity } = signal.usual ?? {};
   const isFar = value > high + TUNING.switchedBandShare * signal.bandWidth;
@@ -24,7 +24,7 @@ function isBeyondAnyUse(signal: Signal): boolean {
 }
 
 /** 1 if it has been on standby all along and has now been switched on, -1 if it was on at first and is now off, else 0. */
-function firstSwitching(signal: Signal): Side | 0 {
+function firstSwitching(signal: JudgedSignal): Side | 0 {
   const { meaning, usual, state } = signal;
   if (meaning.role !== 'use' || !usual || state.conditioner.isSwitch) return 0;
   const { value } = state;
@@ -44,14 +44,14 @@ function firstSwitching(signal: Signal): Side | 0 {
 }
 
 /** If the signal's evidence comes from its first use, makes that usual and gives true. */
-function learnFirstUse(signal: Signal, { triggers }: Judging): boolean {
+function learnFirstUse(signal: JudgedSignal, { triggers }: Judging): boolean {
   const side = triggers.at(-1)?.watch.signal === signal.name ? firstSwitching(signal) : 0;
   if (side !== 0) acceptValue(signal, side);
   return side !== 0;
 }
 
 /** Follows a use from reading to reading: learns its first use, and notes when a young one is switched. */
-export function noteSwitching(signal: Signal, judging: Judging, isSwitched: boolean): void {
+export function noteSwitching(signal: JudgedSignal, judging: Judging, isSwitched: boolean): void {
   const { state, meaning } = signal;
   const isFirst = judging.triggers.length > 0 && learnFirstUse(signal, judging);
   if (state.maturity.isOld || meaning.standby === 0) return;
@@ -61,9 +61,9 @@ export function noteSwitching(signal: Signal, judging: Judging, isSwitched: bool
 }
 
 /** Makes the present value usual, and with it the averages and steps that it brings. */
-export function acceptValue({ watches, state }: Signal, side: Side): void {
-  for (const { channels, judge, fitting } of watches) {
-    for (const [channel, { resolutionSteps, kind, transient }] of fitting.isBuiltIn ? channels.entries() : []) {
+export function acceptValue({ watches, state }: JudgedSignal, side: Side): void {
+  for (const { channels, judge, setup } of watches) {
+    for (const [channel, { resolutionSteps, kind, transient }] of setup.isBuiltIn ? channels.entries() : []) {
       const isLevel = !transient && kind !== 'noise';
       if (resolutionSteps)
         judge.limits.accept(channel, side, isLevel ? side * state.value : side * judge.latest(channel) || -Infinity);
@@ -72,7 +72,11 @@ export function acceptValue({ watches, state }: Signal, side: Side): void {
 }
 
 /** Whether the evidence shows only that something was switched on or off, which people do when they like. */
-export function isOrdinaryUse({ watch, channel, side }: Trigger, { expected }: Explanation, culprit: Signal): boolean {
+export function isOrdinaryUse(
+  { watch, channel, side }: Trigger,
+  { expected }: Explanation,
+  culprit: JudgedSignal,
+): boolean {
   const { kind, resolutionSteps, transient, lagReadings = 1 } = watch.channels[channel];
   if (watch.channels[channel].judgement === 'verdict' && watch.signal !== null)
     return culprit.meaning.role === 'use' && (culprit.isSwitched || culprit.state.conditioner.isSwitch);

@@ -1,10 +1,17 @@
 // Gathers the clues to one signal's meaning, from its format, its rules and its first values.
 import type { SignalHint } from '../../core/reading.js';
-import type { Policy } from '../policy.js';
-import type { Signal } from '../signal.js';
-import type { SignalState } from '../signal-state.js';
+import type { SignalState } from '../devices/signal-state.js';
+import type { Policy } from '../settings/policy.js';
 import { type Clues, type Meaning, meaningOf } from './meaning.js';
 import { isLearned } from './roles.js';
+
+interface Signal {
+  readonly device: string;
+  readonly name: string;
+  readonly policy: Policy;
+  readonly state: SignalState;
+  readonly meaning: Meaning;
+}
 
 const LONGEST_WORD = 32;
 const LONGEST_LABEL = 64;

@@ -1,7 +1,7 @@
 import { alarm } from '../../detectors/alarm.js';
 import { battery } from '../../detectors/battery.js';
 import type { DetectorDefinition } from '../../detectors/detector.js';
-import type { Fitting, Policy } from '../policy.js';
+import type { Policy, Setup } from '../settings/policy.js';
 import type { Meaning } from './meaning.js';
 import type { QuantityName } from './quantities.js';
 
@@ -14,8 +14,8 @@ const STAND_INS: Partial<Record<QuantityName, DetectorDefinition>> = {
   'battery-ok': battery('battery-ok'),
 };
 
-/** Signals of one policy and quantity share their fittings. */
-const fitted = new WeakMap<Policy, Map<QuantityName, readonly Fitting[]>>();
+/** Signals of one policy and quantity share their setups. */
+const fitted = new WeakMap<Policy, Map<QuantityName, readonly Setup[]>>();
 
 export function isWatched({ role }: Meaning): boolean {
   return role !== 'setting' && role !== 'bookkeeping';
@@ -25,18 +25,18 @@ export function isLearned({ role }: Meaning): boolean {
   return role === 'measurement' || role === 'use';
 }
 
-function withStandIn(fittings: readonly Fitting[], definition: DetectorDefinition, savedAs: string): Fitting[] {
+function withStandIn(setups: readonly Setup[], definition: DetectorDefinition, savedAs: string): Setup[] {
   const { channels } = definition;
   const own = { definition, channels, savedAs, bytesByWidth: new Map(), evidence: new Float64Array(channels.length) };
-  return fittings.flatMap((fitting) => {
-    const { name } = fitting.definition;
-    if (name === 'level') return { ...fitting, ...own };
-    return name === 'limit' || !fitting.isBuiltIn ? fitting : [];
+  return setups.flatMap((setup) => {
+    const { name } = setup.definition;
+    if (name === 'level') return { ...setup, ...own };
+    return name === 'limit' || !setup.isBuiltIn ? setup : [];
   });
 }
 
 /** An alarm contact or a battery keeps only its limits, its record-keepers and a program's own detectors. */
-export function detectorsFor({ quantity }: Meaning, policy: Policy): readonly Fitting[] {
+export function detectorsFor({ quantity }: Meaning, policy: Policy): readonly Setup[] {
   const definition = quantity && STAND_INS[quantity];
   if (!quantity || !definition) return policy.signalDetectors;
   const byQuantity = fitted.get(policy) ?? new Map();

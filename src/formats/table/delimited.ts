@@ -4,6 +4,7 @@ import type { SignalHint } from '../../core/reading.js';
 import { counted } from '../../core/text.js';
 import { emptyRecord, unitHint } from '../fields.js';
 import { meaningOf } from '../names.js';
+import type { Layout } from './layout.js';
 import { LongFormReader } from './long-form.js';
 import { looksLikeNumber, looksLikeValue } from './numbers.js';
 import { filledWidth, RecordSplitter } from './records.js';
@@ -11,7 +12,6 @@ import { influxRoles, joinCells, type Roles } from './roles.js';
 import { type LineReader, quoted, type ReadContext, RowMaker } from './rows.js';
 import { mostly, type Shape } from './shape.js';
 import { SignalCellReader, type SignalCells } from './signal-cells.js';
-import type { Layout } from './survey.js';
 import { commonUnit, isMultiple, splitUnit } from './units.js';
 
 const SUMMARY_ROW = /^(?:grand )?(?:totals?|sum|summe|average|mean):?$/i;

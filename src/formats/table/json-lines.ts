@@ -4,13 +4,13 @@ import type { FieldValue } from '../../core/reading.js';
 import { BoundedMap } from '../bounded-map.js';
 import { checkName, type Fields, Refused } from '../fields.js';
 import { flattenJson, isObject, type JsonObject, parseAlmostJson } from '../flatten.js';
+import type { Layout } from './layout.js';
 import { isFiller } from './lines.js';
 import { LongFormReader } from './long-form.js';
 import type { Head } from './roles.js';
 import { type LineReader, type ReadContext, RowMaker } from './rows.js';
 import type { NumberedLine } from './shape.js';
 import { SignalCellReader } from './signal-cells.js';
-import type { Layout } from './survey.js';
 import { inUnit } from './units.js';
 
 const MOST_KEYS = 256;

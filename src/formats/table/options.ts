@@ -1,4 +1,5 @@
 import { type DecodingOptions, decodingShape } from '../options.js';
+import { DECIMAL_MARKS, type DecimalMark } from '../quantity-text.js';
 
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
@@ -6,8 +7,7 @@ export type DateOrder = (typeof DATE_ORDERS)[number];
 export const TIME_UNITS = ['s', 'ms', 'us', 'ns', 'spreadsheet'] as const;
 export type TimeUnit = (typeof TIME_UNITS)[number];
 
-export const DECIMAL_MARKS = ['point', 'comma'] as const;
-export type DecimalMark = (typeof DECIMAL_MARKS)[number];
+export { DECIMAL_MARKS, type DecimalMark };
 
 /** How the service would decode a raw capture of its broker, or of its serial port. */
 export interface CaptureDecoding {

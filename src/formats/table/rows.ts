@@ -1,9 +1,9 @@
 import { LIMITS } from '../../core/limits.js';
 import type { Reading } from '../../core/reading.js';
 import { emptyRecord } from '../fields.js';
+import type { Layout } from './layout.js';
 import type { FileOptions } from './options.js';
 import type { Selection } from './selection.js';
-import type { Layout } from './survey.js';
 import { TimeReader } from './times.js';
 
 /** Counts one kind of trouble, and keeps its first few cases. */

@@ -4,34 +4,16 @@ import { isRecordingHeader } from '../recording.js';
 import { type CaptureKind, captureKindOf, parseMessage, splitTimePrefix } from './captures.js';
 import { DateOrderSurvey } from './date-order.js';
 import { jsonCells, jsonHead, jsonText } from './json-lines.js';
+import type { Layout, Structure } from './layout.js';
 import { isFiller, LONGEST_LINE } from './lines.js';
 import { doubtfulNumberError, markShownBy } from './numbers.js';
-import type { DecimalMark, FileOptions } from './options.js';
+import type { FileOptions } from './options.js';
 import { splitCells } from './records.js';
-import { findRoles, findTimeUnit, type Head, joinCells, type Roles } from './roles.js';
+import { findRoles, findTimeUnit, joinCells } from './roles.js';
 import { SenderSurvey } from './senders.js';
-import { findShape, type HeadRow, type NumberedLine, type Shape } from './shape.js';
+import { findShape, type HeadRow, type NumberedLine } from './shape.js';
 import { TimeReader, type TimeStyle } from './times.js';
 import { type NamedZone, zoneNamedIn, zoneStatedIn } from './zones.js';
-
-interface Structure extends Head {
-  /** Absent for JSON Lines, whose `names` are the keys of its first objects. */
-  readonly shape?: Shape;
-  /** A raw capture has one column, its times, if it has any. */
-  readonly capture?: CaptureKind;
-  readonly roles: Roles;
-}
-
-/** How a table or a capture is written. */
-export interface Layout extends Structure {
-  readonly timeStyle: TimeStyle;
-  readonly decimal?: DecimalMark;
-  /** The time of the first row that has one. */
-  readonly firstTimeMs: number;
-  readonly isNewestFirst: boolean;
-  /** Guesses that the layout itself does not show. */
-  readonly notes: readonly string[];
-}
 
 const HEAD_LINES = 100;
 const HEAD_LENGTH = 2 * LONGEST_LINE;

@@ -9,9 +9,9 @@ import {
 import { emptyRecord } from '../../formats/fields.js';
 import type { DecoderSink } from '../../formats/sink.js';
 import { type CapturedMessage, continuesPayload, parseMessage, splitTimePrefix } from '../../formats/table/captures.js';
+import type { Layout } from '../../formats/table/layout.js';
 import { isFiller } from '../../formats/table/lines.js';
 import { type LineReader, quoted, type ReadContext } from '../../formats/table/rows.js';
-import type { Layout } from '../../formats/table/survey.js';
 import { TimeReader } from '../../formats/table/times.js';
 
 const MOST_HINTS = 8;

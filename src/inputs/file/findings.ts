@@ -1,6 +1,6 @@
 import { counted, formatDuration, listSome } from '../../core/text.js';
+import type { Layout } from '../../formats/table/layout.js';
 import type { ReadContext, Trouble } from '../../formats/table/rows.js';
-import type { Layout } from '../../formats/table/survey.js';
 
 interface Findings extends ReadContext {
   /** Absent for a recording. */

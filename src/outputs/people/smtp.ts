@@ -6,8 +6,8 @@ import SmtpConnection from 'nodemailer/lib/smtp-connection';
 import type { Log } from '../../core/log.js';
 import { formatDuration } from '../../core/text.js';
 import { connectionFailure } from '../../links/connection-failure.js';
-import type { EmailOptions } from '../email.js';
 import { EventRefused } from '../output.js';
+import type { EmailOptions } from './email-options.js';
 import { type Message, withoutEncodedWords } from './message.js';
 import type { Channel } from './messenger.js';
 

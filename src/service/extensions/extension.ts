@@ -1,15 +1,14 @@
-import type * as z from 'zod';
 import type { AlertEvent, Details } from '../../core/alert.js';
 import type { Log } from '../../core/log.js';
 import type { Instant } from '../../core/reading.js';
 import type { DetectorDefinition } from '../../detectors/detector.js';
-import type { CommandResult } from '../../engine/commands.js';
+import type { CommandResult } from '../../engine/commands/schema.js';
 import type { Engine } from '../../engine/engine.js';
 import type { Output, OutputContext } from '../../outputs/output.js';
 import type { PartFile } from '../../store/part-file.js';
 import type { StateFolder } from '../../store/state-folder.js';
-import type { Health } from '../health.js';
-import type { OwnModels } from './training.js';
+import type { Health } from '../status/health.js';
+import type { OwnModels } from './own-models.js';
 
 export interface ExtensionContext extends OutputContext {
   readonly engine: Engine;
@@ -55,15 +54,4 @@ export interface ExtensionModule<Options = unknown> {
   bytes?(budgetBytes: number): number;
   /** Must not wait for the outside world. If it throws, that is logged and the service runs without it. */
   start(options: Options, context: ExtensionContext): Promise<Extension>;
-}
-
-export interface ExtensionDefinition {
-  /** Of its key in the config, unless the service itself defines that. It runs unless this gives undefined or false. */
-  readonly options?: z.ZodType;
-  /** Whether it needs the broker under `mqtt`, unless its options name a `broker`. */
-  readonly usesBroker?: boolean;
-  /** Whether it has an `output`, for which events must queue from the first moment. */
-  readonly hasOutput?: boolean;
-  /** Its `start` gets what `options` gives. */
-  load(): Promise<ExtensionModule>;
 }

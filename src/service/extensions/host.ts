@@ -1,12 +1,13 @@
+import { EXTENSION_KEYS, type ExtensionKey, type ExtensionName } from '../../config/extensions.js';
 import type { Config } from '../../config/load.js';
 import type { Details } from '../../core/alert.js';
 import { messageOf } from '../../core/errors.js';
 import type { DetectorDefinition } from '../../detectors/detector.js';
 import { fingerprint } from '../../links/config-values.js';
 import type { Output } from '../../outputs/output.js';
-import type { Lease } from '../brokers.js';
-import { type Closable, Parts, type WantedPart } from '../parts.js';
-import type { Extension, ExtensionContext, ExtensionDefinition } from './extension.js';
+import type { Lease } from '../connections/brokers.js';
+import { type Closable, Parts, type WantedPart } from '../connections/parts.js';
+import type { Extension, ExtensionContext, ExtensionModule } from './extension.js';
 import { EXTENSIONS } from './registry.js';
 
 interface Running extends Closable {
@@ -14,9 +15,17 @@ interface Running extends Closable {
   readonly extension: Extension;
 }
 
+interface ExtensionDefinition extends ExtensionKey {
+  load(): Promise<ExtensionModule>;
+}
+
 function turnedOn(config: Config): { name: string; options: unknown; definition: ExtensionDefinition }[] {
-  return Object.entries(EXTENSIONS)
-    .map(([name, definition]) => ({ name, definition, options: config[name as keyof Config] as unknown }))
+  return Object.entries(EXTENSION_KEYS)
+    .map(([name, key]) => ({
+      name,
+      definition: { ...key, load: EXTENSIONS[name as ExtensionName] },
+      options: config[name as keyof Config] as unknown,
+    }))
     .filter(({ options }) => options !== undefined && options !== false);
 }
 

@@ -3,7 +3,7 @@ import type { LiveItemsets } from '../../analysis/patterns/live.js';
 import { Onsets } from '../../analysis/patterns/onsets.js';
 import type { PatternsOptions } from '../../config/fleet.js';
 import { restore, type Snapshot, snapshot } from '../../core/snapshot.js';
-import { switchings } from '../../detectors/switchings.js';
+import { switchings } from '../../detectors/common/switchings.js';
 import type { Extension, ExtensionModule } from './extension.js';
 
 const FILE_VERSION = 1;

@@ -1,13 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../core/errors.js';
-import type { Log } from '../../core/log.js';
-import { counted } from '../../core/text.js';
 import type { OwnModel } from '../../model/own/own-model.js';
 import { probeAhead } from '../../model/runtime.js';
-import { ModelFolder } from '../../training/model-folder.js';
 import type { TrainingOptions } from '../../training/options.js';
 import type { TrainingStatus } from '../../training/status.js';
-import { type Job, type SavedRecordings, Trainer } from '../../training/trainer.js';
+import type { Job, SavedRecordings } from '../../training/trainer.js';
 import type { Extension, ExtensionModule } from './extension.js';
 
 const FILE_VERSION = 1;
@@ -17,26 +14,6 @@ const LONGEST_SLICE_MS = 100;
 const DEVICES_A_TICK = 100;
 /** A slow signal takes months to record, which a power cut must not undo. */
 const SAVE_EVERY_MS = 12 * 3_600_000;
-
-/** What the engine needs before it is restored, and what outlasts a reload. */
-export interface OwnModels {
-  readonly trainer: Trainer;
-  readonly folder: ModelFolder;
-}
-
-export async function openOwnModels(stateFolder: string, log: Log): Promise<OwnModels> {
-  const folder = new ModelFolder(stateFolder, (message) => log.warnSometimes('models', message));
-  const trainer = new Trainer(await folder.load(), {
-    onWarning: (message) => log.warn(message),
-    onModel(device, signal, model): void {
-      folder.set(device, signal, model);
-      const gain = model && `${model.performance.gainBits.toFixed(2)} bits a reading better than the linear forecast`;
-      const news = model && `has a model of its own, from ${counted(model.performance.readings, 'reading')}: ${gain}`;
-      log.info(`${device}: ${signal} ${news ?? 'no longer has a model of its own'}`);
-    },
-  });
-  return { trainer, folder };
-}
 
 /** Trains models on the running service's signals, one at a time, in slices between its readings. */
 export const training: ExtensionModule<TrainingOptions> = {

@@ -1,7 +1,7 @@
 // The buttons that send commands, and what is said about their outcome.
 import type { AlertEvent } from '../../core/alert.js';
 import { counted } from '../../core/text.js';
-import type { CommandResult, EngineCommand } from '../../engine/commands.js';
+import type { CommandResult, EngineCommand } from '../../engine/commands/schema.js';
 import type { DeviceSummary } from '../../engine/views.js';
 import { ask } from './dialog.js';
 import { type Child, h, render } from './dom.js';

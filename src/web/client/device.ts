@@ -161,7 +161,7 @@ export class DeviceView implements View {
     const buttons = (Object.keys(SPANS_MS) as (keyof typeof SPANS_MS)[]).map((span) => {
       const press = (): void => {
         this.#span = span;
-        this.#plots.lens.zoomTo(undefined);
+        this.#plots.viewport.zoomTo(undefined);
         refreshNow();
       };
       return h('button', { type: 'button', 'aria-pressed': String(span === this.#span), press }, span);

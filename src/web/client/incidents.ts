@@ -1,7 +1,7 @@
 // How an incident is told, on the page and in a report.
 import type { AlertKind } from '../../core/alert.js';
 import { formatDuration } from '../../core/text.js';
-import { plainSummary } from '../../engine/incidents/account.js';
+import { plainSummary } from '../../engine/incidents/description.js';
 import type { Axis, Incident, IncidentDetail, IncidentPlot, Shade } from '../api.js';
 import { momentOn, onsetOn } from '../series.js';
 import { type Child, h } from './dom.js';

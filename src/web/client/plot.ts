@@ -3,8 +3,8 @@ import { printable, roundForPeople } from '../../core/text.js';
 import type { Plotted } from '../api.js';
 import { indexAt } from '../series.js';
 import { type Child, h, render } from './dom.js';
-import { Lens, type Range } from './lens.js';
 import { colour, FONT, FONT_PX, type Marks, paintMarks } from './plot-marks.js';
+import { type Range, Viewport } from './viewport.js';
 import { joined, type Scale, withUnit } from './words.js';
 
 /** A limit that is farther off than this many times the plot's own range would flatten it. */
@@ -71,7 +71,7 @@ class Plot {
 
   constructor(
     public picture: Picture,
-    private readonly lens: Lens,
+    private readonly viewport: Viewport,
     private readonly scale: Scale,
     private readonly bandWord: string,
   ) {
@@ -90,15 +90,15 @@ class Plot {
     for (const type of ['pointerdown', 'pointermove'] as const)
       canvas.addEventListener(type, (event) => this.#follow(event));
     // A finger's place stays, so that it can be read and zoomed in on.
-    canvas.addEventListener('pointerleave', ({ pointerType }) => pointerType === 'mouse' && lens.point(undefined));
-    canvas.addEventListener('blur', () => this.#picked !== undefined && lens.point(undefined));
-    canvas.addEventListener('dblclick', () => lens.zoomTo(undefined));
+    canvas.addEventListener('pointerleave', ({ pointerType }) => pointerType === 'mouse' && viewport.point(undefined));
+    canvas.addEventListener('blur', () => this.#picked !== undefined && viewport.point(undefined));
+    canvas.addEventListener('dblclick', () => viewport.zoomTo(undefined));
     this.#sightings.observe(canvas);
     this.#sizes.observe(canvas);
   }
 
   update(isDataNew: boolean): void {
-    if (this.picture.plotted.series.x[this.#picked ?? -1] !== this.lens.cursorX) this.#picked = undefined;
+    if (this.picture.plotted.series.x[this.#picked ?? -1] !== this.viewport.cursorX) this.#picked = undefined;
     if (isDataNew) this.#chart?.setData(this.#data);
     this.#placeCursor();
     this.#describe();
@@ -123,7 +123,7 @@ class Plot {
 
   /** Of the point at the cursor, or -1. */
   get #index(): number {
-    const { cursorX } = this.lens;
+    const { cursorX } = this.viewport;
     const { series, isStepped } = this.picture.plotted;
     if (cursorX === undefined || !(cursorX >= series.x[0])) return -1;
     const next = indexAt(series, cursorX);
@@ -136,7 +136,7 @@ class Plot {
     const { mark, limits = [], gauge } = this.picture;
     if (least === null || most === null) return [0, 1];
     const reach = FARTHEST_LIMIT * (most - least || Math.abs(most) || 1);
-    const isMarked = mark && mark.x >= this.lens.range[0] && mark.x <= this.lens.range[1];
+    const isMarked = mark && mark.x >= this.viewport.range[0] && mark.x <= this.viewport.range[1];
     const all = [
       least,
       most,
@@ -167,7 +167,7 @@ class Plot {
       legend: { show: false },
       cursor: { y: false, points: { show: false }, drag: { setScale: false, dist: 8 } },
       scales: {
-        x: { time: axis === 'time', range: () => [...this.lens.range] },
+        x: { time: axis === 'time', range: () => [...this.viewport.range] },
         y: { range: (_, least, most) => this.#heights(least, most) },
       },
       axes: [
@@ -205,7 +205,7 @@ class Plot {
         setSelect: [
           (chart) => {
             const { left, width } = chart.select;
-            if (width > 0) this.lens.zoomTo([chart.posToVal(left, 'x'), chart.posToVal(left + width, 'x')]);
+            if (width > 0) this.viewport.zoomTo([chart.posToVal(left, 'x'), chart.posToVal(left + width, 'x')]);
             chart.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
           },
         ],
@@ -216,7 +216,7 @@ class Plot {
 
   /** Where the mouse is, the chart does that itself. */
   #placeCursor(): void {
-    const { cursorX } = this.lens;
+    const { cursorX } = this.viewport;
     if (
       !this.#chart ||
       (this.#picked === undefined && this.#canvas.matches(':hover') && matchMedia('(hover: hover)').matches)
@@ -230,7 +230,9 @@ class Plot {
     if (!this.#chart) return;
     const { left, width } = this.#chart.over.getBoundingClientRect();
     this.#picked = undefined;
-    this.lens.point(clientX > left && clientX < left + width ? this.#chart.posToVal(clientX - left, 'x') : undefined);
+    this.viewport.point(
+      clientX > left && clientX < left + width ? this.#chart.posToVal(clientX - left, 'x') : undefined,
+    );
   }
 
   /** Thinned readings are drawn fainter, lest their slower zigzag be taken for a change. */
@@ -267,21 +269,21 @@ class Plot {
   }
 
   #obeyKey(event: KeyboardEvent): void {
-    const { lens } = this;
+    const { viewport } = this;
     if (event.altKey || event.ctrlKey || event.metaKey) return;
-    if (event.key === 'Escape') lens.zoomTo(undefined);
-    if (event.key === '+' || event.key === '=') lens.zoomIn();
-    if (event.key === '-') lens.zoomOut();
+    if (event.key === 'Escape') viewport.zoomTo(undefined);
+    if (event.key === '+' || event.key === '=') viewport.zoomIn();
+    if (event.key === '-') viewport.zoomOut();
     const step = { ArrowLeft: -1, ArrowRight: 1, Home: -Infinity, End: Infinity }[event.key];
     if (step === undefined) return;
     event.preventDefault();
     const { series } = this.picture.plotted;
-    const from = this.#index < 0 ? indexAt(series, lens.range[1] + 1) : this.#index;
+    const from = this.#index < 0 ? indexAt(series, viewport.range[1] + 1) : this.#index;
     this.#picked = Math.min(
       series.x.length - 1,
-      Math.max(indexAt(series, lens.whole[0]), from + step * (event.shiftKey ? 20 : 1)),
+      Math.max(indexAt(series, viewport.whole[0]), from + step * (event.shiftKey ? 20 : 1)),
     );
-    lens.point(series.x[this.#picked]);
+    viewport.point(series.x[this.#picked]);
   }
 }
 
@@ -290,7 +292,7 @@ export class Plots {
   readonly element = h('div', { class: 'stack' });
   /** The buttons for those who cannot drag. */
   readonly zoomButtons = h('span', { class: 'segments', role: 'group', 'aria-label': 'Zoom' });
-  readonly lens = new Lens((isRangeNew) => this.#update(isRangeNew));
+  readonly viewport = new Viewport((isRangeNew) => this.#update(isRangeNew));
   readonly #plots = new Map<string, Plot>();
 
   /** `bandWord` comes before a band's edges: `usually 3 to 5`. */
@@ -312,9 +314,9 @@ export class Plots {
       .filter((x) => x !== undefined);
     const end = places.length > 0 ? Math.max(...places) : 0;
     const start = startOf([Math.min(...places), end]);
-    this.lens.whole = [start < end ? start : end - (this.scale.axis === 'time' ? 10 * SECOND : 10), end];
+    this.viewport.whole = [start < end ? start : end - (this.scale.axis === 'time' ? 10 * SECOND : 10), end];
     for (const [index, [key, picture]] of [...byKey].entries()) {
-      const plot = this.#plots.get(key) ?? new Plot(picture, this.lens, this.scale, this.bandWord);
+      const plot = this.#plots.get(key) ?? new Plot(picture, this.viewport, this.scale, this.bandWord);
       plot.picture = picture;
       this.#plots.set(key, plot);
       const present = this.element.children[index] ?? null;
@@ -327,14 +329,14 @@ export class Plots {
   #update(isDataNew: boolean): void {
     for (const plot of this.#plots.values()) plot.update(isDataNew);
     if (!isDataNew) return;
-    const { lens } = this;
+    const { viewport } = this;
     // Not `disabled`, which would lose the keyboard's place.
     const zoom = (sign: string, name: string, press: () => void, isIdle: boolean): HTMLElement =>
       h('button', { type: 'button', 'aria-label': name, title: name, 'aria-disabled': String(isIdle), press }, sign);
     render(
       this.zoomButtons,
-      zoom('+', 'Zoom in', () => lens.zoomIn(), false),
-      zoom('−', 'Zoom out', () => lens.zoomOut(), !lens.zoom),
+      zoom('+', 'Zoom in', () => viewport.zoomIn(), false),
+      zoom('−', 'Zoom out', () => viewport.zoomOut(), !viewport.zoom),
     );
   }
 }

@@ -1,8 +1,8 @@
 // What a user can set without a config, and the rules of the config that apply too.
 import { roundForPeople } from '../../core/text.js';
-import type { EngineCommand } from '../../engine/commands.js';
+import type { EngineCommand } from '../../engine/commands/schema.js';
 import { QUANTITY_NAMES } from '../../engine/meaning/quantities.js';
-import { settingText, type UserSetting } from '../../engine/user-settings.js';
+import { settingText, type UserSetting } from '../../engine/settings/user-settings.js';
 import type { DeviceDetail, GatewayView, LiveSignal, ModeRow } from '../api.js';
 import { send, submit } from './commands.js';
 import { ask, choice, field } from './dialog.js';

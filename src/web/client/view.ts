@@ -1,5 +1,5 @@
 // What the views of the live page have in common.
-import type { CommandResult, EngineCommand } from '../../engine/commands.js';
+import type { CommandResult, EngineCommand } from '../../engine/commands/schema.js';
 import type { GatewayView } from '../api.js';
 
 const PATIENCE_MS = 10_000;

@@ -1,6 +1,6 @@
 import assert from 'node:assert';
 import { Random } from '../../../src/algorithms/common/random.js';
-import { clusters } from '../../../src/detectors/clusters.js';
+import { clusters } from '../../../src/detectors/clusters/index.js';
 import { Engine } from '../../../src/engine/engine.js';
 
 /** Feeds a detector as the engine would, and notes the readings at which its verdicts rise. */

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Random } from '../../../src/algorithms/common/random.js';
 import { sizeInBytes } from '../../../src/core/snapshot.js';
-import { forecast } from '../../../src/detectors/forecast.js';
+import { forecast } from '../../../src/detectors/forecast/index.js';
 import { Rig } from '../../engine/rig.js';
 import { drive, peaks } from '../drive.js';
 

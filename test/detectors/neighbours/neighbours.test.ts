@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Random } from '../../../src/algorithms/common/random.js';
 import { sizeInBytes } from '../../../src/core/snapshot.js';
-import { neighbours } from '../../../src/detectors/neighbours.js';
+import { neighbours } from '../../../src/detectors/neighbours/index.js';
 import { drive, peaks, START_MS } from '../drive.js';
 
 const wave = (random, period) => (step) => Math.sin((2 * Math.PI * step) / period) + 0.05 * random.normal();

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Random } from '../../../src/algorithms/common/random.js';
 import { restore, snapshot } from '../../../src/core/snapshot.js';
-import { subspace } from '../../../src/detectors/subspace.js';
+import { subspace } from '../../../src/detectors/subspace/index.js';
 import { Engine } from '../../../src/engine/engine.js';
 import { factorMachine, looseTrial, rig } from './machine.js';
 

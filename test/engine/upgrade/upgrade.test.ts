@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { Rig } from '../../service/core/rig.js';
+import { Rig } from '../../service/state/rig.js';
 import { EVERY_MS, healthy, SETTINGS } from './site.js';
 
 const FOLDER = fileURLToPath(new URL('fixtures/state-0.1.0', import.meta.url));

@@ -7,16 +7,16 @@ export const minuteOf = ({ time }) => (Date.parse(time) - START_MS) / 60_000;
 
 /** Plays a broker, as subscribed to with `#`, to a decoder and an engine with default settings. */
 export function playBroker(world, devices, days) {
-  const [events, troubles, topics] = [[], [], new Set()];
+  const [events, storageAlerts, topics] = [[], [], new Set()];
   let [messageCount, peakBytes] = [0, 0];
   const engine = new Engine({ timeZone: 'UTC' }, { onEvent: (event) => events.push(event) });
   const decoder = createMessageDecoder(
     {},
     {
       reading: (reading) => engine.ingest(reading),
-      refused: (_, detail) => troubles.push(detail),
-      hint: (message) => troubles.push(message),
-      unused: (reason, topic, text) => reason === 'unused' && troubles.push(`${topic}: ${text}`),
+      refused: (_, detail) => storageAlerts.push(detail),
+      hint: (message) => storageAlerts.push(message),
+      unused: (reason, topic, text) => reason === 'unused' && storageAlerts.push(`${topic}: ${text}`),
       inspect: (device) => engine.inspect(device),
     },
   );
@@ -44,13 +44,13 @@ export function playBroker(world, devices, days) {
     }
     if (world.every(HOUR)) peakBytes = Math.max(peakBytes, engine.counters.usedBytes);
   }
-  return { engine, events, troubles, topicCount: topics.size, messageCount, peakBytes };
+  return { engine, events, storageAlerts, topicCount: topics.size, messageCount, peakBytes };
 }
 
 /** Plays 30 days of a small house. */
 export function liveInHouse(seed) {
   const world = new World(seed);
-  const { engine, events, troubles } = playBroker(
+  const { engine, events, storageAlerts } = playBroker(
     world,
     DEVICES.map((device) => device(world)),
     30,
@@ -61,5 +61,10 @@ export function liveInHouse(seed) {
     const event = raised.find(isOfFault);
     return { fault, event, afterMinutes: event && Math.round(minuteOf(event) - from) };
   });
-  return { engine, troubles, found, others: raised.filter((event) => !found.some((each) => each.event === event)) };
+  return {
+    engine,
+    storageAlerts,
+    found,
+    others: raised.filter((event) => !found.some((each) => each.event === event)),
+  };
 }

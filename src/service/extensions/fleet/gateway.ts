@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Onsets } from '../../../analysis/patterns/onsets.js';
 import type { FleetOptions } from '../../../config/fleet.js';
 import { messageOf } from '../../../core/errors.js';
-import { switchings } from '../../../detectors/switchings.js';
+import { switchings } from '../../../detectors/common/switchings.js';
 import { Library, type SavedLibrary } from '../../../fleet/library.js';
 import { FLEET_LIMITS } from '../../../fleet/limits.js';
 import { encodeMessage, shelfRequestSchema } from '../../../fleet/messages.js';

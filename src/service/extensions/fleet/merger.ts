@@ -56,7 +56,7 @@ export const merger: ExtensionModule<MergerOptions> = {
       filters: [`${OWN_PREFIX}+/status`],
       qos: 1,
       message: (topic, payload) =>
-        fleet.roster.noteStatus(senderOf(topic), String(payload) !== 'offline', now().timeMs),
+        fleet.members.noteStatus(senderOf(topic), String(payload) !== 'offline', now().timeMs),
     });
     const warn = (error: unknown): void => {
       if (link.isConnected) log.warnSometimes('merger', `merger: ${messageOf(error)}`);
@@ -64,7 +64,7 @@ export const merger: ExtensionModule<MergerOptions> = {
     // The gateways' boxes are not saved, so they are asked for as soon as possible.
     const stopFlushing = link.onConnect(() => void finder.flush().catch(warn));
     let saveAtMs = 0;
-    let savedGateways = fleet.roster.sites.size;
+    let savedGateways = fleet.members.sites.size;
     const tick = ({ timeMs, steadyMs }: Instant): void => {
       if (!fleet.tick(timeMs, link.isConnected)) return;
       for (const window of Object.keys(WINDOWS_MS) as WindowName[]) {
@@ -73,8 +73,8 @@ export const merger: ExtensionModule<MergerOptions> = {
       }
       finder.flush().catch(warn);
       // A gateway that is not in the file would not be missed after a power cut.
-      if (steadyMs < saveAtMs && savedGateways === fleet.roster.sites.size) return;
-      [saveAtMs, savedGateways] = [steadyMs + SAVE_EVERY_MS, fleet.roster.sites.size];
+      if (steadyMs < saveAtMs && savedGateways === fleet.members.sites.size) return;
+      [saveAtMs, savedGateways] = [steadyMs + SAVE_EVERY_MS, fleet.members.sites.size];
       void file.save(FILE_VERSION, fleet.save());
     };
 
@@ -82,7 +82,7 @@ export const merger: ExtensionModule<MergerOptions> = {
       tick,
       describe: () => fleet.view(),
       counters: () => ({
-        gateways: fleet.roster.sites.size,
+        gateways: fleet.members.sites.size,
         groups: fleet.groups.size,
         summaries: { ...fleet.receipts },
         devicesRefused: fleet.devicesRefused,

@@ -7,8 +7,8 @@ import type { MqttLink } from '../../../links/mqtt-link.js';
 import { PublishRefused } from '../../../links/refusals.js';
 import type { Output } from '../../../outputs/output.js';
 import { isDeviceRouted, isRouted, sendTest, withRouting } from '../../../outputs/routing.js';
-import { parseRequest } from '../../commands.js';
-import { settleWithin } from '../../deadline.js';
+import { parseRequest } from '../../control/commands.js';
+import { settleWithin } from '../../time/deadline.js';
 import type { Extension, ExtensionContext, ExtensionModule } from '../extension.js';
 import { DEVICE_ID, Entities, GATEWAY, idOf, type Message } from './entities.js';
 

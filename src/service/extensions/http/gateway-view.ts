@@ -1,6 +1,6 @@
 import type { Refusal } from '../../../core/source.js';
 import type { GatewayView, Loss } from '../../../web/api.js';
-import type { Health } from '../../health.js';
+import type { Health } from '../../status/health.js';
 import type { ExtensionContext } from '../extension.js';
 
 const MOST_IGNORED = 200;

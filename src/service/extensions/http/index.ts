@@ -3,8 +3,8 @@ import { messageOf } from '../../../core/errors.js';
 import { ScoreKeeper } from '../../../web/model-scores.js';
 import { Queries } from '../../../web/queries.js';
 import { plot } from '../../../web/trace.js';
-import type { IncidentLog } from '../../incident-log/index.js';
 import type { Extension, ExtensionModule } from '../extension.js';
+import type { IncidentLog } from '../incident-log/index.js';
 import { routesFor } from './routes.js';
 import { PageServer } from './server.js';
 

@@ -1,8 +1,8 @@
 import { SEVERITIES } from '../../../core/alert.js';
 import type { Engine } from '../../../engine/engine.js';
 import { countStates, summariesOf } from '../../../web/queries.js';
-import type { OutputStats } from '../../core.js';
-import type { Health } from '../../health.js';
+import type { OutputStats } from '../../state/durable-engine.js';
+import type { Health } from '../../status/health.js';
 import { lossesOf } from './gateway-view.js';
 
 type Labels = Record<string, string>;
@@ -45,7 +45,11 @@ export function metricsText(health: Health, engine: Engine): string {
     ['last_sample_timestamp_seconds', 'The time of the latest reading.', latestMs / 1000],
     ['devices', 'Devices that are watched.', by('state', countStates(devices))],
     ['signals', 'Signals that are watched.', counters.signals],
-    ['devices_evicted_total', 'Passers-by that made room.', counters.evictedDevices],
+    [
+      'devices_evicted_total',
+      'Devices dropped to make room, having sent few readings and then nothing for long.',
+      counters.evictedDevices,
+    ],
     [
       'incidents_open',
       'Open incidents.',

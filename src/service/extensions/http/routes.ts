@@ -1,7 +1,7 @@
 import type { DeviceState } from '../../../engine/views.js';
 import { htmlDocument } from '../../../web/document.js';
 import { DEVICE_STATES, type Queries, type Window } from '../../../web/queries.js';
-import { parseRequest } from '../../commands.js';
+import { parseRequest } from '../../control/commands.js';
 import type { ExtensionContext } from '../extension.js';
 import { gatewayView, problemsOf } from './gateway-view.js';
 import { Refusal } from './guard.js';

@@ -3,7 +3,7 @@ import type { AddressInfo, Socket } from 'node:net';
 import type { HttpOptions } from '../../../config/http.js';
 import { messageOf } from '../../../core/errors.js';
 import type { Log } from '../../../core/log.js';
-import { LARGEST_REQUEST_BYTES } from '../../commands.js';
+import { LARGEST_REQUEST_BYTES } from '../../control/commands.js';
 import { checkAccess, isFromIngress, Refusal } from './guard.js';
 
 export const MOST_CONNECTIONS = 32;
