@@ -1,7 +1,6 @@
-import { SEVERITIES } from '../core/alert.js';
+import { plainSummary, SEVERITIES } from '../core/alert.js';
 import { InputError, messageOf } from '../core/errors.js';
 import { counted, formatDuration, nearestWord } from '../core/text.js';
-import { plainSummary } from '../engine/incidents/emitter.js';
 import { Catalogue } from '../service/extensions/incident-log/catalogue.js';
 import { codeOf } from '../store/disk.js';
 import { NodeDisk } from '../store/node-disk.js';

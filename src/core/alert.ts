@@ -59,3 +59,8 @@ export interface AlertEvent {
   group?: string;
   details?: Details;
 }
+
+/** The summary without its age, which is true only when the event is sent. */
+export function plainSummary({ summary }: Pick<AlertEvent, 'summary'>): string {
+  return summary.replace(/ \(began [^()]* ago\)$/, '');
+}

@@ -1,9 +1,8 @@
 // Choosing incidents from the log and exporting them, for the page and the command line alike.
-import { SEVERITIES, type Severity } from '../core/alert.js';
+import { plainSummary, SEVERITIES, type Severity } from '../core/alert.js';
 import { matchesPattern } from '../core/pattern.js';
 import { parseDurationMs } from '../core/quantities.js';
 import { printable } from '../core/text.js';
-import { plainSummary } from '../engine/incidents/emitter.js';
 import type { Incident, LoggedIncident } from './api.js';
 
 export const SINCE_EXPECTATION =

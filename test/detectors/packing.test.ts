@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { Random } from '../../src/algorithms/common/random.js';
 import { pack, snapshot } from '../../src/core/snapshot.js';
 import { DETECTORS } from '../../src/detectors/registry.js';
-import { workingSpace } from '../../src/engine/context.js';
+import { workingSpace } from '../../src/engine/detection/context.js';
 
 const WIDTH = 3;
 

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { VERSION } from '../../src/core/version.js';
-import { Rig } from '../service/core/rig.js';
+import { Rig } from '../service/state/rig.js';
 
 const FIXTURES = fileURLToPath(new URL('fixtures', import.meta.url));
 

@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
+import { plainSummary } from '../../core/alert.js';
 import { InputError } from '../../core/errors.js';
 import { counted, formatDuration, listSome, printable, shortIsoTime } from '../../core/text.js';
 import type { LearnedDevice } from '../../engine/history/adopt.js';
-import { plainSummary } from '../../engine/incidents/emitter.js';
 import { WHERE_FLAGS } from '../ask-service.js';
 import { parseCall } from '../command.js';
 import { FILE_FLAGS, fileOptionsOf } from '../file-flags.js';

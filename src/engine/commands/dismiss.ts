@@ -1,12 +1,14 @@
 // "That was normal", what it teaches, and how it is taken back.
+
 import type { AlertEvent } from '../../core/alert.js';
+import { plainSummary } from '../../core/alert.js';
 import { formatDuration, listSome, shortIsoTime } from '../../core/text.js';
 import { quantityText, scaleOf } from '../../detectors/common/wording.js';
 import type { Watch } from '../detection/watch.js';
 import type { Device } from '../devices/device.js';
 import { MISSING } from '../health/missing-signals.js';
 import type { DismissalRecord, UsualLevel } from '../incidents/dismissals.js';
-import { plainSummary, type Stamp } from '../incidents/emitter.js';
+import type { Stamp } from '../incidents/emitter.js';
 import type { Incident } from '../incidents/joining.js';
 import type { Notice } from '../incidents/notices.js';
 import { channelOf, isSameSource } from '../incidents/symptom.js';

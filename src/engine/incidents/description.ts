@@ -1,9 +1,9 @@
-import { SEVERITIES, type Severity } from '../../core/alert.js';
+import { plainSummary, SEVERITIES, type Severity } from '../../core/alert.js';
 import { formatDuration, roundForPeople } from '../../core/text.js';
 import { quantityText, scaleOf } from '../../detectors/common/wording.js';
 import type { Explanation } from '../../detectors/detector.js';
 import type { Signal } from '../devices/signal.js';
-import { type Description, plainSummary } from './emitter.js';
+import type { Description } from './emitter.js';
 import { byRank } from './headline.js';
 import type { Incident } from './joining.js';
 import { kindOf, type Symptom } from './symptom.js';

@@ -1,4 +1,5 @@
 import type { AlertEvent, ClearReason } from '../../core/alert.js';
+import { plainSummary } from '../../core/alert.js';
 import { shortIsoTime } from '../../core/text.js';
 import { isPrintableTime } from '../time/clocks.js';
 import type { Counters } from '../views.js';
@@ -28,11 +29,6 @@ const FEWEST_IN_GROUP = 3;
 /** On a large site, a few alerts meet by chance. */
 const LEAST_SHARE_IN_GROUP = 0.01;
 const MOST_RECENT = 256;
-
-/** Without the age, which is true only when the event is sent. */
-export function plainSummary({ summary }: Description): string {
-  return summary.replace(/ \(began [^()]* ago\)$/, '');
-}
 
 function isoTime(timeMs: number): string {
   return shortIsoTime(new Date(isPrintableTime(timeMs) ? timeMs : 0).toISOString());

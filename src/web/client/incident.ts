@@ -1,5 +1,5 @@
 import type { AlertEvent } from '../../core/alert.js';
-import { plainSummary } from '../../engine/incidents/description.js';
+import { plainSummary } from '../../core/alert.js';
 import type { GatewayView, IncidentPage } from '../api.js';
 import { acknowledgeButton, dismissButton, muteButtons, send } from './commands.js';
 import { type Child, h, render } from './dom.js';

@@ -1,7 +1,8 @@
 // How an incident is told, on the page and in a report.
+
 import type { AlertKind } from '../../core/alert.js';
+import { plainSummary } from '../../core/alert.js';
 import { formatDuration } from '../../core/text.js';
-import { plainSummary } from '../../engine/incidents/description.js';
 import type { Axis, Incident, IncidentDetail, IncidentPlot, Shade } from '../api.js';
 import { momentOn, onsetOn } from '../series.js';
 import { type Child, h } from './dom.js';
