@@ -54,3 +54,10 @@ export interface Instant {
   readonly timeMs: number;
   readonly steadyMs: number;
 }
+
+const NOTHING_INHERITED: object = Object.freeze(Object.create(null));
+
+/** An object in which `__proto__` and `constructor` are ordinary keys. Faster than `Object.create(null)`. */
+export function emptyRecord<Value>(): Record<string, Value> {
+  return Object.create(NOTHING_INHERITED);
+}

@@ -75,7 +75,7 @@ export function pack(...states: object[]): void {
   }
 }
 
-function isTypedArray(value: unknown): value is TypedArray {
+export function isTypedArray(value: unknown): value is TypedArray {
   return ArrayBuffer.isView(value);
 }
 
@@ -85,6 +85,11 @@ function isPrimitive(value: unknown): value is number | boolean | string | null 
 
 function savedFields(state: object): string[] {
   return Object.keys(state).filter((field) => field !== 'options' && field !== 'scratch');
+}
+
+/** The fields of an object, or the items of an array, that are saved. */
+export function stateEntries(state: object): [field: string, value: unknown][] {
+  return savedFields(state).map((field) => [field, (state as Fields)[field]]);
 }
 
 function copy(value: unknown, path: string): Snapshot {

@@ -142,6 +142,8 @@ export interface Detector<Input extends Moment> {
   accept?(): void;
   /** Why it cannot work here, yet or ever, as a phrase for `status`: `needs 3 more cycles`. Undefined while it works. */
   idleReason?(signals: readonly SignalLabel[]): string | undefined;
+  /** @internal Something holds on to this very instance for now, so it is not to be swapped out. */
+  readonly isInUse?: boolean;
   /** What it has learned or kept, as JSON data for the status, the page and reports. It must not change any state. */
   describe?(signals: readonly SignalLabel[]): Details;
 }
@@ -173,6 +175,11 @@ interface Definition<Options, Shared> {
   readonly onByDefault: boolean;
   /** Its typed arrays are held only by the fields of its state, so the engine may move them into one buffer. */
   readonly isPackable?: boolean;
+  /**
+   * @internal Its instances differ only in the fields of their state, and nothing else holds on to one. So the engine
+   * may keep that state as a compact image between readings, and lend the instance to another signal.
+   */
+  readonly isSwappable?: boolean;
   /** A strict object with a default and a description for every key. */
   readonly options: z.ZodType<Options>;
   /** Opens what all instances with these options share, such as a model. Throws InputError or UnavailableError. */

@@ -62,6 +62,7 @@ export const health: SignalDetectorDefinition<Record<string, never>> = {
   scope: 'signal',
   version: 1,
   onByDefault: true,
+  isSwappable: true,
   channels: [
     {
       name: 'same',

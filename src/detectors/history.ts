@@ -129,7 +129,7 @@ export const history: DeviceDetectorDefinition<HistoryOptions> = {
   version: 2,
   migrate: withFlickers,
   onByDefault: true,
-  isPackable: true,
+  isSwappable: true,
   channels: [],
   options: historyOptions,
   create: (options, { width }) => new HistoryKeeper(options, width),

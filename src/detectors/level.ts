@@ -282,6 +282,7 @@ export const level: SignalDetectorDefinition<LevelOptions> = {
   scope: 'signal',
   version: 1,
   onByDefault: true,
+  isSwappable: true,
   channels: CHANNELS,
   options: levelOptions,
   create: (options) => new LevelDetector(options),

@@ -2,11 +2,14 @@ import type { AlertEvent, ClearReason, Details } from '../core/alert.js';
 import { messageOf } from '../core/errors.js';
 import type { Instant, Reading } from '../core/reading.js';
 import type { DeviceDetector, Mode, SignalDetector } from '../detectors/detector.js';
+import { Batches } from './batching/batches.js';
 import { lessonOf } from './commands/dismiss.js';
 import { CommandHandler } from './commands/handler.js';
 import { type CommandResult, commandSchema, type EngineCommand } from './commands/schema.js';
 import type { Context } from './context.js';
 import { workingSpace } from './detection/context.js';
+import { WorkingSet } from './detection/working-set.js';
+import type { Device } from './devices/device.js';
 import { costOf, DeviceTable } from './devices/device-table.js';
 import { type ModelCandidate, modelCandidatesOf, summaryOf, viewOf } from './devices/inspection.js';
 import { type GatewayAlert, GatewayAlerts } from './health/gateway-alerts.js';
@@ -33,6 +36,8 @@ export interface EngineOptions extends PolicyOptions {
   onDevice?(device: string, change: 'established' | 'forgotten'): void;
   /** Incident ids are this, a hyphen and a number. Give a new one at each start to keep them unique. */
   readonly idPrefix?: string;
+  /** @internal The most memory for detectors as objects; the others are swapped out. Default: what the budget leaves free. */
+  readonly workingBytes?: number;
 }
 
 const MEMORY_ALERT = 'memory';
@@ -49,10 +54,12 @@ export class Engine {
   readonly #time: Timeline;
   readonly #score = new RowScore();
   #setAsideBytes = 0;
+  #batches: Batches | undefined;
 
   /** Throws InputError for bad settings or a bad model. */
   constructor(settings: EngineSettings, options: EngineOptions) {
     this.#options = options;
+    const { workingBytes = Infinity } = options;
     const counters: Counters = {
       ...{ readings: 0, staleReadings: 0, badValues: 0, refusedReadings: 0, refusedValues: 0, evictedDevices: 0 },
       ...{ detectorFailures: 0, raised: 0, cleared: 0, openIncidents: 0, devices: 0, signals: 0 },
@@ -64,6 +71,7 @@ export class Engine {
       counters,
       emitter: new AlertEmitter(options.idPrefix ?? 'a', counters),
       dayClock: new DayClock(),
+      workingSet: new WorkingSet(() => Math.min(workingBytes, counters.budgetBytes - counters.usedBytes)),
       reserve: (bytes, device) => this.#table.reserve(bytes, device),
       familyOf: (device) => this.#table.familyOf(device),
       localTimeMs: (timeMs) => timeMs,
@@ -105,41 +113,72 @@ export class Engine {
   /** Never throws for a bad reading. One without `steadyMs`, as from a file, also lets time pass up to its own. */
   ingest(given: Reading): void {
     const reading = isPrintableTime(given.timeMs) ? given : { ...given, timeMs: this.#time.wallMs };
-    const { counters, judging } = this.#context;
-    const raisedBefore = counters.raised;
+    if (this.#batches) {
+      const isAlone = reading.replaces === undefined && this.#time.isUneventfulUntil(reading.timeMs, reading.steadyMs);
+      if (isAlone) this.#batches.judgeDevice(this.#table.devices.get(reading.device));
+      else this.judgeDeferred();
+    }
     this.#score.latest = 0;
+    const raisedBefore = this.#context.counters.raised;
     const nowMs = this.#time.advanceFor(reading);
     if (reading.replaces !== undefined)
       this.#table.forget(reading.replaces, 'it is now read as other devices, or is no sensor');
-    if (reading.delivery === 'stale') counters.staleReadings++;
-    const device =
-      reading.delivery === 'stale'
-        ? undefined
-        : (this.#table.devices.get(reading.device) ?? this.#table.receive(reading, nowMs));
-    if (device) {
-      counters.readings++;
-      judging.nearest = 0;
-      const strength = device.ingest(reading, nowMs);
-      this.#score.note(strength, counters.raised > raisedBefore, judging.nearest);
-      this.#time.dueMs = Math.min(this.#time.dueMs, device.dueMs);
-      if (this.#table.noteReading(device)) this.#options.onDevice?.(device.name, 'established');
+    if (reading.delivery === 'stale') this.#context.counters.staleReadings++;
+    else {
+      const device = this.#table.devices.get(reading.device) ?? this.#table.receive(reading, nowMs);
+      if (device) this.#context.counters.readings++;
+      if (device) this.#judge(device, reading, nowMs, raisedBefore);
     }
     this.#finish();
   }
 
+  /**
+   * @internal Like `ingest`, but a live reading that cannot be news by its values alone waits for `judgeDeferred`. Gives
+   * true if it does. Each device's alerts are the same however its readings are batched.
+   */
+  ingestOrDefer(reading: Reading): boolean {
+    const { counters } = this.#context;
+    this.#batches ??= new Batches((device, waited, arrivalMs) => {
+      this.#judge(device, waited, arrivalMs, counters.raised);
+      this.#finish();
+    });
+    const device = this.#table.devices.get(reading.device);
+    const mayWait = device && this.#time.isUneventfulUntil(reading.timeMs, reading.steadyMs);
+    if (mayWait && this.#batches.add(device, reading, this.#time.advanceFor(reading))) {
+      counters.readings++;
+      return true;
+    }
+    this.ingest(reading);
+    if (device?.mayBeBatched && reading.delivery === undefined) this.#batches.prepare(device);
+    return false;
+  }
+
+  /** @internal Judges the waiting readings of this many devices, those that have waited longest first. */
+  judgeDeferred(devices: number = Infinity): void {
+    for (let count = 0; count < devices && this.#batches?.judgeOldest(); ) count++;
+  }
+
+  /** @internal How long the oldest waiting reading has waited, or -Infinity. */
+  longestDeferredMs(steadyMs: number): number {
+    return this.#time.engineMs(steadyMs) - (this.#batches?.oldestArrivalMs ?? Infinity);
+  }
+
   /** Lets time pass, for silence and mutes. Call it about once a second when readings are live. */
   tick(now: Instant): void {
+    if (!this.#time.isUneventfulUntil(now.timeMs, now.steadyMs)) this.judgeDeferred();
     this.#time.advanceTo(now);
     this.#finish();
   }
 
   /** A message from the device had to be dropped, which still shows that it is alive. */
   noteShed(device: string, now: Instant): void {
+    this.#batches?.judgeDevice(this.#table.devices.get(device));
     this.#table.devices.get(device)?.health.excuse(this.#time.engineMs(now.steadyMs));
   }
 
   /** The device's next reading does not follow on from its last, since some between them were dropped. */
   noteThinning(device: string): void {
+    this.#batches?.judgeDevice(this.#table.devices.get(device));
     this.#table.devices.get(device)?.noteThinning();
     const waiting = this.#table.pending.get(device);
     if (waiting) waiting.isAfterGap = true;
@@ -153,7 +192,7 @@ export class Engine {
 
   /** While a link is down its devices are not silent, and if that lasts there is one `gateway` alert. */
   setLink(link: string, isUp: boolean, now: Instant, cause?: string): void {
-    this.#time.advanceTo(now);
+    this.#advanceTo(now);
     if (!isUp) this.#gateway.linkWentDown(link, cause, this.#time.nowMs);
     else this.#endOutage(link, 'is connected again', now);
     this.#finish(true);
@@ -161,7 +200,7 @@ export class Engine {
 
   /** The outage of any other link is over, since it will never be reported as up. */
   keepLinks(links: readonly string[], now: Instant): void {
-    this.#time.advanceTo(now);
+    this.#advanceTo(now);
     for (const link of this.#gateway.troubledLinks) {
       if (!links.includes(link)) this.#endOutage(link, 'is no longer in the config', now);
     }
@@ -182,7 +221,7 @@ export class Engine {
   command(given: EngineCommand, now: Instant): CommandResult {
     const parsed = commandSchema.safeParse(given);
     if (!parsed.success) return { ok: false, message: `not a command: ${parsed.error.issues[0].message}` };
-    this.#time.advanceTo(now);
+    this.#advanceTo(now);
     const result = this.#commands.execute(parsed.data, now.timeMs);
     this.#finish(true);
     return result;
@@ -191,7 +230,7 @@ export class Engine {
   /** Keeps what was learned. Throws as the constructor does, and has then changed nothing. */
   reconfigure(settings: EngineSettings, now: Instant): void {
     const policies = new Policies(settings, this.#options, this.#context.policies.user);
-    this.#time.advanceTo(now);
+    this.#advanceTo(now);
     this.#adopt(policies);
     for (const name of this.#table.names())
       if (policies.forDevice(name).ignore) this.#table.forget(name, 'no longer watched');
@@ -204,12 +243,12 @@ export class Engine {
   }
 
   summarise(name: string): DeviceSummary | undefined {
-    const device = this.#table.devices.get(name);
+    const device = this.#deviceNamed(name);
     return device ? summaryOf(device, this.#time.nowMs) : this.#table.pending.get(name)?.summary(this.#time.nowMs);
   }
 
   inspect(name: string): DeviceView | undefined {
-    const device = this.#table.preview(name);
+    const device = this.#deviceNamed(name) ?? this.#table.preview(name);
     return device && viewOf(device, this.#time.nowMs);
   }
 
@@ -246,14 +285,21 @@ export class Engine {
 
   /** What one detector has learned about a signal, or without one about the device. */
   describe(name: string, detector: string, signal?: string): Details | undefined {
-    const device = this.#table.devices.get(name);
+    const device = this.#deviceNamed(name);
     const watch = device?.watchOf({ detector, signal: signal ?? null });
     return device && watch?.detector.describe?.(device.signalsOf(watch).map(({ name, unit }) => ({ name, unit })));
   }
 
   /** The live instance, for a program that added the detector itself. */
   detectorOf(name: string, detector: string, signal?: string): SignalDetector | DeviceDetector | undefined {
-    return this.#table.devices.get(name)?.watchOf({ detector, signal: signal ?? null })?.detector;
+    const watch = this.#deviceNamed(name)?.watchOf({ detector, signal: signal ?? null });
+    if (watch) watch.isPinned = true;
+    return watch?.detector;
+  }
+
+  /** @internal The same, valid only until the engine is next called about another device. */
+  borrowDetector(name: string, detector: string, signal?: string): SignalDetector | DeviceDetector | undefined {
+    return this.#deviceNamed(name)?.watchOf({ detector, signal: signal ?? null })?.detector;
   }
 
   /** @internal Asks `addedDetectors` again about the device's signals. */
@@ -300,7 +346,7 @@ export class Engine {
   }
 
   saveDevice(name: string): saved.SavedDevice {
-    const device = this.#table.devices.get(name);
+    const device = this.#deviceNamed(name);
     const waiting = this.#table.pending.get(name);
     if (waiting) return saved.savePending(waiting, this.#time.wallOffsetMs);
     if (!device) throw new RangeError(`there is no device named "${name}"`);
@@ -316,7 +362,7 @@ export class Engine {
   /** Gives a warning for each part that has to start afresh. Restore all devices, and then the ledger. */
   restoreDevice(state: saved.SavedDevice, now: Instant): string[] {
     saved.checkVersion(state);
-    this.#time.advanceTo(now);
+    this.#advanceTo(now);
     const { policies } = this.#context;
     this.#table.remove(state.name);
     if (state.settings) policies.user.replace(state.name, structuredClone(state.settings));
@@ -347,7 +393,7 @@ export class Engine {
   /** @internal Takes over what `learn` has learned from a file. */
   adoptHistory(learned: LearnedDevice, now: Instant): Adoption {
     saved.checkVersion(learned.saved);
-    this.#time.advanceTo(now);
+    this.#advanceTo(now);
     const adoption = adoptHistory(learned, this.#table, this.#context, now.timeMs);
     if (adoption.signals.length > 0) this.#options.onDevice?.(adoption.device, 'established');
     this.#finish(true);
@@ -375,7 +421,7 @@ export class Engine {
 
   restoreLedger(ledger: saved.SavedLedger, now: Instant): void {
     saved.checkVersion(ledger);
-    this.#time.advanceTo(now, false);
+    this.#advanceTo(now, false);
     const { emitter } = this.#context;
     emitter.revision = Math.max(emitter.revision, ledger.revision);
     emitter.serial = ledger.serial;
@@ -385,6 +431,28 @@ export class Engine {
     const savedAtMs = this.#time.nowMs - plausibleGapMs(ledger.timeMs, now.timeMs);
     restoreEntries(ledger.devices, this.#table, this.#context, savedAtMs);
     this.#finish(true);
+  }
+
+  /** For looking at. Other devices' detectors may be swapped out for it. */
+  #deviceNamed(name: string): Device | undefined {
+    this.#context.workingSet.trim(name);
+    return this.#table.devices.get(name);
+  }
+
+  #judge(device: Device, reading: Reading, nowMs: number, raisedBefore: number): void {
+    const { counters, judging } = this.#context;
+    judging.nearest = 0;
+    const strength = device.ingest(reading, nowMs);
+    this.#score.note(strength, counters.raised > raisedBefore, judging.nearest);
+    this.#time.dueMs = Math.min(this.#time.dueMs, device.dueMs);
+    if (this.#table.noteReading(device)) this.#options.onDevice?.(device.name, 'established');
+  }
+
+  /** What follows may change any device, so nothing is left waiting. */
+  #advanceTo(now: Instant, doesWhatIsDue = true): void {
+    this.judgeDeferred();
+    this.#context.workingSet.trim();
+    this.#time.advanceTo(now, doesWhatIsDue);
   }
 
   #adopt(policies: Policies): void {
@@ -412,6 +480,7 @@ export class Engine {
       }
     }
     this.#context.emitter.flush(this.#tell);
+    this.#context.workingSet.trim();
   }
 
   readonly #tell = (event: AlertEvent): void => this.#options.onEvent(event);

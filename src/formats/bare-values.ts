@@ -1,7 +1,9 @@
 // What a topic says about the one value that it carries.
+
 import type { Reading, SignalHint } from '../core/reading.js';
+import { emptyRecord } from '../core/reading.js';
 import { BoundedMap } from './bounded-map.js';
-import { emptyRecord, isUnwatched } from './fields.js';
+import { isUnwatched } from './fields.js';
 import { meaningOf, namesQuantity } from './names.js';
 import { unitOfSuffix } from './units.js';
 

@@ -1,5 +1,6 @@
 import { LIMITS } from '../core/limits.js';
 import type { FieldValue, Reading, SignalHint } from '../core/reading.js';
+import { emptyRecord } from '../core/reading.js';
 import type { Refusal } from '../core/source.js';
 
 /** Thrown to give up on one message. Not an Error, since a flood of them must not pay for stack traces. */
@@ -8,13 +9,6 @@ export class Refused {
     readonly reason: Refusal,
     readonly cause: string,
   ) {}
-}
-
-const NOTHING_INHERITED: object = Object.freeze(Object.create(null));
-
-/** An object in which `__proto__` and `constructor` are ordinary keys. Faster than `Object.create(null)`. */
-export function emptyRecord<Value>(): Record<string, Value> {
-  return Object.create(NOTHING_INHERITED);
 }
 
 /** The engine lists such a field as not watched. A message of nothing else gives no reading. */

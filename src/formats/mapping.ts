@@ -1,6 +1,7 @@
 import { matchesPattern } from '../core/pattern.js';
+import { emptyRecord } from '../core/reading.js';
 import { BoundedMap } from './bounded-map.js';
-import { emptyRecord, Fields, isUnwatched, Refused } from './fields.js';
+import { Fields, isUnwatched, Refused } from './fields.js';
 import { valueAt } from './flatten.js';
 import type { Envelope, ReadRules } from './format.js';
 import type { DecodingOptions, Mapping } from './options.js';

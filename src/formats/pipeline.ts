@@ -1,9 +1,10 @@
 import { LIMITS } from '../core/limits.js';
 import type { Instant, Reading } from '../core/reading.js';
+import { emptyRecord } from '../core/reading.js';
 import { describeBareValue } from './bare-values.js';
 import { BoundedMap } from './bounded-map.js';
 import { Catalogue, descriptionsIn } from './discovery/index.js';
-import { BOOKKEEPING, checkName, emptyRecord, type Fields, isUnwatched, Refused } from './fields.js';
+import { BOOKKEEPING, checkName, type Fields, isUnwatched, Refused } from './fields.js';
 import { Envelope, type Feed, type Format, type Publish, type Reader } from './format.js';
 import { createRouter, fillTemplate, mapSignals, type Route } from './mapping.js';
 import type { DecodingOptions } from './options.js';

@@ -1,6 +1,7 @@
 import { LIMITS } from '../core/limits.js';
+import { emptyRecord } from '../core/reading.js';
 import { BoundedMap, detached } from './bounded-map.js';
-import { checkFieldCount, checkName, emptyRecord, Fields, Refused } from './fields.js';
+import { checkFieldCount, checkName, Fields, Refused } from './fields.js';
 import { addField } from './flatten.js';
 import type { Envelope, Format, FormatOutput, Reader } from './format.js';
 import { meaningOf, namesQuantity } from './names.js';

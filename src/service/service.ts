@@ -22,6 +22,7 @@ import { answerRequest } from './control/requests.js';
 import type { ExtensionContext } from './extensions/extension.js';
 import { ExtensionHost, extensionQueuesOf, extraDetectorsOf } from './extensions/host.js';
 import { type OwnModels, openOwnModels } from './extensions/own-models.js';
+import { Batcher } from './input/batcher.js';
 import { Feeds } from './input/feeds.js';
 import { OverloadAlarm } from './input/overload.js';
 import { ModeTopics } from './output/modes.js';
@@ -38,6 +39,8 @@ import { noticingStalls } from './time/stalls.js';
 
 /** A service that starts this soon has started with the machine. */
 const BOOT_SECONDS = 600;
+/** About 30 signals. The detectors of the others are kept as images, which take half the memory. */
+const WORKING_BYTES = 1024 * 1024;
 const KEYS_NEEDING_RESTART = ['gateway', 'state'] as const;
 
 function settingsOf({ engineSettings, gateway }: Config): EngineSettings {
@@ -54,6 +57,7 @@ export class Service {
   readonly feeds: Feeds;
   readonly commands: CommandService;
   readonly history: HistoryImporter;
+  readonly batcher: Batcher;
   private readonly links: LinkStates;
   private readonly brokers: Brokers;
   private readonly outputs: Parts<NamedOutput>;
@@ -86,6 +90,7 @@ export class Service {
       outputNames: queuesOf(config),
       engine: {
         extraDetectors,
+        workingBytes: WORKING_BYTES,
         addedDetectors: ownModels.trainer.addedDetectors,
         onMode: (device, mode) => service?.modeChanged(device, mode),
         onDevice: (device, change) => service?.deviceChanged(device, change),
@@ -131,13 +136,16 @@ export class Service {
     });
     this.control = new ControlSocket(durable.folder.disk, (request) => answerRequest(this, request), log);
     this.history = new HistoryImporter(durable, durable.folder.disk.location, now, log);
+    this.batcher = new Batcher(engine, now, (error) =>
+      log.warnSometimes('failed', `skipped a reading: ${messageOf(error)}`),
+    );
     this.feeds = new Feeds({
       brokers: this.brokers,
       links: this.links,
       log,
       now,
       consumer: {
-        ingest: (reading) => engine.ingest(reading),
+        ingest: (reading) => this.batcher.ingest(reading),
         inspect: (device) => engine.inspect(device),
         isEstablished: (device) => (engine.progress(device)?.readings ?? 0) >= ESTABLISHED_READINGS,
         shed: (device) => engine.noteShed(device, now()),
@@ -231,6 +239,7 @@ export class Service {
     await this.control.close();
     await this.presence.closeExcept([]);
     await this.feeds.close();
+    this.batcher.flush();
     await this.extensions.closeExcept([], ({ extension }) => !extension.output);
     await this.durable.close();
     await Promise.all([this.extensions.closeExcept([]), this.outputs.closeExcept([])]);

@@ -68,7 +68,7 @@ function valuesAlong(places: readonly number[], trace: Trace | undefined): numbe
 }
 
 interface Implier {
-  implied?(values: Float64Array, unknown: readonly number[]): Band | undefined;
+  implied?(values: Float64Array, unknown: readonly number[], resolution: number): Band | undefined;
 }
 
 /** Gives a signal's readings the band that the device's other signals implied. The `suspects` have no say in it. */
@@ -79,8 +79,9 @@ export function setImpliedBands(
   series: Series,
   traceOf: (signal: string) => Trace | undefined,
 ): void {
-  const names = engine.inspect(device)?.jointSignals ?? [];
-  const detector = engine.detectorOf(device, 'subspace') as Implier | undefined;
+  const { jointSignals: names = [], signals = [] } = engine.inspect(device) ?? {};
+  const resolution = signals.find(({ name }) => name === signal)?.resolution ?? 0;
+  const detector = engine.borrowDetector(device, 'subspace') as Implier | undefined;
   const readings = [...series.x.keys()].filter((index) => series.y[index] !== null);
   const places = readings.map((index) => series.x[index]);
   const columns = names.map((name) =>
@@ -91,6 +92,6 @@ export function setImpliedBands(
     const values = Float64Array.from(columns, (column) => column[row]);
     const others = [...values.keys()].filter((column) => column !== own && Number.isNaN(values[column]));
     const isKnown = own >= 0 && others.length < names.length - 1;
-    setBand(series, index, isKnown ? detector?.implied?.(values, [own, ...others]) : undefined);
+    setBand(series, index, isKnown ? detector?.implied?.(values, [own, ...others], resolution) : undefined);
   }
 }

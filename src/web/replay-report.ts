@@ -50,7 +50,7 @@ export class ReplayReport {
     private readonly engine: () => Engine,
     private readonly axis: Axis,
   ) {
-    this.detector = { ...plot, create: () => new Recorder(axis) };
+    this.detector = { ...plot, isSwappable: false, create: () => new Recorder(axis) };
     this.#plots = new IncidentPlots({
       axis,
       engine,

@@ -37,11 +37,15 @@ export class Trace implements SignalDetector {
     return this.count;
   }
 
+  get isInUse(): boolean {
+    return this.#reminders !== undefined;
+  }
+
   get lastX(): number {
     return this.latestX;
   }
 
-  /** What daily rhythms added to the latest reading's time. */
+  /** What daily rhythms added to the latest reading's time, which is the same for all signals. */
   get localOffsetMs(): number {
     return this.#localOffsetMs;
   }
@@ -176,11 +180,12 @@ export const plot: SignalDetectorDefinition = {
   scope: 'signal',
   channels: [],
   onByDefault: true,
+  isSwappable: true,
   options: z.strictObject({}),
   create: () => new Trace(),
 };
 
-/** Undefined if nothing asked for plots when the service started. */
+/** Undefined if nothing asked for plots when the service started. Keep it only while a call of `after` is waiting. */
 export function traceOf(engine: Engine, device: string, signal: string): Trace | undefined {
-  return engine.detectorOf(device, plot.name, signal) as Trace | undefined;
+  return engine.borrowDetector(device, plot.name, signal) as Trace | undefined;
 }

@@ -14,7 +14,9 @@ const MODEL_SIGNALS = JSON.parse(readFileSync(CLASS_MODEL, 'utf8')).signals;
 const NAMES = Array.from({ length: WIDTH }, (_, index) => MODEL_SIGNALS[index]?.name ?? `s${index}`);
 const LABELS = NAMES.map((name) => ({ name, unit: '' }));
 
-const definitions = Object.values(import.meta.glob('../../src/detectors/*.ts', { eager: true }))
+const definitions = Object.values(
+  import.meta.glob(['../../src/detectors/*.ts', '../../src/detectors/*/index.ts'], { eager: true }),
+)
   .flatMap((module) => Object.values(module))
   .filter((exported) => exported?.channels && exported.create && exported !== alarm);
 

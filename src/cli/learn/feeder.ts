@@ -1,5 +1,5 @@
 import type { FieldValue, Reading, SignalHint } from '../../core/reading.js';
-import { emptyRecord } from '../../formats/fields.js';
+import { emptyRecord } from '../../core/reading.js';
 import { inUnit } from '../../formats/table/units.js';
 import type { Fit } from './compatibility.js';
 import { Gaps, type Series } from './series.js';

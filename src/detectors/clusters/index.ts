@@ -20,7 +20,7 @@ export const clusters: DeviceDetectorDefinition<ClustersOptions> = {
   scope: 'device',
   minSignals: 2,
   onByDefault: true,
-  isPackable: true,
+  isSwappable: true,
   channels: [
     { name: 'new-mode', kind: 'new-mode', judgement: 'verdict', lagReadings: VERDICT_READINGS },
     { name: 'mode-change', kind: 'new-mode', judgement: 'verdict', severity: 'info' },

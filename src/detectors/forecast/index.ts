@@ -206,7 +206,7 @@ export const forecast: SignalDetectorDefinition<ForecastOptions, CriticalValues>
   needsEvenSteps: true,
   version: 1,
   onByDefault: true,
-  isPackable: true,
+  isSwappable: true,
   channels: [
     { name: 'miss', kind: 'spike', judgement: 'high', floor: MISS_DEVIATIONS, caution: 3 },
     { name: 'errors', kind: 'pattern', judgement: 'high', floor: ERRORS_FLOOR },

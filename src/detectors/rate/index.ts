@@ -208,6 +208,7 @@ export const rate: SignalDetectorDefinition<RateOptions> = {
   version: 2,
   migrate: withStays,
   onByDefault: true,
+  isSwappable: true,
   channels: CHANNELS,
   options: rateOptions,
   create: (options) => new RateDetector(options),

@@ -46,7 +46,7 @@ function namesOf(chosen: readonly number[], signals: readonly SignalLabel[]): st
 class SubspaceDetector implements DeviceDetector {
   private readonly monitor: Monitor;
   readonly #tracker: string;
-  /** The engine's own array, from the latest update. */
+  /** The engine's own array, from the latest update. Only for `explain`, which follows that at once. */
   #resolutions: Float64Array = new Float64Array(0);
 
   constructor(options: SubspaceOptions, width: number, seed: number) {
@@ -86,7 +86,7 @@ class SubspaceDetector implements DeviceDetector {
   }
 
   /** The band that the other signals imply for the first of `unknown`, whose own values are not used. For the page. */
-  implied(values: Float64Array, unknown: readonly number[]): Band | undefined {
+  implied(values: Float64Array, unknown: readonly number[], resolution: number): Band | undefined {
     const { monitor } = this;
     const { model } = monitor;
     const [signal] = unknown;
@@ -97,7 +97,7 @@ class SubspaceDetector implements DeviceDetector {
     for (const each of unknown) [z[each], isUnknown[each]] = [0, 1];
     model.fill(z, isUnknown, REPAIR_SWEEPS);
     const unit = monitor.residualUnit(signal);
-    const reach = BAND_DEVIATIONS * unit * monitor.residuals.deviation(signal, (this.#resolutions[signal] ?? 0) / unit);
+    const reach = BAND_DEVIATIONS * unit * monitor.residuals.deviation(signal, resolution / unit);
     const centre = model.centre[signal] + model.scale[signal] * z[signal];
     return { low: centre - reach, high: centre + reach };
   }
@@ -214,7 +214,7 @@ export const subspace: DeviceDetectorDefinition<SubspaceOptions> = {
   version: 2,
   migrate: withGroups,
   onByDefault: true,
-  isPackable: true,
+  isSwappable: true,
   channels: [
     { name: 'spe', kind: 'relation', ...shareOfLimit, lagReadings: RECENT_ROUNDS },
     { name: 'bias', kind: 'relation', ...shareOfLimit, lagReadings: SMOOTHING },

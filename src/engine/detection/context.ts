@@ -1,11 +1,13 @@
 import type { Frame, Sample } from '../../detectors/detector.js';
 import type { Counters } from '../views.js';
 import type { Judging, Mutable } from './watch.js';
+import type { WorkingSet } from './working-set.js';
 
 /** What all of an engine's detectors share. */
 export interface DetectionContext {
   readonly counters: Counters;
   readonly judging: Judging;
+  readonly workingSet: WorkingSet;
   /** Working space for what detectors are told. */
   readonly sample: Mutable<Required<Sample>>;
   readonly frame: Mutable<Frame>;

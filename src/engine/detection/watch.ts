@@ -1,10 +1,11 @@
-import { pack, restore, type Snapshot, SnapshotMismatch, sizeInBytes, snapshot } from '../../core/snapshot.js';
-import type { Channel, DeviceDetector, Frame, Sample, SignalDetector } from '../../detectors/detector.js';
-import { Judge, type JudgingOf, type TriggerOf } from '../judge/judge.js';
+import { restore, type Snapshot, SnapshotMismatch, snapshot } from '../../core/snapshot.js';
+import type { Channel, Frame, Sample } from '../../detectors/detector.js';
+import type { Judge, JudgingOf, TriggerOf } from '../judge/judge.js';
 import type { Side } from '../judge/limits.js';
 import { TUNING } from '../judge/tuning.js';
 import type { Setup } from '../settings/policy.js';
 import { migrateJudge } from '../state/judge-migration.js';
+import { type Instance, InstancePool, NO_JUDGE } from './instances.js';
 
 export type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
 
@@ -17,43 +18,49 @@ export interface SavedWatch {
   readonly judgement: Snapshot;
 }
 
-const SEED = 1;
-const OWN_BYTES = 160;
-
-/** Record-keepers have nothing to judge, so they share this one and it never changes. */
-const NO_JUDGE = new Judge<Watch>([]);
+export interface WatchOwner {
+  /** Null for a device's own detectors. */
+  readonly signal: string | null;
+  swapIn(): void;
+}
 
 /** One detector on one signal or device, and the judgement of its evidence. */
 export class Watch {
-  readonly detector: SignalDetector & DeviceDetector;
-  readonly judge: Judge<Watch>;
   readonly channels: readonly Channel[];
+  readonly pool: InstancePool;
   holding = false;
+  /** A program has been given its detector, which must then stay the same object. */
+  isPinned = false;
   /** The step at which it last ran. */
   updatedAt = -1;
+  /** Undefined while it is swapped out. */
+  #instance: Instance | undefined;
 
-  /** `signal` is null for a device's detector, which watches `width` signals. */
+  /** A device's detector watches `width` signals. */
   constructor(
     public setup: Setup,
-    readonly signal: string | null,
-    readonly width: number,
+    private readonly owner: WatchOwner,
+    width: number,
   ) {
-    const { definition, options, shared } = setup;
     this.channels = setup.channels;
-    this.detector = definition.create(options, { seed: SEED, shared, width }) as SignalDetector & DeviceDetector;
-    this.judge = this.channels.length > 0 ? new Judge(this.channels) : NO_JUDGE;
-    const judged = this.judge === NO_JUDGE ? [] : [this.judge];
-    pack(...judged, ...(definition.isPackable ? [this.detector] : []));
+    this.pool = InstancePool.of(setup, width);
+    this.load(undefined, 0);
   }
 
-  static bytes(setup: Setup, width: number): number {
-    let bytes = setup.bytesByWidth.get(width);
-    if (bytes === undefined) {
-      const { detector, judge } = new Watch(setup, null, width);
-      bytes = OWN_BYTES + sizeInBytes(detector) + (judge === NO_JUDGE ? 0 : sizeInBytes(judge));
-      setup.bytesByWidth.set(width, bytes);
-    }
-    return bytes;
+  get detector(): Instance['detector'] {
+    return (this.#instance ?? this.#swapIn()).detector;
+  }
+
+  get judge(): Judge {
+    return (this.#instance ?? this.#swapIn()).judge;
+  }
+
+  get signal(): string | null {
+    return this.owner.signal;
+  }
+
+  get width(): number {
+    return this.pool.width;
   }
 
   get name(): string {
@@ -84,11 +91,35 @@ export class Watch {
 
   update(input: Mutable<Sample> | Mutable<Frame>, judging: Judging): void {
     const { evidence } = this.setup;
+    const { detector, judge } = this.#instance ?? this.#swapIn();
     for (let channel = 0; channel < evidence.length; channel++) evidence[channel] = Number.NaN;
     input.holding = this.holding;
-    this.detector.update(input as Sample & Frame, evidence);
+    detector.update(input as Sample & Frame, evidence);
     this.updatedAt = judging.step;
-    if (this.judge !== NO_JUDGE) this.judge.update(this, evidence, input, judging);
+    if (judge !== NO_JUDGE) judge.update(this, evidence, input, judging);
+  }
+
+  /** The same detector, knowing nothing. */
+  blank(): Watch {
+    return new Watch(this.setup, this.owner, this.width);
+  }
+
+  /** Swaps it out if it can be, to the words from `start` on. Gives the index after them. */
+  store(into: Int32Array, start: number): number {
+    const instance = this.#instance;
+    const { layout } = this.pool;
+    if (!layout || !instance?.image || this.isPinned || instance.detector.isInUse) return start;
+    this.#instance = undefined;
+    this.pool.giveBack(instance);
+    return layout.store(instance.image, into, start);
+  }
+
+  /** The reverse of `store`. */
+  load(stored: Int32Array | undefined, start: number): number {
+    if (this.#instance) return start;
+    this.#instance = this.pool.take();
+    const { image } = this.#instance;
+    return (image && this.pool.layout?.load(image, stored, start)) ?? start;
   }
 
   save(): SavedWatch {
@@ -115,5 +146,10 @@ export class Watch {
     restore(this.detector, state);
     if (!migrateJudge(this, saved.judgement, usualMs)) restore(this.judge, saved.judgement);
     this.release();
+  }
+
+  #swapIn(): Instance {
+    this.owner.swapIn();
+    return this.#instance as Instance;
   }
 }

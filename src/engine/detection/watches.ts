@@ -3,94 +3,144 @@ import type { Frame, Sample, SignalLabel } from '../../detectors/detector.js';
 import type { Setup } from '../settings/policy.js';
 import type { IdleDetector } from '../views.js';
 import type { DetectionContext } from './context.js';
-import { type Mutable, type SavedWatch, Watch } from './watch.js';
+import { InstancePool } from './instances.js';
+import { NO_PAGE, pagedBytes } from './page-store.js';
+import { type Mutable, type SavedWatch, Watch, type WatchOwner } from './watch.js';
+import type { Swappable, WorkingSet } from './working-set.js';
 
 /** By detector name, so that a change to one detector costs the others nothing. */
 export type SavedWatches = [name: string, watch: SavedWatch][];
 
-export function bytesOfWatches(setups: readonly Setup[], width: number): number {
-  return setups.reduce((bytes, setup) => bytes + Watch.bytes(setup, width), 0);
-}
+const WATCH_BYTES = 96;
 
-/** Runs one of a list's watches. A detector that throws is started afresh, and the others never notice. */
-export function runWatch(
-  watches: Watch[],
-  index: number,
-  input: Mutable<Sample | Frame>,
-  context: DetectionContext,
-): void {
-  const watch = watches[index];
-  try {
-    watch.update(input, context.judging);
-  } catch (error) {
-    context.detectorFailed(watch.name, error);
-    watches[index] = new Watch(watch.setup, watch.signal, watch.width);
+/** The detectors of one signal, or a device's own. They are swapped in and out together. */
+export class Watches implements WatchOwner, Swappable {
+  list: readonly Watch[] = [];
+  #firstPage = NO_PAGE;
+
+  /** `signal` is null for a device's own. */
+  constructor(
+    readonly device: string,
+    readonly signal: string | null,
+    private readonly workingSet: WorkingSet,
+  ) {}
+
+  /** The most that they take while they are swapped out. */
+  static bytes(setups: readonly Setup[], width: number): number {
+    let [storedBytes, otherBytes] = [0, 0];
+    for (const pool of setups.map((setup) => InstancePool.of(setup, width))) {
+      storedBytes += pool.layout?.mostBytes ?? 0;
+      otherBytes += WATCH_BYTES + (pool.layout ? 0 : pool.workingBytes);
+    }
+    return pagedBytes(storedBytes) + otherBytes;
   }
-}
 
-/** Watches for these detectors, which go on from the earlier ones wherever their state still fits. */
-export function refit(
-  earlier: readonly Watch[],
-  setups: readonly Setup[],
-  signal: string | null,
-  width: number,
-): Watch[] {
-  return setups.map((setup) => {
-    const old = earlier.find((watch) => watch.setup.definition === setup.definition);
+  /** A detector that throws is started afresh, and the others never notice. */
+  run(watch: Watch, input: Mutable<Sample | Frame>, context: DetectionContext): void {
+    try {
+      watch.update(input, context.judging);
+    } catch (error) {
+      context.detectorFailed(watch.name, error);
+      this.replace((each) => (each === watch ? watch.blank() : each));
+    }
+  }
+
+  replace(successorOf: (watch: Watch) => Watch): void {
+    this.swapIn();
+    this.#become(this.list.map(successorOf));
+  }
+
+  /** Starts again all but the record-keepers. */
+  relearn(): void {
+    this.replace((old) => (old.channels.length === 0 ? old : old.blank()));
+  }
+
+  /** Changes to these detectors, which go on from the present ones wherever their state still fits. */
+  refit(setups: readonly Setup[], width: number): void {
+    this.swapIn();
+    this.#become(setups.map((setup) => this.#successorFor(setup, width)));
+  }
+
+  /** Call it when they are no longer needed, or they go on taking memory. */
+  clear(): void {
+    this.refit([], 0);
+  }
+
+  save(): SavedWatches {
+    return this.list.map((watch) => [watch.setup.savedAs, watch.save()]);
+  }
+
+  /** Gives a warning for each detector that has to start afresh. `usualMs` is the time between readings. */
+  restore(saved: SavedWatches, usualMs: number): string[] {
+    const place = this.signal === null ? this.device : `${this.device}: ${this.signal}`;
+    const warnings: string[] = [];
+    this.replace((watch) => {
+      const [name, state] = saved.find(([each]) => each === watch.setup.savedAs) ?? [];
+      try {
+        if (state) watch.restore(state, usualMs);
+        return watch;
+      } catch (error) {
+        warnings.push(`${place}: the ${name} detector starts afresh: ${messageOf(error)}`);
+        return watch.blank();
+      }
+    });
+    return warnings;
+  }
+
+  /** For a view: those that cannot work, yet or ever, and why. */
+  idle(signals: readonly { label: SignalLabel }[], known: readonly IdleDetector[]): { idleDetectors?: IdleDetector[] } {
+    const labels = signals.map(({ label }) => label);
+    const idleDetectors = this.list
+      .filter(({ name }) => !known.some(({ detector }) => detector === name))
+      .flatMap(({ name, detector }) => {
+        const reason = detector.idleReason?.(labels);
+        return reason === undefined ? [] : { detector: name, reason };
+      })
+      .concat(known);
+    return idleDetectors.length > 0 ? { idleDetectors } : {};
+  }
+
+  swapIn(): void {
+    if (this.#firstPage === NO_PAGE) return;
+    const stored = this.workingSet.pages.take(this.#firstPage);
+    this.#firstPage = NO_PAGE;
+    let start = 0;
+    for (const watch of this.list) start = watch.load(stored, start);
+    this.#become(this.list);
+  }
+
+  swapOut(): void {
+    const { pages } = this.workingSet;
+    let mostWords = 0;
+    for (const { pool } of this.list) mostWords += pool.layout?.mostWords ?? 0;
+    const stored = pages.scratch(mostWords);
+    let end = 0;
+    for (const watch of this.list) end = watch.store(stored, end);
+    this.#firstPage = pages.write(end);
+  }
+
+  #become(list: readonly Watch[]): void {
+    this.list = list;
+    let bytes = 0;
+    for (const { pool } of list) bytes += pool.layout ? pool.workingBytes : 0;
+    this.workingSet.set(this, bytes);
+  }
+
+  #successorFor(setup: Setup, width: number): Watch {
+    const old = this.list.find((watch) => watch.setup.definition === setup.definition);
     const isSameSize = old?.width === width;
     if (old && isSameSize && old.setup.optionsKey === setup.optionsKey && old.setup.shared === setup.shared) {
       old.setup = setup;
       return old;
     }
-    const watch = new Watch(setup, signal, width);
+    const watch = new Watch(setup, this, width);
     try {
       if (old && isSameSize) watch.restore(old.save());
       else if (old) watch.detector.inherit?.(old.detector);
       return watch;
     } catch {
       // Options that change a detector's shape start it afresh.
-      return new Watch(setup, signal, width);
+      return watch.blank();
     }
-  });
-}
-
-/** Starts again all but the record-keepers. */
-export function relearned(watches: readonly Watch[]): Watch[] {
-  return watches.map((old) => (old.channels.length === 0 ? old : new Watch(old.setup, old.signal, old.width)));
-}
-
-/** For a view: those that cannot work, yet or ever, and why. */
-export function idleDetectorsOf(
-  watches: readonly Watch[],
-  signals: readonly { label: SignalLabel }[],
-  known: readonly IdleDetector[],
-): { idleDetectors?: IdleDetector[] } {
-  const others = watches.filter(({ name }) => !known.some(({ detector }) => detector === name));
-  const idleDetectors = others
-    .flatMap(({ name, detector }) => {
-      const reason = detector.idleReason?.(signals.map(({ label }) => label));
-      return reason === undefined ? [] : { detector: name, reason };
-    })
-    .concat(known);
-  return idleDetectors.length > 0 ? { idleDetectors } : {};
-}
-
-export function saveWatches(watches: readonly Watch[]): SavedWatches {
-  return watches.map((watch) => [watch.setup.savedAs, watch.save()]);
-}
-
-/** Gives a warning for each detector that has to start afresh. */
-export function restoreWatches(watches: Watch[], saved: SavedWatches, place: string, usualMs: number): string[] {
-  return saved.flatMap(([name, state]) => {
-    const index = watches.findIndex((watch) => watch.setup.savedAs === name);
-    if (index < 0) return [];
-    const { setup, signal, width } = watches[index];
-    try {
-      watches[index].restore(state, usualMs);
-      return [];
-    } catch (error) {
-      watches[index] = new Watch(setup, signal, width);
-      return [`${place}: the ${name} detector starts afresh: ${messageOf(error)}`];
-    }
-  });
+  }
 }

@@ -2,6 +2,7 @@ import { LIMITS } from '../../core/limits.js';
 import type { Reading } from '../../core/reading.js';
 import { formatBytes } from '../../core/text.js';
 import type { Context } from '../context.js';
+import { WorkingSet } from '../detection/working-set.js';
 import type { FamilyMember } from '../health/families.js';
 import { ESTABLISHED_READINGS } from '../judge/tuning.js';
 import type { Policies, Policy } from '../settings/policy.js';
@@ -75,6 +76,7 @@ export class DeviceTable {
       ...this.context,
       policies: { forSignal: (device, signal) => bare(policies.forSignal(device, signal)) } as Policies,
       counters: { ...counters },
+      workingSet: new WorkingSet(() => Infinity),
       reserve: () => true,
     });
     waiting.replayInto(device);
@@ -171,6 +173,7 @@ export class DeviceTable {
     this.devices.delete(name);
     this.pending.delete(name);
     if (device) this.#unestablished.delete(device);
+    device?.release();
     counters.devices--;
     counters.signals -= device?.signals.size ?? waiting?.signalCount ?? 0;
     counters.usedBytes -= (device ?? waiting)?.bytes ?? 0;
@@ -220,10 +223,9 @@ export class DeviceTable {
         const isPassing = column < 0 && state.conditioner.count < ESTABLISHED_READINGS && !signal.isHeld;
         if (!isPassing || !this.#isLongSilent(clockMs - state.reportedMs, policy)) continue;
         if (watches.some(({ holding }) => holding)) continue;
-        device.signals.delete(name);
+        device.removeSignal(name);
         device.bytes -= Signal.bytes(name, policy);
         counters.usedBytes -= Signal.bytes(name, policy);
-        counters.signals--;
       }
     }
   }

@@ -40,7 +40,7 @@ const THINNED_READINGS = 300;
 /** One device's way from a reading to its incidents. */
 export class Device implements TrackedDevice {
   readonly signals = new Map<string, Signal>();
-  readonly joint = new Joint();
+  readonly joint: Joint;
   readonly clock = new DeviceClock();
   readonly health: DeviceHealth;
   readonly tracker: Tracker;
@@ -76,6 +76,7 @@ export class Device implements TrackedDevice {
     public policy: Policy,
     readonly context: Context,
   ) {
+    this.joint = new Joint(name, context.workingSet);
     this.health = new DeviceHealth(name, context.emitter);
     this.#missingSignals = new MissingSignals(this.health);
     this.tracker = new Tracker(this, context);
@@ -89,6 +90,12 @@ export class Device implements TrackedDevice {
 
   get isEstablished(): boolean {
     return this.readings >= ESTABLISHED_READINGS;
+  }
+
+  /** Nothing but its readings makes anything happen to it, so they can be judged later with the same result. */
+  get mayBeBatched(): boolean {
+    if (!this.isEstablished || this.#hasHeldSignals || this.isSuspended || this.liveCheck) return false;
+    return this.mutedUntilMs === undefined && !this.health.isSilent;
   }
 
   get stamp(): Stamp {
@@ -245,12 +252,23 @@ export class Device implements TrackedDevice {
   addSignal(name: string, policy: Policy, hint: SignalHint | undefined): Signal | undefined {
     const bytes = Signal.bytes(name, policy);
     if (this.signals.size >= LIMITS.fieldsPerMessage || !this.context.reserve(bytes, this.name)) return undefined;
-    const signal = new Signal(this.name, name, policy, hint);
+    const signal = new Signal(this.name, name, policy, hint, this.context.workingSet);
     this.signals.set(name, signal);
     this.bytes += bytes;
     this.#crowding = this.signals.size ** TUNING.crowdPower;
     this.context.counters.signals++;
     return signal;
+  }
+
+  /** Its bytes stay counted until `reweigh`. */
+  removeSignal(name: string): void {
+    this.signals.get(name)?.detectors.clear();
+    if (this.signals.delete(name)) this.context.counters.signals--;
+  }
+
+  /** Call it when the device is dropped. */
+  release(): void {
+    for (const { detectors } of [...this.signals.values(), this.joint]) detectors.clear();
   }
 
   /** Brings the device's own detectors, and its cost, in line with its signals and policy. */
@@ -273,15 +291,15 @@ export class Device implements TrackedDevice {
 
   /** Follows the engine's present policies, keeping what was learned wherever it still fits. */
   applyPolicies(): void {
-    const { policies, counters } = this.context;
+    const { policies, workingSet } = this.context;
+    workingSet.trim(this.name);
     this.policy = policies.forDevice(this.name);
     const restarted = new Set<string | null>();
     for (const signal of this.signals.values()) {
       const policy = policies.forSignal(this.name, signal.name);
       if (!policy.ignore && signal.apply(policy)) restarted.add(signal.name);
       if (!policy.ignore && isWatched(signal.meaning)) continue;
-      this.signals.delete(signal.name);
-      counters.signals--;
+      this.removeSignal(signal.name);
     }
     this.refresh(this.joint.signals.filter(({ name }) => this.signals.has(name) && !restarted.has(name)));
     this.tracker.abandon(
@@ -346,7 +364,8 @@ export class Device implements TrackedDevice {
   }
 
   #begin(): void {
-    const { sample, judging, dayClock } = this.context;
+    const { sample, judging, dayClock, workingSet } = this.context;
+    workingSet.running = this.name;
     const isByArrival = Number.isNaN(this.clock.ownMs);
     this.revision++;
     judging.step++;

@@ -1,4 +1,3 @@
-import { idleDetectorsOf } from '../detection/watches.js';
 import { isLearned } from '../meaning/roles.js';
 import type { DeviceState, DeviceSummary, DeviceView } from '../views.js';
 import type { Device } from './device.js';
@@ -47,7 +46,7 @@ export function viewOf(device: Device, nowMs: number): DeviceView {
     ...(silenceLimitMs !== undefined && { silentAfterMs: silenceLimitMs }),
     usesOwnClock: !Number.isNaN(clock.ownMs),
     detectors: joint.watches.filter(({ channels }) => channels.length > 0).map(({ name }) => name),
-    ...idleDetectorsOf(joint.watches, joint.signals, lackingSignals),
+    ...joint.detectors.idle(joint.signals, lackingSignals),
     ...(caveats.length > 0 && { caveats }),
     jointSignals: joint.signals.map(({ name }) => name),
     signals: [...device.signals.values()].map((signal) => signal.view()),

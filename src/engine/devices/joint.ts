@@ -1,7 +1,8 @@
 import type { Mode } from '../../detectors/detector.js';
 import type { DetectionContext } from '../detection/context.js';
 import type { Watch } from '../detection/watch.js';
-import { bytesOfWatches, refit, runWatch } from '../detection/watches.js';
+import { Watches } from '../detection/watches.js';
+import type { WorkingSet } from '../detection/working-set.js';
 import { ESTABLISHED_READINGS } from '../judge/tuning.js';
 import type { Policy, Setup } from '../settings/policy.js';
 import type { Signal } from './signal.js';
@@ -20,17 +21,25 @@ function setupsFor(policy: Policy, width: number): Setup[] {
 /** The signals of a device that are seen together, and the detectors that see them. */
 export class Joint {
   signals: Signal[] = [];
-  watches: Watch[] = [];
+  readonly detectors: Watches;
   /** When it was last updated, on the device's clock. */
   lastMs = Number.NaN;
   #values = new Float64Array(0);
   #resolutions = this.#values;
   #fresh = new Uint8Array(0);
   #hasFresh = false;
-  #names: string[] = [];
+  names: string[] = [];
+
+  constructor(device: string, workingSet: WorkingSet) {
+    this.detectors = new Watches(device, null, workingSet);
+  }
 
   static bytes(policy: Policy, width: number): number {
-    return ARRAY_BYTES + BYTES_PER_COLUMN * width + bytesOfWatches(setupsFor(policy, width), width);
+    return ARRAY_BYTES + BYTES_PER_COLUMN * width + Watches.bytes(setupsFor(policy, width), width);
+  }
+
+  get watches(): readonly Watch[] {
+    return this.detectors.list;
   }
 
   get mode(): Mode | undefined {
@@ -53,11 +62,12 @@ export class Joint {
     for (const [column, signal] of signals.entries()) signal.column = column;
     this.signals = signals;
     const width = signals.length;
-    this.watches = refit(extendsPresent ? this.watches : [], setupsFor(policy, width), null, width);
+    if (!extendsPresent) this.detectors.clear();
+    this.detectors.refit(setupsFor(policy, width), width);
     this.#values = Float64Array.from(signals, ({ state }) => state.value);
     this.#resolutions = Float64Array.from(signals, ({ state }) => state.conditioner.resolution);
     this.#fresh = new Uint8Array(width);
-    this.#names = signals.map(({ name }) => name);
+    this.names = signals.map(({ name }) => name);
   }
 
   note({ column, state }: Signal): void {
@@ -79,7 +89,7 @@ export class Joint {
     frame.values = this.#values;
     frame.resolutions = this.#resolutions;
     frame.fresh = this.#fresh;
-    frame.names = this.#names;
+    frame.names = this.names;
     judging.mayAlert = readings >= ESTABLISHED_READINGS;
     judging.resolution = 0;
     judging.doubt = judging.durationDoubt = 1;
@@ -87,7 +97,7 @@ export class Joint {
     judging.isMoving = true;
     judging.leastChange = 0;
     judging.strictness = policy.strictness;
-    for (let index = 0; index < this.watches.length; index++) runWatch(this.watches, index, frame, context);
+    for (const watch of this.watches) this.detectors.run(watch, frame, context);
     this.#fresh.fill(0);
     this.#hasFresh = false;
     this.lastMs = clockMs;

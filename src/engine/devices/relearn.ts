@@ -1,4 +1,3 @@
-import { relearned } from '../detection/watches.js';
 import { ReportGaps } from '../health/report-gaps.js';
 import type { Device } from './device.js';
 
@@ -13,7 +12,7 @@ export function abandonIncidents(device: Device, cause: string): void {
 export function relearn(device: Device, nowMs: number): void {
   abandonIncidents(device, 'relearning');
   for (const signal of device.signals.values()) signal.relearn();
-  device.joint.watches = relearned(device.joint.watches);
+  device.joint.detectors.relearn();
   device.tracker.dismissals.clear();
   device.tracker.recent = [];
   device.tracker.learning.habits = [];

@@ -9,17 +9,9 @@ import { HELD_SAMPLE_READINGS, inSameStep } from '../conditioning/holding.js';
 import { kindFromName } from '../conditioning/kinds.js';
 import { WarmUp } from '../conditioning/warm-up.js';
 import type { DetectionContext } from '../detection/context.js';
-import { Watch } from '../detection/watch.js';
-import {
-  bytesOfWatches,
-  idleDetectorsOf,
-  refit,
-  relearned,
-  restoreWatches,
-  runWatch,
-  type SavedWatches,
-  saveWatches,
-} from '../detection/watches.js';
+import type { Watch } from '../detection/watch.js';
+import { type SavedWatches, Watches } from '../detection/watches.js';
+import type { WorkingSet } from '../detection/working-set.js';
 import type { JudgedSignal } from '../judge/judged-signal.js';
 import { Maturity } from '../judge/maturity.js';
 import { prepareJudging } from '../judge/scale.js';
@@ -48,12 +40,12 @@ const RATE_HISTORY_MS = 600_000;
 /** One field of a device: its conditioning, and the detectors that watch it alone. */
 export class Signal implements JudgedSignal {
   state = new SignalState();
-  watches: Watch[] = [];
+  readonly detectors: Watches;
   meaning!: Meaning;
   /** Its place among the signals that the device's own detectors see, or -1. */
   column = -1;
   /** The watch and channel that judge the value itself. */
-  #gauge = -1;
+  #valueWatch = -1;
   #valueChannel = -1;
 
   constructor(
@@ -61,7 +53,9 @@ export class Signal implements JudgedSignal {
     readonly name: string,
     public policy: Policy,
     hint: SignalHint | undefined,
+    workingSet: WorkingSet,
   ) {
+    this.detectors = new Watches(device, name, workingSet);
     keepHint(this.state, hint);
     const named = kindFromName(this.title, policy.unit ?? this.state.hintedUnit);
     if (hint?.kind) this.#setKind(hint.kind, 'format');
@@ -70,7 +64,11 @@ export class Signal implements JudgedSignal {
   }
 
   static bytes(name: string, policy: Policy): number {
-    return OWN_BYTES + 2 * name.length + bytesOfWatches(policy.signalDetectors, 1);
+    return OWN_BYTES + 2 * name.length + Watches.bytes(policy.signalDetectors, 1);
+  }
+
+  get watches(): readonly Watch[] {
+    return this.detectors.list;
   }
 
   get unit(): string {
@@ -125,7 +123,7 @@ export class Signal implements JudgedSignal {
   }
 
   get usual(): Band | undefined {
-    const limits = this.watches[this.#gauge]?.judge.limits;
+    const limits = this.watches[this.#valueWatch]?.judge.limits;
     return limits?.isKnown(this.#valueChannel) ? limits.band(this.#valueChannel) : undefined;
   }
 
@@ -141,7 +139,7 @@ export class Signal implements JudgedSignal {
 
   /** It is a use that comes and goes, like a kettle's power, and not a steady one, like the flow of a pump. */
   get isSwitched(): boolean {
-    const limits = this.watches[this.#gauge]?.judge.limits;
+    const limits = this.watches[this.#valueWatch]?.judge.limits;
     if (this.meaning.role !== 'use' || !limits?.isKnown(this.#valueChannel)) return false;
     const [low, high] = [-limits.usual(this.#valueChannel, -1), limits.usual(this.#valueChannel, 1)];
     return this.meaning.mayStandStill || low <= TUNING.switchedShare * high;
@@ -218,7 +216,7 @@ export class Signal implements JudgedSignal {
     const hints = { hintedUnit, hintedQuantity, hintedLabel, isWanted, example };
     this.state = Object.assign(new SignalState(), hints, { reportedMs, reportedAtReading, value });
     if (conditioner.kindFrom !== 'values') this.#setKind(conditioner.kind, conditioner.kindFrom);
-    this.watches = relearned(this.watches);
+    this.detectors.relearn();
   }
 
   view(): SignalView {
@@ -248,32 +246,27 @@ export class Signal implements JudgedSignal {
       ...(usual && { usual }),
       resolution: conditioner.resolution,
       detectors: this.watches.filter(({ channels }) => channels.length > 0).map(({ name }) => name),
-      ...idleDetectorsOf(this.watches, [this], lackingSteps),
+      ...this.detectors.idle([this], lackingSteps),
     };
   }
 
   save(): SavedSignal {
-    return { name: this.name, state: snapshot(this.state), watches: saveWatches(this.watches) };
+    return { name: this.name, state: snapshot(this.state), watches: this.detectors.save() };
   }
 
-  restore(saved: SavedSignal, device: string): string[] {
+  restore(saved: SavedSignal): string[] {
     restore(this.state, migrateSignal(saved.state, saved.watches));
     this.#interpret();
     const { maturity, count } = this.state;
-    return restoreWatches(
-      this.watches,
-      saved.watches,
-      `${device}: ${this.name}`,
-      maturity.historyMs / Math.max(1, count - 1),
-    );
+    return this.detectors.restore(saved.watches, maturity.historyMs / Math.max(1, count - 1));
   }
 
   /** Works out what the signal means, and with that its detectors. */
   #interpret(): void {
     this.meaning = interpret(this);
-    this.watches = refit(this.watches, detectorsFor(this.meaning, this.policy), this.name, 1);
-    this.#gauge = this.watches.findIndex(({ valueChannel }) => valueChannel >= 0);
-    this.#valueChannel = this.watches[this.#gauge]?.valueChannel ?? -1;
+    this.detectors.refit(detectorsFor(this.meaning, this.policy), 1);
+    this.#valueWatch = this.watches.findIndex(({ valueChannel }) => valueChannel >= 0);
+    this.#valueChannel = this.watches[this.#valueWatch]?.valueChannel ?? -1;
   }
 
   /** Gives true if the value shows that what has been watched so far was taken for something else. */
@@ -294,7 +287,7 @@ export class Signal implements JudgedSignal {
     state.conditioner.kindFrom = from;
     if (!restarts || state.count === 0) return false;
     // Even the record-keepers start again: what they hold is in another unit.
-    this.watches = this.watches.map(({ setup }) => new Watch(setup, this.name, 1));
+    this.detectors.replace((watch) => watch.blank());
     Object.assign(state, {
       count: 0,
       experience: 0,
@@ -329,8 +322,8 @@ export class Signal implements JudgedSignal {
     if (state.hasSkipped) return 'nothing';
 
     const verdict = state.warmUp.check(value);
-    if (verdict === 'restart') this.watches = relearned(this.watches);
-    const gauge = this.watches[this.#gauge]?.judge.limits;
+    if (verdict === 'restart') this.detectors.relearn();
+    const gauge = this.watches[this.#valueWatch]?.judge.limits;
     const hasBand = gauge?.isKnown(this.#valueChannel);
     sample.value = value;
     sample.resolution = conditioner.resolution;
@@ -356,12 +349,14 @@ export class Signal implements JudgedSignal {
       for (const watch of this.watches) watch.notePause();
     const spanMs = conditioner.kind === 'counter' ? conditioner.counter.spanMs : intervalMs;
     const evenSpanMs = this.#takeEvenStep(clockMs, spanMs);
-    for (let index = 0; index < this.watches.length; index++) {
-      sample.intervalMs = this.watches[index].setup.needsEvenSteps ? evenSpanMs : spanMs;
-      if (Number.isNaN(sample.intervalMs)) continue;
-      if (verdict === 'withhold' && this.watches[index].channels.some(({ kind }) => kind !== 'limit')) continue;
-      if (isJunk && this.watches[index].setup.isBuiltIn && this.watches[index].setup.needsEvenSteps) continue;
-      runWatch(this.watches, index, sample, context);
+    const { watches } = this;
+    for (let index = 0; index < watches.length; index++) {
+      const watch = watches[index];
+      const { needsEvenSteps, isBuiltIn } = watch.setup;
+      if (needsEvenSteps && (Number.isNaN(evenSpanMs) || (isJunk && isBuiltIn))) continue;
+      if (verdict === 'withhold' && watch.channels.some(({ kind }) => kind !== 'limit')) continue;
+      sample.intervalMs = needsEvenSteps ? evenSpanMs : spanMs;
+      this.detectors.run(watch, sample, context);
     }
     if (verdict === 'withhold') return 'nothing';
     if (state.count > 1) state.before += (state.value - state.before) / Math.min(2, state.count - 1) || 0;

@@ -82,7 +82,7 @@ export function liveDeviceOf({ name, health, clock, signals, readings, liveCheck
 function makeWay(device: Device, names: readonly string[]): void {
   device.tracker.abandon('learned anew from history', ({ signal }) => signal === null || names.includes(signal));
   device.refresh([]);
-  for (const name of names) if (device.signals.delete(name)) device.context.counters.signals--;
+  for (const name of names) device.removeSignal(name);
   device.reweigh();
 }
 

@@ -1,7 +1,7 @@
 // What was learned from a file holds only at the file's rate and in its units. The first live readings show whether it does.
 import type { Reading } from '../../core/reading.js';
 import { formatDuration } from '../../core/text.js';
-import { Watch } from '../detection/watch.js';
+import type { Watch } from '../detection/watch.js';
 import type { Joint } from '../devices/joint.js';
 import type { Signal } from '../devices/signal.js';
 import type { DeviceHealth } from '../health/device-health.js';
@@ -93,7 +93,7 @@ export function liveCheckOf(pace: Pace, signals: readonly Signal[], hidesSilence
 /** The same detector, with limits that know only the range of the value. The others are known again in two days. */
 function withRangeOnly(old: Watch): Watch {
   if (old.channels.every(({ kind }) => kind === 'limit')) return old;
-  const watch = new Watch(old.setup, old.signal, old.width);
+  const watch = old.blank();
   if (old.setup.definition.onByDefault) watch.restore({ ...old.save(), judgement: watch.save().judgement });
   const [{ limits }, known, gauge] = [watch.judge, old.judge.limits, old.valueChannel];
   limits.historyMs = TUNING.matureMs / FIRST_BLOCKS / TUNING.blockShare;
@@ -103,7 +103,7 @@ function withRangeOnly(old: Watch): Watch {
 }
 
 function keepRangeOnly(signal: Signal): void {
-  signal.watches = signal.watches.map(withRangeOnly);
+  signal.detectors.replace(withRangeOnly);
   Object.assign(signal.state.rhythm, new ReportGaps());
 }
 
@@ -147,8 +147,8 @@ function changePace(device: Device, liveCheck: LiveCheck, gapsMs: readonly numbe
       restart(device, signal);
     } else keepRangeOnly(signal);
   }
-  device.joint.watches = device.joint.watches.map((watch) =>
-    means.length > 0 && watch.channels.length > 0 ? new Watch(watch.setup, null, watch.width) : withRangeOnly(watch),
+  device.joint.detectors.replace((watch) =>
+    means.length > 0 && watch.channels.length > 0 ? watch.blank() : withRangeOnly(watch),
   );
   device.tracker.markWatches();
   device.clock.usualIntervalMs = gapsMs.toSorted((a, b) => a - b)[gapsMs.length >> 1];

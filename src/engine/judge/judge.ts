@@ -47,7 +47,7 @@ const MARKS = 5;
 const CELLS = 6;
 
 /** Holds one detector's evidence against its limits. */
-export class Judge<Watch extends { readonly holding: boolean }> {
+export class Judge {
   readonly limits: Limits;
   readonly #first: number;
   readonly #channels: readonly Channel[];
@@ -93,7 +93,12 @@ export class Judge<Watch extends { readonly holding: boolean }> {
     if (this.#channels[channel].judgement === 'verdict') this.limits.cells[this.#at(channel) + RUN_READINGS] = 0;
   }
 
-  update(watch: Watch, evidence: Evidence, moment: Moment, judging: JudgingOf<Watch>): void {
+  update<Watch extends { readonly holding: boolean }>(
+    watch: Watch,
+    evidence: Evidence,
+    moment: Moment,
+    judging: JudgingOf<Watch>,
+  ): void {
     const { limits } = this;
     const { cells } = limits;
     const channels = this.#channels;
@@ -129,7 +134,7 @@ export class Judge<Watch extends { readonly holding: boolean }> {
     return this.#first + channel * CELLS;
   }
 
-  #hearVerdict(watch: Watch, channel: number, { sample }: Moment, judging: JudgingOf<Watch>): void {
+  #hearVerdict<Watch>(watch: Watch, channel: number, { sample }: Moment, judging: JudgingOf<Watch>): void {
     const { cells } = this.limits;
     const at = this.#at(channel);
     const verdict = cells[at + LATEST];
@@ -142,7 +147,7 @@ export class Judge<Watch extends { readonly holding: boolean }> {
   }
 
   /** For evidence that is past its usual level. */
-  #weigh(watch: Watch, channel: number, side: Side, moment: Moment, judging: JudgingOf<Watch>): void {
+  #weigh<Watch>(watch: Watch, channel: number, side: Side, moment: Moment, judging: JudgingOf<Watch>): void {
     const { limits } = this;
     const { cells } = limits;
     const { judgement, absolute } = this.#channels[channel];

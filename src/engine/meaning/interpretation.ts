@@ -46,6 +46,16 @@ export function keepHint(state: SignalState, hint: SignalHint | undefined): bool
   return awaitsHint || !isSame || state.hintedLabel !== hintedLabel || state.isWanted !== isWanted;
 }
 
+/** Whether `keepHint` may change anything. */
+export function isNewHint(state: SignalState, hint: SignalHint | undefined): boolean {
+  if (!hint) return false;
+  const { unit, quantity = state.hintedQuantity, label = state.hintedLabel, isWanted } = hint;
+  if ((unit && !state.hintedUnit) || (isWanted && !state.isWanted)) return true;
+  return (
+    quantity.slice(0, LONGEST_WORD) !== state.hintedQuantity || label.slice(0, LONGEST_LABEL) !== state.hintedLabel
+  );
+}
+
 function meaningAs({ device, name, policy, state }: Signal, isSwitch: boolean, example: number): Meaning {
   const { hintedUnit: unit, hintedQuantity: quantity, hintedLabel: label, isWanted } = state;
   return meaningOf({ ...cluesOf(device, name, policy, { unit, quantity, label, isWanted }), isSwitch, example });

@@ -27,7 +27,7 @@ export function isLearned({ role }: Meaning): boolean {
 
 function withStandIn(setups: readonly Setup[], definition: DetectorDefinition, savedAs: string): Setup[] {
   const { channels } = definition;
-  const own = { definition, channels, savedAs, bytesByWidth: new Map(), evidence: new Float64Array(channels.length) };
+  const own = { definition, channels, savedAs, pools: new Map(), evidence: new Float64Array(channels.length) };
   return setups.flatMap((setup) => {
     const { name } = setup.definition;
     if (name === 'level') return { ...setup, ...own };

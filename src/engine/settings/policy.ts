@@ -4,6 +4,7 @@ import type { SignalKind } from '../../core/reading.js';
 import { nearestWord } from '../../core/text.js';
 import type { Channel, DetectorDefinition, SignalDetectorDefinition } from '../../detectors/detector.js';
 import { DETECTORS } from '../../detectors/registry.js';
+import type { InstancePool } from '../detection/instances.js';
 import type { QuantityName } from '../meaning/quantities.js';
 import { type DetectorChoices, type EngineSettings, type Settings, settingsSchemaWith } from './schema.js';
 import type { UserSetting } from './user-settings.js';
@@ -23,8 +24,8 @@ export interface Setup {
   /** Equal exactly when the options are. */
   readonly optionsKey: string;
   readonly shared: unknown;
-  /** What it costs, by the number of signals that it watches. */
-  readonly bytesByWidth: Map<number, number>;
+  /** By the number of signals that they watch. */
+  readonly pools: Map<number, InstancePool>;
   /** Working space, since only one instance runs at a time. */
   readonly evidence: Float64Array;
 }
@@ -296,7 +297,7 @@ export class Policies {
         options: parsed.data,
         optionsKey: JSON.stringify(parsed.data),
         shared: definition.load?.(parsed.data),
-        bytesByWidth: new Map(),
+        pools: new Map(),
         evidence: new Float64Array(definition.channels.length),
       };
     } catch (error) {

@@ -1,7 +1,7 @@
 import { InputError } from '../../core/errors.js';
 import { restore, type Snapshot, sizeInBytes, snapshot } from '../../core/snapshot.js';
 import { unlearn } from '../commands/dismiss.js';
-import { restoreWatches, type SavedWatches, saveWatches } from '../detection/watches.js';
+import type { SavedWatches } from '../detection/watches.js';
 import { Device } from '../devices/device.js';
 import { Joint } from '../devices/joint.js';
 import { PendingDevice } from '../devices/pending-device.js';
@@ -93,7 +93,7 @@ export function saveDevice(device: Device, wallOffsetMs: number): SavedDevice {
     joint: {
       signals: joint.signals.map((each) => each.name),
       lastMs: joint.lastMs,
-      watches: saveWatches(joint.watches),
+      watches: joint.detectors.save(),
     },
     incidents: structuredClone(tracker.open),
     recent: structuredClone(tracker.recent),
@@ -168,7 +168,7 @@ export function restoreDevice(device: Device, saved: SavedDevice, nowMs: number,
     const signalPolicy = context.policies.forSignal(name, savedSignal.name);
     if (signalPolicy.ignore) continue;
     const signal = device.addSignal(savedSignal.name, signalPolicy, undefined);
-    warnings.push(...(signal?.restore(savedSignal, name) ?? [`${name}: no room for ${savedSignal.name}`]));
+    warnings.push(...(signal?.restore(savedSignal) ?? [`${name}: no room for ${savedSignal.name}`]));
     if (signal?.apply(signalPolicy)) restarted.add(signal);
   }
   const joint = saved.joint.signals
@@ -180,7 +180,7 @@ export function restoreDevice(device: Device, saved: SavedDevice, nowMs: number,
   device.refresh(fits ? joint : []);
   if (fits && joint.length === saved.joint.signals.length) {
     device.joint.lastMs = saved.joint.lastMs;
-    warnings.push(...restoreWatches(device.joint.watches, saved.joint.watches, name, device.clock.usualIntervalMs));
+    warnings.push(...device.joint.detectors.restore(saved.joint.watches, device.clock.usualIntervalMs));
   }
   device.tracker.open = incidentsFrom(saved.incidents, device);
   device.tracker.recent = incidentsFrom(saved.recent, device);

@@ -23,6 +23,12 @@ export class DayClock {
     this.#bootedMs = steadyMs;
   }
 
+  /** Whether following this moment would change nothing. */
+  isSteady(timeMs: number, steadyMs: number): boolean {
+    const isDoubtful = steadyMs - this.#bootedMs < DOUBT_MS;
+    return Math.abs(timeMs - steadyMs - this.#offsetMs) < LEAST_STEP_MS && isDoubtful === this.isDoubtful;
+  }
+
   /** Gives true if the shift has changed. */
   follow(timeMs: number, steadyMs: number): boolean {
     const stepMs = timeMs - steadyMs - this.#offsetMs;

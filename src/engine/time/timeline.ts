@@ -33,6 +33,11 @@ export class Timeline {
     return steadyMs - this.#steadyOffsetMs;
   }
 
+  /** Whether nothing falls due up to this moment, and the wall clock has not been set. */
+  isUneventfulUntil(timeMs: number, steadyMs = Number.NaN): boolean {
+    return this.context.dayClock.isSteady(timeMs, steadyMs) && steadyMs - this.#steadyOffsetMs <= this.dueMs;
+  }
+
   /** Gives the reading's time on the engine's clock, which is in the past if it has waited in a queue. */
   advanceFor({ timeMs, steadyMs }: Reading): number {
     if (steadyMs !== undefined && Number.isFinite(steadyMs)) {
@@ -73,7 +78,10 @@ export class Timeline {
       this.dueMs = this.gateway.reportOutages(nowMs, wallMs, policies.settings.minSilence);
       for (const device of this.devices.values()) {
         if (this.gateway.isDown(device.link) && device.mutedUntilMs === undefined) continue;
-        if (device.dueMs <= nowMs) device.tick(nowMs, wallMs);
+        if (device.dueMs <= nowMs) {
+          this.context.workingSet.trim();
+          device.tick(nowMs, wallMs);
+        }
         this.dueMs = Math.min(this.dueMs, device.dueMs);
       }
     }

@@ -1,5 +1,6 @@
 import type { FieldValue } from '../../core/reading.js';
-import { checkFieldCount, checkName, emptyRecord, Fields, Refused } from '../fields.js';
+import { emptyRecord } from '../../core/reading.js';
+import { checkFieldCount, checkName, Fields, Refused } from '../fields.js';
 import { addField } from '../flatten.js';
 import type { Envelope, Format } from '../format.js';
 import { parseScalar, parseTimeMs } from '../scalars.js';

@@ -1,8 +1,9 @@
 import { InputError } from '../../core/errors.js';
 import { LIMITS } from '../../core/limits.js';
 import type { SignalHint } from '../../core/reading.js';
+import { emptyRecord } from '../../core/reading.js';
 import { counted } from '../../core/text.js';
-import { emptyRecord, unitHint } from '../fields.js';
+import { unitHint } from '../fields.js';
 import { meaningOf } from '../names.js';
 import type { Layout } from './layout.js';
 import { LongFormReader } from './long-form.js';

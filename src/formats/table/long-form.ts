@@ -1,7 +1,8 @@
 import { LIMITS } from '../../core/limits.js';
 import type { Reading, SignalHint } from '../../core/reading.js';
+import { emptyRecord } from '../../core/reading.js';
 import { BoundedMap } from '../bounded-map.js';
-import { emptyRecord, unitHint } from '../fields.js';
+import { unitHint } from '../fields.js';
 import { meaningOf } from '../names.js';
 import { parseScalar } from '../scalars.js';
 import type { Roles } from './roles.js';

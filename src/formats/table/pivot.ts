@@ -1,6 +1,6 @@
 import { LIMITS } from '../../core/limits.js';
 import type { Reading } from '../../core/reading.js';
-import { emptyRecord } from '../fields.js';
+import { emptyRecord } from '../../core/reading.js';
 
 /** Joins the long-form rows of one device and one time into the row that a wide file would have. Input is in time order. */
 export class Pivot {

@@ -1,6 +1,6 @@
 import { LIMITS } from '../../core/limits.js';
 import type { Reading } from '../../core/reading.js';
-import { emptyRecord } from '../fields.js';
+import { emptyRecord } from '../../core/reading.js';
 import type { Layout } from './layout.js';
 import type { FileOptions } from './options.js';
 import type { Selection } from './selection.js';

@@ -1,12 +1,12 @@
 import { LIMITS } from '../../core/limits.js';
 import type { Instant, Reading } from '../../core/reading.js';
+import { emptyRecord } from '../../core/reading.js';
 import {
   createMessageDecoder,
   createStreamDecoder,
   type MessageDecoder,
   type StreamDecoder,
 } from '../../formats/decoder.js';
-import { emptyRecord } from '../../formats/fields.js';
 import type { DecoderSink } from '../../formats/sink.js';
 import { type CapturedMessage, continuesPayload, parseMessage, splitTimePrefix } from '../../formats/table/captures.js';
 import type { Layout } from '../../formats/table/layout.js';

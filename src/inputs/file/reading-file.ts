@@ -1,6 +1,6 @@
 import { InputError } from '../../core/errors.js';
 import type { Reading, SignalHint } from '../../core/reading.js';
-import { emptyRecord } from '../../formats/fields.js';
+import { emptyRecord } from '../../core/reading.js';
 import { DelimitedReader, signalNames } from '../../formats/table/delimited.js';
 import { JsonLinesReader } from '../../formats/table/json-lines.js';
 import type { Layout } from '../../formats/table/layout.js';

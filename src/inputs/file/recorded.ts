@@ -1,5 +1,5 @@
 import type { Reading } from '../../core/reading.js';
-import { emptyRecord } from '../../formats/fields.js';
+import { emptyRecord } from '../../core/reading.js';
 import { completeRecorded } from '../../formats/recorded-readings.js';
 import { type RecordingEntry, RecordingParser } from '../../formats/recording.js';
 import type { LineReader, ReadContext } from '../../formats/table/rows.js';

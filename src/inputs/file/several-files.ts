@@ -1,7 +1,7 @@
 import { InputError } from '../../core/errors.js';
 import type { Reading } from '../../core/reading.js';
+import { emptyRecord } from '../../core/reading.js';
 import { counted, listSome } from '../../core/text.js';
-import { emptyRecord } from '../../formats/fields.js';
 import type { FileOptions } from '../../formats/table/options.js';
 import { Selection } from '../../formats/table/selection.js';
 import { type FileSink, type FileSummary, openReadings, type ReadingFile } from './reading-file.js';

@@ -1,6 +1,6 @@
 import { StringDecoder } from 'node:string_decoder';
 import type { Reading } from '../../core/reading.js';
-import { emptyRecord } from '../../formats/fields.js';
+import { emptyRecord } from '../../core/reading.js';
 import { Spool } from './spool.js';
 
 const RUN_BYTES = 4 * 1024 * 1024;

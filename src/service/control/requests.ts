@@ -6,6 +6,7 @@ import type { Engine } from '../../engine/engine.js';
 import type { UserSetting } from '../../engine/settings/user-settings.js';
 import type { DeviceSummary, DeviceView } from '../../engine/views.js';
 import type { ExtensionHost } from '../extensions/host.js';
+import type { Batcher } from '../input/batcher.js';
 import type { Feeds } from '../input/feeds.js';
 import { type HistoryImporter, siteOf } from '../state/history-importer.js';
 import type { Health } from '../status/health.js';
@@ -16,6 +17,7 @@ interface Service {
   readonly config: Config;
   readonly engine: Engine;
   readonly feeds: Feeds;
+  readonly batcher: Batcher;
   readonly commands: CommandService;
   readonly history: HistoryImporter;
   readonly extensions: ExtensionHost;
@@ -92,6 +94,7 @@ function lessonsOf({ engine }: Service, id: string | undefined, pattern = '*'): 
 export async function answerRequest(service: Service, given: unknown): Promise<unknown> {
   const { data } = requestSchema.safeParse(given);
   if (!data) throw new Error('the service does not understand the request; it may be of another release');
+  service.batcher.flush();
   if (data.request === 'status') return statusOf(service, data.devices ?? '*');
   if (data.request === 'command') return service.commands.submit(data.command, 'the command line');
   if (data.request === 'lessons') return lessonsOf(service, data.id, data.device);

@@ -30,7 +30,7 @@ export interface DurableEngineOptions {
   log: Log;
   /** Events wait for these outputs from the first moment, before they are opened. */
   outputNames: string[];
-  engine?: Pick<EngineOptions, 'addedDetectors' | 'onMode' | 'onDevice' | 'extraDetectors' | 'only'>;
+  engine?: Pick<EngineOptions, 'addedDetectors' | 'onMode' | 'onDevice' | 'extraDetectors' | 'only' | 'workingBytes'>;
   /** Called at once, before the event is durable: for looking, not for delivery. */
   onEvent?(event: AlertEvent): void;
   clock?: Clock;
