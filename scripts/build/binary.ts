@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { basename, delimiter, join } from 'node:path';
 import type { Manifest } from '../../src/native/unpack.js';
 import { ROOT } from './bundle.js';
+import { CHUNKS_FILE } from './chunks.js';
 import { licenceSection } from './licences.js';
 import { type Arch, nativeFiles } from './native.js';
 
@@ -40,7 +41,7 @@ export function nodeLicence(arch: Arch): string {
 
 /** The path of each asset by its key, as src/native/unpack.ts reads them. */
 function writeAssets(arch: Arch, scratch: string): Record<string, string> {
-  const assets: Record<string, string> = {};
+  const assets: Record<string, string> = { [CHUNKS_FILE]: join(ROOT, 'dist', CHUNKS_FILE) };
   for (const { name, folder, paths } of nativeFiles(arch)) {
     const hash = createHash('sha256');
     for (const path of paths) {
@@ -54,7 +55,7 @@ function writeAssets(arch: Arch, scratch: string): Record<string, string> {
   return assets;
 }
 
-/** Joins Node.js, dist/cli.cjs and the compiled libraries into one file. `scratch` must be inside the checkout. */
+/** Joins Node.js, the command's code and the compiled libraries into one file. `scratch` must be inside the checkout. */
 export async function buildBinary(arch: Arch, output: string, scratch: string): Promise<void> {
   // pkg's command line always downloads its Node.js from nodejs.org; this function takes ours.
   const sea = createRequire(import.meta.url)('@yao-pkg/pkg/lib-es5/sea.js').default;

@@ -1,8 +1,9 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
 import { embedPage } from './embed-page.js';
+import { CHUNKS_FILE, packChunks } from './chunks.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -72,19 +73,15 @@ const loadOnUse: Plugin = {
   },
 };
 
-/** One of them makes V8 keep two bytes for every character of the source. esbuild leaves them in regular expressions. */
-function withoutWideCharacters(code: string): string {
-  return code.replace(/[\u0100-\uffff]/g, (wide) => `\\u${wide.charCodeAt(0).toString(16).padStart(4, '0')}`);
-}
-
 /** Bundles the command into `folder`, and gives its path. The files that went into it are added to `sources`. */
 export async function bundleCli(folder: string, sources = new Set<string>()): Promise<string> {
   const outfile = join(folder, 'cli.cjs');
   const { metafile, outputFiles } = await build({
     ...COMMON,
     entryPoints: ['src/cli/main.ts'],
-    outfile,
-    format: 'cjs',
+    outdir: folder,
+    format: 'esm',
+    splitting: true,
     write: false,
     // Each byte of source costs about four of memory.
     minify: true,
@@ -94,13 +91,12 @@ export async function bundleCli(folder: string, sources = new Set<string>()): Pr
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'importMetaUrl' },
     plugins: [embedPage, findSerialAddon, trimMqtt, trimNodemailer, loadOnUse],
-    banner: {
-      js: `#!/usr/bin/env node\n'use strict';const importMetaUrl = require('node:url').pathToFileURL(__filename).href;`,
-    },
   });
   for (const source of Object.keys(metafile.inputs)) sources.add(source);
   mkdirSync(folder, { recursive: true });
-  writeFileSync(outfile, withoutWideCharacters(outputFiles[0].text), { mode: 0o755 });
+  const { loader, code } = packChunks(new Map(outputFiles.map(({ path, text }) => [basename(path), text])), 'main.js');
+  writeFileSync(join(folder, CHUNKS_FILE), code);
+  writeFileSync(outfile, loader, { mode: 0o755 });
   return outfile;
 }
 

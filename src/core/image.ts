@@ -105,9 +105,9 @@ export class ImageLayout {
 /** The statements that write a field to its cell, and read it back. */
 function copyingOf(field: string, cell: string, example: unknown): [string, string] {
   if (typeof example === 'boolean') return [`${cell} = ${field} ? 1 : 0;`, `${field} = ${cell} !== 0;`];
-  // A whole number has to come back as an integer, or V8 would box it and count in floats from then on.
-  if (typeof example === 'number')
-    return [`${cell} = ${field};`, `value = ${cell}; ${field} = Object.is(value, value | 0) ? value | 0 : value;`];
+  // This also makes V8 hold every number as a float from the start, and so spares it compiling everything anew whenever
+  // a field has its first fraction.
+  if (typeof example === 'number') return [`${cell} = ${field};`, `${field} = ${cell};`];
   return [
     `value = others.indexOf(${field}); ${cell} = value < 0 ? others.push(${field}) - 1 : value;`,
     `${field} = others[${cell} | 0];`,
@@ -121,12 +121,10 @@ function compress(words: Int32Array, blank: Int32Array, into: Int32Array, start:
     const last = Math.min(words.length, first + GROUP_WORDS);
     let flags = 0;
     for (let at = first; at < last; at++) {
-      // Without a branch, which could not be predicted.
-      const difference = words[at] ^ blank[at];
-      const differs = (difference | -difference) >>> 31;
-      into[end] = words[at];
-      end += differs;
-      flags |= differs << (at - first);
+      const word = words[at];
+      if (word === blank[at]) continue;
+      into[end++] = word;
+      flags |= 1 << (at - first);
     }
     into[flagsAt] = flags;
   }

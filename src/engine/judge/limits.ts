@@ -162,9 +162,11 @@ export class Limits {
     const { cells } = this;
     if (cells[channel * CELLS + PEAK] === -Infinity) return;
     this.#read(channel);
-    for (const [index, side] of SIDES.entries()) {
-      const at = cellsAt(channel, side);
-      peaks[index].copyWithin(1, 0)[0] = cells[at + PEAK];
+    for (let index = 0; index < 2; index++) {
+      const at = cellsAt(channel, SIDES[index]);
+      const own = peaks[index];
+      for (let age = BLOCKS - 1; age > 0; age--) own[age] = own[age - 1];
+      own[0] = cells[at + PEAK];
       cells[at + PEAK] = -Infinity;
       cells[at + ALERTED] = (cells[at + ALERTED] << 1) & ((2 << BLOCKS) - 1);
     }
@@ -227,44 +229,52 @@ export class Limits {
   }
 
   #read(channel: number): Float64Array[] {
-    for (const [index, side] of SIDES.entries()) {
-      const median = this.cells[cellsAt(channel, side) + MEDIAN];
-      for (let age = 0; age < BLOCKS; age++)
-        peaks[index][age] = median + this.blocks[(2 * channel + index) * BLOCKS + age];
+    for (let index = 0; index < 2; index++) {
+      const median = this.cells[cellsAt(channel, SIDES[index]) + MEDIAN];
+      const own = peaks[index];
+      for (let age = 0; age < BLOCKS; age++) own[age] = median + this.blocks[(2 * channel + index) * BLOCKS + age];
     }
     return peaks;
   }
 
   /** Works out the levels from `peaks`, and stores those. */
   #fit(channel: number, filled: number): void {
-    const { cells } = this;
-    cells[channel * CELLS + FILLED] = filled;
-    const scatters = SIDES.map((side, index) => {
-      ordered.set(peaks[index]);
-      const sorted = ordered.subarray(0, filled).sort();
-      const quantile = (share: number): number => sorted[Math.round(share * (sorted.length - 1))];
-      cells[cellsAt(channel, side) + TYPICAL] = quantile(0.75);
-      cells[cellsAt(channel, side) + MEDIAN] = quantile(0.5);
-      return quantile(0.75) - quantile(0.25);
-    });
-    for (const [index, side] of SIDES.entries()) {
-      const at = cellsAt(channel, side);
-      const fence =
-        this.#channels[channel].isDuration || !this.isFenced
-          ? Infinity
-          : cells[at + TYPICAL] +
-            (this.#channels[channel].caution ?? 1) *
-              this.#youth(channel) *
-              (TUNING.fenceSpans * this.span(channel) + TUNING.fenceScatters * scatters[index]);
-      let usual = cells[at + TYPICAL];
-      for (let age = 0; age < filled; age++) {
-        const peak = peaks[index][age];
-        const hasAlerted = (cells[at + ALERTED] >> (age + 1)) & 1;
-        if (peak > usual && peak <= fence && !hasAlerted) usual = peak;
-        this.blocks[(2 * channel + index) * BLOCKS + age] = peak - cells[at + MEDIAN];
-      }
-      // The addition covers what single precision rounds away.
-      cells[at + USUAL] = usual + 1e-6 * (usual - cells[at + MEDIAN]);
+    this.cells[channel * CELLS + FILLED] = filled;
+    const highScatter = this.#rank(cellsAt(channel, 1), peaks[0], filled);
+    const lowScatter = this.#rank(cellsAt(channel, -1), peaks[1], filled);
+    this.#fitSide(channel, 0, highScatter, filled);
+    this.#fitSide(channel, 1, lowScatter, filled);
+  }
+
+  /** Sets a side's typical and median peak. Gives the distance between the quartiles. */
+  #rank(at: number, own: Float64Array, filled: number): number {
+    // For so few, this is several times as quick as a call of `sort`.
+    for (let age = 0; age < filled; age++) {
+      const peak = own[age];
+      let place = age;
+      for (; place > 0 && ordered[place - 1] > peak; place--) ordered[place] = ordered[place - 1];
+      ordered[place] = peak;
     }
+    this.cells[at + TYPICAL] = ordered[Math.round(0.75 * (filled - 1))];
+    this.cells[at + MEDIAN] = ordered[Math.round(0.5 * (filled - 1))];
+    return this.cells[at + TYPICAL] - ordered[Math.round(0.25 * (filled - 1))];
+  }
+
+  #fitSide(channel: number, index: number, scatter: number, filled: number): void {
+    const { cells } = this;
+    const at = cellsAt(channel, SIDES[index]);
+    const { isDuration, caution = 1 } = this.#channels[channel];
+    const reach =
+      caution * this.#youth(channel) * (TUNING.fenceSpans * this.span(channel) + TUNING.fenceScatters * scatter);
+    const fence = isDuration || !this.isFenced ? Infinity : cells[at + TYPICAL] + reach;
+    let usual = cells[at + TYPICAL];
+    for (let age = 0; age < filled; age++) {
+      const peak = peaks[index][age];
+      const hasAlerted = (cells[at + ALERTED] >> (age + 1)) & 1;
+      if (peak > usual && peak <= fence && !hasAlerted) usual = peak;
+      this.blocks[(2 * channel + index) * BLOCKS + age] = peak - cells[at + MEDIAN];
+    }
+    // The addition covers what single precision rounds away.
+    cells[at + USUAL] = usual + 1e-6 * (usual - cells[at + MEDIAN]);
   }
 }

@@ -11,6 +11,8 @@ const LASTING_GAPS = 24;
 const FEWEST_GAPS = 5;
 const LEAST_RATIO = 2.8;
 const MOST_HELD_ROWS = 20_000;
+/** Rows that have been passed on are let go this many at a time. */
+const SWEPT_ROWS = 64;
 const MOST_DEVICES = 4096;
 const MOST_NOTES = 5;
 
@@ -112,9 +114,12 @@ class SpacingWatch {
         }
       }
       schedule?.note(reading.timeMs);
+      // An old row that pointed on would keep every later one from being collected young.
+      if (schedule?.latest === row) schedule.latest = undefined;
+      row.next = undefined;
       this.emit(reading);
     }
-    if (this.#first * 2 < this.#held.length) return;
+    if (this.#first < Math.max(SWEPT_ROWS, this.#held.length / 2)) return;
     this.#held = this.#held.slice(this.#first);
     this.#first = 0;
   }
