@@ -2,8 +2,8 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
-import { embedPage } from './embed-page.js';
 import { CHUNKS_FILE, packChunks } from './chunks.js';
+import { embedPage } from './embed-page.js';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
