@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import type { Analysis, AnalysisContext, Report } from '../analysis/analysis.js';
 import { ANALYSES } from '../analysis/registry.js';
 import { InputError } from '../core/errors.js';
-import { listSome, nearestWord } from '../core/text.js';
+import { didYouMean, listSome } from '../core/text.js';
 import { readTextLines } from '../inputs/file/reading-file.js';
 import type { FileTable } from '../inputs/file/table.js';
 import { type Flags, parseCall } from './command.js';
@@ -43,9 +43,7 @@ export async function run([what, ...args]: string[]): Promise<void> {
   if (what === '--help' || what === '-h') return withResults(async (results) => results.line(overview()));
   if (what === undefined || what.startsWith('-')) throw new InputError(`say first what to analyze\n\n${overview()}`);
   if (!Object.hasOwn(ANALYSES, what)) {
-    throw new InputError(
-      `there is no report "${what}"; did you mean ${nearestWord(what, Object.keys(ANALYSES))}?\n\n${overview()}`,
-    );
+    throw new InputError(`there is no report "${what}"${didYouMean(what, Object.keys(ANALYSES))}\n\n${overview()}`);
   }
   return runAnalysis(what, await ANALYSES[what].load(), args);
 }

@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 import { InputError } from '../core/errors.js';
-import { nearestWord } from '../core/text.js';
+import { didYouMean } from '../core/text.js';
 
 export interface Flag {
   /** The value's name in the help, such as `FILE`. A flag without one is a switch. */
@@ -64,7 +64,7 @@ export function parseCall<const Known extends Flags>(syntax: Syntax<Known>, args
   for (const token of tokens) {
     if (token.kind !== 'option') continue;
     if (!Object.hasOwn(known, token.name)) {
-      refuse(`unknown option ${token.rawName}; did you mean --${nearestWord(token.name, Object.keys(known))}?`);
+      refuse(`unknown option ${token.rawName}${didYouMean(token.name, Object.keys(known), (name) => `--${name}`)}`);
     }
     const { value } = known[token.name];
     const tookNextFlag = !token.inlineValue && token.value?.startsWith('--');

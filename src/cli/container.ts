@@ -2,7 +2,7 @@ import { parse } from 'yaml';
 import type { Config, Override } from '../config/load.js';
 import { configSchema } from '../config/schema.js';
 import { InputError } from '../core/errors.js';
-import { nearestWord, printable } from '../core/text.js';
+import { didYouMean, printable } from '../core/text.js';
 import type { Status } from '../service/control/requests.js';
 import { problemsOf } from '../service/extensions/http/gateway-view.js';
 import { askService } from './ask-service.js';
@@ -74,7 +74,7 @@ function warnOfUnknownVariables({ keys }: OptionalFile): void {
   const written = JSON.stringify([keys, known.map((variable) => process.env[variable])]);
   for (const name of Object.keys(process.env)) {
     if (!name.startsWith('DRIFTGATE_') || known.includes(name) || written.includes(name)) continue;
-    process.stderr.write(`driftgate: ${printable(name)} is not used; did you mean ${nearestWord(name, known)}?\n`);
+    process.stderr.write(`driftgate: ${printable(name)} is not used${didYouMean(name, known)}\n`);
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Analysis, LiveContext } from '../analysis/analysis.js';
 import type { Details } from '../core/alert.js';
 import { InputError } from '../core/errors.js';
-import { nearestWord } from '../core/text.js';
+import { didYouMean } from '../core/text.js';
 import type { Status } from '../service/control/requests.js';
 import { askService, WHERE_FLAGS } from './ask-service.js';
 import type { Call, Flags, FlagValues } from './command.js';
@@ -42,8 +42,8 @@ export function liveContextOf(
       if (names.includes(device)) {
         throw new InputError(`the ${detector} detector is off for ${device}, or has had too few readings`);
       }
-      const nearest = nearestWord(device, names);
-      throw new InputError(`there is no device named "${device}"${nearest ? `; did you mean ${nearest}?` : ''}`);
+
+      throw new InputError(`there is no device named "${device}"${didYouMean(device, names)}`);
     },
   };
 }

@@ -1,5 +1,5 @@
 import { InputError, messageOf } from '../core/errors.js';
-import { nearestWord, printable } from '../core/text.js';
+import { didYouMean, printable } from '../core/text.js';
 import { VERSION } from '../core/version.js';
 import { COMMANDS } from './commands.js';
 
@@ -24,7 +24,10 @@ async function dispatch([name, ...args]: string[]): Promise<void> {
   if (name === '--help' || name === '-h' || name === 'help') process.stdout.write(overview());
   else if (name === '--version' || name === '-v') process.stdout.write(`${VERSION}\n`);
   else if (Object.hasOwn(COMMANDS, name)) await (await COMMANDS[name].load()).run(args);
-  else throw new InputError(`unknown command "${name}"; did you mean ${nearestWord(name, Object.keys(COMMANDS))}?`);
+  else
+    throw new InputError(
+      `unknown command "${name}"${didYouMean(name, Object.keys(COMMANDS)) || '; driftgate --help lists them'}`,
+    );
 }
 
 dispatch(process.argv.slice(2)).catch((error: unknown) => {

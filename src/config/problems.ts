@@ -1,5 +1,5 @@
 import type * as z from 'zod';
-import { nearestWord } from '../core/text.js';
+import { didYouMean } from '../core/text.js';
 
 export type Path = readonly PropertyKey[];
 
@@ -35,7 +35,7 @@ function typeAdvice(expected: string, given: unknown): string {
 
 function choiceMessage(choices: readonly unknown[], given: unknown): string {
   const words = choices.map(String);
-  const guess = typeof given === 'string' && words.length > 2 ? `; did you mean ${nearestWord(given, words)}?` : '';
+  const guess = typeof given === 'string' && words.length > 2 ? didYouMean(given, words) : '';
   return `expected ${words.length > 1 ? 'one of ' : ''}${words.join(', ')}${guess}`;
 }
 
@@ -64,7 +64,9 @@ export function plainMessage(issue: z.core.$ZodRawIssue): string | undefined {
     case 'unrecognized_keys': {
       const known = Object.keys((issue.inst as z.ZodObject | undefined)?.shape ?? {});
       const advise = (key: string): string =>
-        known.length > 0 ? `unknown key; did you mean ${nearestWord(key, known)}?` : 'unknown key';
+        known.length > 0
+          ? `unknown key${didYouMean(key, known) || `; the keys here are ${known.join(', ')}`}`
+          : 'unknown key';
       return issue.keys.map(advise).join('\n');
     }
     default:

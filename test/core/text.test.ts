@@ -1,8 +1,11 @@
 import { expect, test } from 'vitest';
+import { COMMANDS } from '../../src/cli/commands.js';
 import {
   counted,
+  didYouMean,
   formatBytes,
   formatDuration,
+  formatInterval,
   hashOfText,
   listSome,
   nearestWord,
@@ -46,6 +49,46 @@ test('counts and lists', () => {
 test('the nearest word, in any case', () => {
   expect(nearestWord('GATWAY', ['memory', 'gateway', 'state'])).toBe('gateway');
   expect(nearestWord('gateway', [])).toBeUndefined();
+});
+
+test.each([
+  ['stats', 'status'],
+  ['rnu', 'run'],
+  ['analyse', 'analyze'],
+  ['test', 'test-alert'],
+  ['ack', 'acknowledge'],
+  ['start', undefined],
+  ['stop', undefined],
+  ['list', undefined],
+  ['serve', undefined],
+  ['x', undefined],
+  ['', undefined],
+])('the command "%s" is a near miss for %s', (word, meant) => {
+  expect(nearestWord(word, Object.keys(COMMANDS))).toBe(meant);
+});
+
+test.each([
+  ['zigbee2mqtt/frezer', 'zigbee2mqtt/freezer'],
+  ['zigbee2mqt/hall', 'zigbee2mqtt/hall'],
+  ['freezer', 'zigbee2mqtt/freezer'],
+  ['zigbee2mqtt/bath', undefined],
+  ['zigbee2mqtt/fridge', undefined],
+  ['all', undefined],
+])('the device "%s" is a near miss for %s', (word, meant) => {
+  expect(nearestWord(word, ['zigbee2mqtt/hall', 'zigbee2mqtt/freezer'])).toBe(meant);
+});
+
+test('a suggestion is made only for a near miss', () => {
+  expect(didYouMean('buad', ['baud', 'path'], (name) => `--${name}`)).toBe('; did you mean --baud?');
+  expect(didYouMean('speed', ['baud', 'path'])).toBe('');
+});
+
+test('readings that arrive together are not given an interval in millionths of a second', () => {
+  expect([0.018, 20, 600_000].map(formatInterval)).toEqual([
+    'in bursts or over 1,000 times a second',
+    'every 0.02 s',
+    'every 10 min',
+  ]);
 });
 
 test("the hash gives FNV-1a's published values", () => {

@@ -135,7 +135,7 @@ describe('set', () => {
     const rig = new Rig({ rules: [{ signal: 'a', limit: { min: 5 } }] }).feed(3, () => ({ a: 6, pressure: 2 }));
     const refusals = [{ device: 'e', max: 1 }, { signal: 'presure', max: 1 }, { max: 1 }, { signal: '*', max: 1 }, {}];
     expect(refusals.map((fields) => set(rig, fields).message)).toEqual([
-      'there is no device named "e"; the nearest is d',
+      'there is no device named "e"',
       'd has no signal "presure"; the nearest is pressure',
       'name the signal of d that this is for: a, pressure',
       'd a: min 5 would be above max 1',

@@ -1,7 +1,7 @@
 import type { FoundPattern } from '../../algorithms/anytime/pattern-history.js';
 import { InputError } from '../../core/errors.js';
 import { matchesPattern } from '../../core/pattern.js';
-import { counted, formatDuration, nearestWord } from '../../core/text.js';
+import { counted, didYouMean, formatDuration } from '../../core/text.js';
 import type { Report } from '../analysis.js';
 import { patternLines } from './wording.js';
 
@@ -22,8 +22,7 @@ export function liveReport(
 ): Report {
   const meant = devices.filter((device) => matchesPattern(wanted, device));
   if (meant.length === 0 && wanted !== '*') {
-    const nearest = nearestWord(wanted, devices);
-    throw new InputError(`there is no device named "${wanted}"${nearest ? `; did you mean ${nearest}?` : ''}`);
+    throw new InputError(`there is no device named "${wanted}"${didYouMean(wanted, devices)}`);
   }
   const isMeant = (item: string): boolean => wanted === '*' || meant.some((device) => item.startsWith(`${device}:`));
   const found = patterns.filter(

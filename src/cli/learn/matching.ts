@@ -1,7 +1,7 @@
 /** Which live signal each series of a history belongs to. */
 import { InputError } from '../../core/errors.js';
 import { matchesPattern } from '../../core/pattern.js';
-import { listSome, nearestWord } from '../../core/text.js';
+import { didYouMean, listSome } from '../../core/text.js';
 import type { LiveDevice, LiveSignal } from '../../engine/history/adopt.js';
 import { meaningOf } from '../../engine/meaning/meaning.js';
 import { splitHeading } from '../../formats/table/units.js';
@@ -123,11 +123,9 @@ export function assignmentsOf(
     }));
     const cut = cuts.find((each) => all.some((series) => assignedTo(series, [each])));
     if (!cut && cuts.length > 0 && !site.devices.some(({ name }) => name === text)) {
-      const nearest = nearestWord(
-        cuts[0].name,
-        all.flatMap(({ device, signal }) => [device, signal]),
-      );
-      throw new InputError(`--${flag}: the history has nothing called "${cuts[0].name}"; did you mean "${nearest}"?`);
+      const names = all.flatMap(({ device, signal }) => [device, signal]);
+      const advice = didYouMean(cuts[0].name, names, (name) => `"${name}"`);
+      throw new InputError(`--${flag}: the history has nothing called "${cuts[0].name}"${advice}`);
     }
     const assignment = cut ?? { value: text };
     if (assignment.value === '' || assignment.value.length > 256)
@@ -171,11 +169,11 @@ class Matcher {
     if (devices.length > 1) return { series, cause: `it fits ${listSome(devices, 3)} equally (--as)` };
     // A topic is a device's name, and with nothing live there is no better one.
     if (site.devices.length === 0 || series.device.includes('/')) return this.#within(series, series.device, 'name');
-    const nearest = nearestWord(
-      series.device,
-      site.devices.map(({ name }) => name),
-    );
-    return { series, cause: `no live signal has such a name; the nearest device is ${nearest} (--as)` };
+    const names = site.devices.map(({ name }) => name);
+    return {
+      series,
+      cause: `no live signal has such a name; name its device with --as${didYouMean(series.device, names)}`,
+    };
   }
 
   #within(series: Series, device: string, by: Match['by']): Match | Miss {

@@ -1,7 +1,7 @@
 import { InputError, messageOf, UnavailableError } from '../../core/errors.js';
 import { matchesPattern } from '../../core/pattern.js';
 import type { SignalKind } from '../../core/reading.js';
-import { nearestWord } from '../../core/text.js';
+import { didYouMean } from '../../core/text.js';
 import type { Channel, DetectorDefinition, SignalDetectorDefinition } from '../../detectors/detector.js';
 import { DETECTORS } from '../../detectors/registry.js';
 import type { InstancePool } from '../detection/instances.js';
@@ -197,7 +197,7 @@ export class Policies {
     const unknown = this.#options.only?.find((name) => !names.includes(name));
     if (unknown === undefined) return;
     throw new InputError(
-      `unknown detector "${unknown}"; did you mean ${nearestWord(unknown, names)}? There are: ${names.join(', ')}`,
+      `unknown detector "${unknown}"${didYouMean(unknown, names) || '.'} There are: ${names.join(', ')}`,
     );
   }
 

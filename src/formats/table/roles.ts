@@ -1,6 +1,6 @@
 /** Works out which columns hold the time, the device, the signal's name and its value. */
 import { InputError } from '../../core/errors.js';
-import { nearestWord } from '../../core/text.js';
+import { didYouMean, listSome } from '../../core/text.js';
 import { isCompactDate, looksLikeTime, splitTime } from './dates.js';
 import { looksLikeNumber, looksLikeValue } from './numbers.js';
 import type { FileOptions } from './options.js';
@@ -40,8 +40,10 @@ function namedColumn({ names }: Head, name: string, flag: string): number {
   if (column >= 0) return column;
   const position = Number(/^(?:column)?(\d+)$/i.exec(name)?.[1]);
   if (position >= 1 && position <= names.length) return position - 1;
-  const nearest = nearestWord(name, names.filter(Boolean));
-  throw new InputError(`${flag}: there is no column "${name}"${nearest ? `; did you mean "${nearest}"?` : ''}`);
+  const named = names.filter(Boolean);
+  const advice =
+    didYouMean(name, named, (each) => `"${each}"`) || (named.length > 0 ? `; there are ${listSome(named, 8)}` : '');
+  throw new InputError(`${flag}: there is no column "${name}"${advice}`);
 }
 
 function bestRanked(

@@ -1,5 +1,5 @@
 import { matchesPattern } from '../../core/pattern.js';
-import { nearestWord } from '../../core/text.js';
+import { didYouMean, listSome } from '../../core/text.js';
 import { BoundedMap } from '../bounded-map.js';
 import { meaningOf } from '../names.js';
 import type { FileOptions } from './options.js';
@@ -61,8 +61,10 @@ export class Selection {
       .flat()
       .filter((pattern) => !names.some((name) => fits(pattern, name)))
       .map((pattern) => {
-        const nearest = nearestWord(pattern, names);
-        return `--${flag}: nothing is called "${pattern}"${nearest ? `; did you mean "${nearest}"?` : ''}`;
+        const advice =
+          didYouMean(pattern, names, (each) => `"${each}"`) ||
+          (names.length > 0 ? `; there are ${listSome(names, 8)}` : '');
+        return `--${flag}: nothing is called "${pattern}"${advice}`;
       });
   }
 
