@@ -4,7 +4,7 @@ import type { BrokerOptions } from './broker-options.js';
 import { Echoes } from './echoes.js';
 import type { Ending, MqttSession, Terms } from './mqtt-session.js';
 import { Publisher, type PublishOptions } from './publisher.js';
-import { PublishRefused } from './refusals.js';
+import { NotConnected, PublishRefused } from './refusals.js';
 import { type Route, type Subscription, Subscriptions } from './subscriptions.js';
 import { WillSearch } from './will-search.js';
 
@@ -119,13 +119,13 @@ export class MqttLink {
    */
   async publish(topic: string, payload: string | Buffer, options: PublishOptions = {}): Promise<void> {
     if (this.options.readOnly) throw new Error(`${this.name} is set to \`readOnly\``);
-    if (!this.isConnected) throw new Error(`not connected to ${this.name}`);
+    if (!this.isConnected) throw new NotConnected(`not connected to ${this.name}`);
     if (!options.isAlert) return this.publisher.publish(topic, payload, options);
     if (!(await this.publishAndMiss(topic, payload, options))) return;
     if (this.version5 === 'untried') {
       this.version5 = 'wanted';
       this.renew();
-      throw new Error('the broker did not pass it on, so it is being asked why over MQTT 5');
+      throw new Error('the broker did not pass it on; reconnecting with MQTT 5, where it gives a reason');
     }
     if (this.hearsItself) throw new PublishRefused('the broker acknowledges it but does not pass it on', true);
     this.hearsItself = false;
@@ -230,7 +230,7 @@ export class MqttLink {
       ...(will.qos === this.options.maxQos ? [] : [['QoS 1', 'maxQos: 0']]),
     ];
     const [what, keys] = [0, 1].map((column) => lacking.map((row) => row[column]).join(' and '));
-    return `${this.name} refuses ${what}, so the gateway does without; \`${keys}\` in the config spares it finding out`;
+    return `${this.name} refuses ${what}, so the gateway does without; \`${keys}\` in the config skips the tries that found this out`;
   }
 
   private ended(ending: Ending): void {

@@ -11,6 +11,11 @@ export class PublishRefused extends Error {
   }
 }
 
+/** There is no connection just now. If that is more than a start, the link has said so in the log. */
+export class NotConnected extends Error {
+  override readonly name = 'NotConnected';
+}
+
 /** Once or twice could be the network. */
 const CLOSINGS_TO_BE_SURE = 3;
 const TOPICS_TO_BAR_A_BRANCH = 2;

@@ -1,5 +1,5 @@
 import type { MqttSession } from './mqtt-session.js';
-import { joinOverlapping, OWN_PREFIX, specificity, topicMatcher } from './topics.js';
+import { isOwnTopic, joinOverlapping, specificity, topicMatcher } from './topics.js';
 
 /** A broker sends the copies of a message together. */
 const COPIES_WITHIN_MS = 100;
@@ -86,7 +86,7 @@ export class Subscriptions {
 
   deliver(topic: string, payload: Buffer, retained: boolean): void {
     if (this.overlapping.length > 0 && this.isCopy(topic, payload)) return;
-    let isFed = topic.startsWith(OWN_PREFIX);
+    let isFed = isOwnTopic(topic);
     let served: Subscription[] | undefined;
     for (const { matches, subscription } of this.routes) {
       if ((subscription.isFeed ? isFed : served?.includes(subscription)) || !matches(topic)) continue;

@@ -4,6 +4,13 @@ import { hashOfText } from '../core/text.js';
 /** Nothing under this is read as a sensor. */
 export const OWN_PREFIX = 'driftgate/';
 
+const OWN_DISCOVERY = /\/driftgate_\w*_[\da-f]{12}\/\w+\/config$/;
+
+/** Whether a gateway wrote it: under its own prefix, or as a Home Assistant discovery config. */
+export function isOwnTopic(topic: string): boolean {
+  return topic.startsWith(OWN_PREFIX) || (topic.endsWith('/config') && OWN_DISCOVERY.test(topic));
+}
+
 // Wildcards, the escape itself, and what brokers disconnect for: controls, non-characters and lone surrogates.
 const UNSAFE_IN_TOPIC = /[+#%\p{Cc}\p{Cs}\p{Noncharacter_Code_Point}]/gu;
 // Mosquitto disconnects a client that uses more than 200 levels.

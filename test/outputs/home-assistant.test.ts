@@ -52,6 +52,16 @@ async function site(keys = {}) {
 }
 
 describe.skipIf(lacks('mosquitto'))('Home Assistant discovery', () => {
+  it('does not read its own configs back as messages that were ignored', async () => {
+    const { home, service, report } = await site();
+    await home.sees('driftgate gw', 'OFF');
+    await home.publish('homeassistant/sensor/boiler/t/config', { state_topic: 'boiler' });
+    await report('boiler', { t: 50 });
+    const { health, notes } = await service.hasRead(1);
+    expect(health.input).toMatchObject({ messages: 2, housekeeping: 1 });
+    expect(notes).toEqual([expect.stringContaining('homeassistant/sensor/boiler/t/config')]);
+  });
+
   it('shows a problem with its explanation, acknowledges and dismisses it by the buttons, and removes a forgotten device', async () => {
     const { home, service, report } = await site({ healthEvery: '1s' });
     const pump = 'plant/pump "é" {{ 7 }}';

@@ -1,6 +1,7 @@
 import { messageOf } from '../../core/errors.js';
 import type { Log } from '../../core/log.js';
 import { counted } from '../../core/text.js';
+import { NotConnected } from '../../links/refusals.js';
 import { type Batcher, EventRefused, type Output, RetryLater, type Waiting } from '../../outputs/output.js';
 import type { Queued } from '../../store/event-queue.js';
 import type { Outbox } from '../../store/outbox.js';
@@ -37,6 +38,7 @@ export class Sender {
   private attempt: { sinceMs: number } | undefined;
   private retryAtMs = Number.NEGATIVE_INFINITY;
   private retryWaitMs = FIRST_RETRY_MS;
+  private hasWarned = false;
   /** In a row, of the event that was tried last or of the batch that began with it. */
   private refusals: { of: Waiting | undefined; count: number } | undefined;
 
@@ -146,7 +148,8 @@ export class Sender {
   private succeed(): void {
     this.sentCount++;
     this.refusals = undefined;
-    if (this.lastError !== undefined) this.context.log.info(`output ${this.name} is taking alerts again`);
+    if (this.hasWarned) this.context.log.info(`output ${this.name} is taking alerts again`);
+    this.hasWarned = false;
     this.lastError = undefined;
     this.retryWaitMs = FIRST_RETRY_MS;
   }
@@ -167,7 +170,10 @@ export class Sender {
     this.attempt = undefined;
     this.failureCount++;
     this.lastError = messageOf(error);
-    log.warnSometimes(`output ${this.name}`, `alerts for output ${this.name} are waiting: ${this.lastError}`);
+    if (!(error instanceof NotConnected)) {
+      this.hasWarned = true;
+      log.warnSometimes(`output ${this.name}`, `alerts for output ${this.name} are waiting: ${this.lastError}`);
+    }
     const askedMs = error instanceof RetryLater ? Math.min(error.waitMs, LONGEST_ASKED_WAIT_MS) : 0;
     this.retryAtMs = clock.now().steadyMs + Math.max(askedMs, this.retryWaitMs);
     this.retryWaitMs = Math.min(LONGEST_RETRY_MS, 2 * this.retryWaitMs);
