@@ -18,8 +18,13 @@ const correlationOptions = z.strictObject({
     .min(1)
     .max(2048)
     .default(66)
-    .describe('Of more pairs than this, those nearest in order are watched.'),
-  differences: z.boolean().default(true).describe('Compare steps rather than values, as slow signals agree by chance.'),
+    .describe(
+      'The most pairs of signals to watch. If there are more, signals that are listed close together are paired first.',
+    ),
+  differences: z
+    .boolean()
+    .default(true)
+    .describe('Compare changes from reading to reading, since any two signals that drift slowly look related.'),
 });
 type CorrelationOptions = z.output<typeof correlationOptions>;
 type Pair = readonly [number, number];

@@ -58,7 +58,8 @@ class StuckDetector implements SignalDetector {
 /** The engine adds `silent` and `bad-reading` wherever this is on, since they are what happens between good readings. */
 export const health: SignalDetectorDefinition<Record<string, never>> = {
   name: 'health',
-  summary: 'Devices that go silent, and signals that stick or give nonsense. It learns how often each one reports.',
+  summary:
+    'Devices that go silent, and signals that stick or give impossible values. It learns how often each one reports.',
   scope: 'signal',
   version: 1,
   onByDefault: true,

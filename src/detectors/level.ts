@@ -278,7 +278,7 @@ class LevelDetector implements SignalDetector {
 
 export const level: SignalDetectorDefinition<LevelOptions> = {
   name: 'level',
-  summary: 'Spikes, shifts, drifts and changes of noise, from the mean and spread over several horizons.',
+  summary: 'Spikes, shifts, drifts and changes of noise, from the mean and spread over short and long times.',
   scope: 'signal',
   version: 1,
   onByDefault: true,

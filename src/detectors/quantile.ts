@@ -97,7 +97,7 @@ class QuantileDetector implements SignalDetector {
 
   idleReason([label]: readonly SignalLabel[]): string | undefined {
     const { method, hitsInARow, errorLimit } = this.options;
-    if (label?.isSwitch && !hitsInARow && !errorLimit) return 'a switch has no tails to follow';
+    if (label?.isSwitch && !hitsInARow && !errorLimit) return 'an on/off signal has no quantiles';
     // Its estimates move by multiplying, so they can neither start at nor cross 0.
     const isStuck = method === 'afmiqe' && this.value < 0 && this.quantiles.values[1] <= -1e-3 * this.value;
     return isStuck ? 'afmiqe needs a positive signal; choose another method' : undefined;
@@ -144,7 +144,7 @@ class QuantileDetector implements SignalDetector {
 
 export const quantile: SignalDetectorDefinition<QuantileOptions> = {
   name: 'quantile',
-  summary: 'Tails that move or grow while the mean stays where it was.',
+  summary: 'Extreme values that shift or grow while the average stays the same.',
   scope: 'signal',
   version: 1,
   onByDefault: false,

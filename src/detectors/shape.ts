@@ -190,7 +190,7 @@ class ShapeDetector implements DeviceDetector {
 
 export const shape: DeviceDetectorDefinition<ShapeOptions> = {
   name: 'shape',
-  summary: 'A vibration pattern that changes shape. Remounting the sensor, or a change of its gain, is no change.',
+  summary: 'A vibration pattern that changes shape. It ignores remounting the sensor, or a change of its gain.',
   scope: 'device',
   minSignals: 2,
   version: 1,

@@ -122,7 +122,7 @@ export class Engine {
     const raisedBefore = this.#context.counters.raised;
     const nowMs = this.#time.advanceFor(reading);
     if (reading.replaces !== undefined)
-      this.#table.forget(reading.replaces, 'it is now read as other devices, or is no sensor');
+      this.#table.forget(reading.replaces, 'it has been split into several devices, or is not a sensor');
     if (reading.delivery === 'stale') this.#context.counters.staleReadings++;
     else {
       const device = this.#table.devices.get(reading.device) ?? this.#table.receive(reading, nowMs);
@@ -255,7 +255,7 @@ export class Engine {
   /** What dismissing an incident would teach. Undefined if it can no longer be dismissed. */
   lessonOf(id: string): string | undefined {
     if (this.#gateway.notices.open.some(({ event }) => event.id === id))
-      return 'nothing is learned: it is told again if it ends and comes back';
+      return 'nothing is learned: it alerts again if it ends and comes back';
     return [...this.#table.devices.values()].flatMap((device) => lessonOf(device, id) ?? [])[0];
   }
 

@@ -52,7 +52,7 @@ export interface SignalView {
   quantity?: string;
   quantityFrom?: 'config' | 'format' | 'unit' | 'name' | 'topic';
   role?: 'measurement' | 'use' | 'alarm' | 'battery' | 'setting' | 'bookkeeping';
-  /** A smaller change is never news. */
+  /** A smaller change never alerts. */
   leastChange?: number;
   /** Its history has not shown its range yet, so only a gross departure alerts. */
   isLearning?: boolean;

@@ -22,7 +22,7 @@ test.each([
     true,
     1000,
     (step) => ({ a: 9 * Math.floor(step / 200) ** 2 + random.normal(), b: random.normal() }),
-    /new modes still turn up/,
+    /still finding new modes/,
   ],
 ])('%s with %j says why it is idle after %i readings', (name, options, readings, values, reason) => {
   const { feed, engine } = rig({ detectors: { [name]: options } }, [name]);

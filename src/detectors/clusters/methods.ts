@@ -111,7 +111,9 @@ export const METHOD_OPTIONS = {
   namer: z
     .enum(NAMER_NAMES)
     .default('auto')
-    .describe("The method that groups them into modes: auto is the summariser's own grouping, or else CLUBS."),
+    .describe(
+      "The method that groups the micro-clusters into modes: auto is the summariser's own grouping, or else CLUBS.",
+    ),
   capacity: z
     .int()
     .min(16)

@@ -143,10 +143,10 @@ export class ModeDetector implements DeviceDetector {
     if (this.currentId === 0)
       return this.motion.neverRests ? 'needs the device to rest for about 30 readings' : undefined;
     if (this.alertId === 0 && isExploring(this.modes))
-      return 'new modes still turn up too often for another to be news';
+      return 'it is still finding new modes often, so one more would not be unusual';
     const { summariser } = this.options;
     return SUMMARISERS[summariser].takesSample && this.mayHaveGaps && !this.isModeMapped
-      ? `${summariser} holds too few readings to tell a gap within mode ${this.currentId}; raise capacity`
+      ? `${summariser} holds too few readings to learn the shape of mode ${this.currentId}; raise capacity`
       : undefined;
   }
 

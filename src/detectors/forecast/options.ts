@@ -15,7 +15,12 @@ export const forecastOptions = z.strictObject({
     .enum(['unit-free', 'printed'])
     .default('unit-free')
     .describe("`printed` is the paper's penalty and score, which depend on the signal's unit."),
-  forgetting: z.number().min(0.5).max(1).default(0.998).describe('The weight that the past keeps at each reading.'),
+  forgetting: z
+    .number()
+    .min(0.5)
+    .max(1)
+    .default(0.998)
+    .describe('The weight that the past keeps at each reading. 0.998 remembers about 500 readings.'),
   test: z
     .enum(['smoothed', 'point'])
     .default('smoothed')

@@ -3,12 +3,17 @@ import { INDEX_KINDS } from '../../algorithms/neighbours/index-config.js';
 
 export const neighboursOptions = z
   .strictObject({
-    window: z.int().min(4).max(4096).default(24).describe('How many readings make an episode.'),
+    window: z
+      .int()
+      .min(4)
+      .max(4096)
+      .default(24)
+      .describe('How many readings make an episode: one stretch that is compared with past ones.'),
     points: z.int().min(2).max(256).default(12).describe('How many numbers describe an episode, at most `window`.'),
     features: z
       .enum(['waveform', 'spectrum', 'bits'])
       .default('waveform')
-      .describe('Compare episodes by their course, by the strength of their frequencies, or as bit patterns.'),
+      .describe('Compare episodes by their shape, by the strength of their frequencies, or as bit patterns.'),
     every: z.int().min(1).max(4096).default(2).describe('Search after this many readings.'),
     capacity: z.int().min(16).max(100_000).default(96).describe('How many past episodes are kept.'),
     index: z

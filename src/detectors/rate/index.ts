@@ -21,7 +21,7 @@ const rateOptions = z.strictObject({
   cost: z
     .enum(['squared', 'likelihood'])
     .default('squared')
-    .describe('What the forgetting of the duty cycle is tuned by.'),
+    .describe('The error measure by which the estimate of the share of time on adapts its memory.'),
   relaxed: z.boolean().default(true).describe('Quieter on a steady duty cycle, and a little slower after a change.'),
 });
 type RateOptions = z.output<typeof rateOptions>;

@@ -10,7 +10,12 @@ export const subspaceOptions = z
         'How the relations are learned. `auto` is `exact` up to 64 signals, and `history` beyond. Beyond 128, `exact` and `dynamic` become `history` too.',
       ),
     rank: z.int().min(0).max(32).default(0).describe('The number of hidden factors, or 0 to find it from the data.'),
-    memory: z.int().min(200).max(10_000_000).default(10_000).describe('In readings. Older ones fade.'),
+    memory: z
+      .int()
+      .min(200)
+      .max(10_000_000)
+      .default(10_000)
+      .describe('About how many readings it remembers. Older ones fade.'),
     support: z
       .int()
       .min(1)

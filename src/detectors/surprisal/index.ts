@@ -145,7 +145,7 @@ const SUSTAINED = { kind: 'pattern', lagReadings: RECENT_READINGS, floor: LEAST_
 export const surprisal: SignalDetectorDefinition<SurprisalOptions, Batcher> = {
   name: 'surprisal',
   summary:
-    'Surprisal and predictive entropy under an autoregressive ONNX model. Unset, the gateway trains its own where that pays.',
+    'Readings that an autoregressive ONNX model does not expect. Left unset, the gateway trains a model for each signal that repeats a shape. `true` uses the general model on every signal, and `false` uses none.',
   scope: 'signal',
   version: 1,
   onByDefault: false,

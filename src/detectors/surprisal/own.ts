@@ -93,7 +93,7 @@ export class OwnSurprisalDetector implements SignalDetector {
   }
 
   idleReason(): string | undefined {
-    if (this.hasMovedOn) return 'the signal has moved on, and waits for a new model';
+    if (this.hasMovedOn) return 'the signal has changed since its model was trained, and waits for a new one';
     return this.queue.isReady ? undefined : `needs ${CONTEXT_READINGS} readings without a gap`;
   }
 

@@ -31,12 +31,12 @@ function lessonOfIncident({ symptoms, event }: Incident, device: Device): string
   if (symptoms.every(({ traits }) => traits.isVerdict && traits.absolute === 'reading'))
     return 'nothing is learned: it alerts again the next time';
   const titles = event.signals.map((name) => device.signalNamed(name)?.title ?? name);
-  return `the same behaviour of ${listSome(titles, MOST_NAMED) || 'the device'} raises no alert again, unless it is plainly stronger or longer`;
+  return `the same behaviour of ${listSome(titles, MOST_NAMED) || 'the device'} raises no alert again, unless it is clearly stronger or longer`;
 }
 
 function lessonOfNotice({ key, event }: Notice, { health, context }: Device): string {
   const names = listSome(event.signals, MOST_NAMED);
-  if (key.startsWith(MISSING)) return `${names} may stay away; once back, it is watched as before`;
+  if (key.startsWith(MISSING)) return `${names} may stay missing without an alert; once back, it is watched as before`;
   if (event.kind === 'bad-reading') return `a run of failed readings of ${names} as long as this one raises no alert`;
   return `a silence as long as this one (${formatDuration(context.emitter.nowMs - health.heardMs)} so far) raises no alert`;
 }

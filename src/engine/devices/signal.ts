@@ -226,7 +226,7 @@ export class Signal implements JudgedSignal {
       .filter(({ setup }) => conditioner.isEvents && setup.needsEvenSteps && !setup.definition.onByDefault)
       .map(({ name }) => ({
         detector: name,
-        reason: 'it needs evenly spaced readings, and this signal reports events',
+        reason: 'it needs evenly spaced readings, and this signal is sent only when something happens',
       }));
     return {
       name: this.name,

@@ -46,11 +46,19 @@ const ruleShape = {
   kind: z
     .enum(['gauge', 'switch', 'counter', 'angle'])
     .optional()
-    .describe('Overrides the guess at how to read its numbers.'),
+    .describe(
+      'Overrides the guess at how to read its numbers: as they are, as on/off, by their rate of growth, or as degrees.',
+    ),
   quantity: quantitySchema
     .optional()
-    .describe('Overrides the guess at what the signal means. `none` has it judged free of units.'),
-  leastChange: z.number().min(0).optional().describe("A smaller change is never news. In the signal's own unit."),
+    .describe(
+      'Overrides the guess at [what the signal measures](judging.md). With `none` it is judged by its own history alone.',
+    ),
+  leastChange: z
+    .number()
+    .min(0)
+    .optional()
+    .describe("Never alert on a change smaller than this, in the signal's own unit."),
   unit: z.string().max(32).optional().describe('The unit to show in alerts.'),
   missing: z
     .array(z.number())
@@ -72,10 +80,10 @@ export const settingsShape = {
   memory: sizeSchema
     .refine((bytes) => bytes >= 64 * 1024, 'expected at least 64KB')
     .prefault('64MB')
-    .describe('The budget for everything that is learned.'),
+    .describe('The most memory for everything that is learned. The process itself takes more.'),
   sensitivity: sensitivitySchema
     .prefault(5)
-    .describe('From 1 (only the grossest faults) to 10 (every oddity), or `low` (3), `normal` (5) or `high` (7).'),
+    .describe('From 1 (only the largest faults) to 10 (anything unusual), or `low` (3), `normal` (5) or `high` (7).'),
   minSilence: durationSchema.prefault('5m').describe('A device is never reported as silent sooner than this.'),
   acceptAfter: durationSchema
     .prefault('2d')
@@ -84,7 +92,7 @@ export const settingsShape = {
     .string()
     .refine(isTimeZone, 'expected a time zone such as Europe/Berlin')
     .optional()
-    .describe("For daily rhythms. Default: the system's."),
+    .describe("For daily rhythms and the times in messages, such as Europe/Berlin. Default: the system's."),
   detectors: choicesSchema(DETECTORS)
     .optional()
     .describe('By detector: `true`, `false`, or its options, which also switch it on.'),
