@@ -30,6 +30,7 @@ function contents(binary: string, licences: string): Record<string, string> {
     'lib/systemd/system/driftgate.service': join(ROOT, 'device/driftgate.service'),
     'lib/udev/rules.d/70-driftgate.rules': join(ROOT, 'device/70-driftgate.rules'),
     [`${DOC}/README.md`]: join(ROOT, 'README.md'),
+    [`${DOC}/CHANGELOG.md`]: join(ROOT, 'CHANGELOG.md'),
     [`${DOC}/copyright`]: join(ROOT, 'LICENSE'),
     [`${DOC}/${LICENCES_FILE}`]: licences,
     ...Object.fromEntries([...copies('docs', `${DOC}/docs`), ...copies('config', `${DOC}/config`)]),
