@@ -46,7 +46,8 @@ function inYaml(settings: object): string {
 
 /** FLANN's automatic configuration, for the neighbours detector. */
 export const episodes: Analysis<Options> = {
-  summary: "Finds the cheapest index for a large library of one signal's episodes, as options for `neighbours`.",
+  summary:
+    'Finds the fastest search index for the `neighbours` detector, if it is to keep thousands of past stretches (episodes) of a signal.',
   takesSeveralFiles: false,
   labelsRows: false,
   options,

@@ -15,7 +15,7 @@ const SCATTERED_ROWS = 2000;
 const MOST_SCATTERED_GATEWAYS = 32;
 
 const regionsOptions = z.strictObject({
-  gateways: z.int().min(1).max(1024).default(4).describe('How many owners there are.'),
+  gateways: z.int().min(1).max(1024).default(4).describe('How many gateways share the readings.'),
   split: z.enum(SPLITS).default('kd').describe('How to choose the cuts.'),
   sampled: z.boolean().default(false).describe('Choose each cut from a tenth of the rows.'),
   radius: z
@@ -23,12 +23,12 @@ const regionsOptions = z.strictObject({
     .min(0.001)
     .max(1000)
     .default(1)
-    .describe("How far an owner sees past its region, in the signals' noise."),
+    .describe("How far a gateway sees past its region, as a multiple of the signals' noise."),
   minPoints: z
     .int()
     .min(1)
     .optional()
-    .describe('Also cluster region by region: a core has this many rows within the radius.'),
+    .describe('Also run DBSCAN in each region, with this many rows within the radius for a core point.'),
 });
 type RegionsOptions = z.output<typeof regionsOptions>;
 

@@ -19,7 +19,7 @@ export const ANALYSES: Readonly<Record<string, { summary: string; load(): Promis
     load: async () => (await import('./modes/index.js')).modes,
   },
   episodes: {
-    summary: "The cheapest index for a large library of a signal's episodes.",
+    summary: 'The fastest search index for a large library of the neighbours detector.',
     load: async () => (await import('./episodes.js')).episodes,
   },
   patterns: {
@@ -31,7 +31,7 @@ export const ANALYSES: Readonly<Record<string, { summary: string; load(): Promis
     load: async () => (await import('./classes/index.js')).classes,
   },
   regions: {
-    summary: 'Which of several gateways should own which region of the readings.',
+    summary: 'How to divide the readings among several gateways, by their values.',
     load: async () => (await import('./regions.js')).regions,
   },
 };

@@ -18,7 +18,7 @@ const SYNTAX = {
 It prints what a signal and a device cost in memory, and how many fit. Without a file, that is for the defaults.`,
   flags: {
     config: { short: 'c', value: 'FILE', help: 'The config.' },
-    memory: { value: 'SIZE', help: 'Another budget than the config has.' },
+    memory: { value: 'SIZE', help: 'Check with this memory budget in place of the one in the config.' },
     model: MODEL_FLAG,
     'no-secrets': { help: 'Do not read secrets and certificates, which another machine or user may hold.' },
   },

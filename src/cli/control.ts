@@ -28,7 +28,7 @@ const SYNTAX_BY_NAME: Readonly<Record<ControlName, { description: string; flags?
   },
   mute: {
     description: `Holds back the alerts of a device for a while, such as during maintenance.\n${PATTERN_HELP}`,
-    flags: { for: { value: 'DURATION', help: 'Default: 1h.' } },
+    flags: { for: { value: 'DURATION', help: 'How long. Default: 1h.' } },
   },
   unmute: { description: `Ends a mute early.\n${PATTERN_HELP}` },
   relearn: { description: 'Discards what was learned about a device, which then starts learning afresh.' },
@@ -55,7 +55,7 @@ async function confirmDismissal(where: Where, meant: { id?: string; device?: str
   const terminal = createInterface({ input: process.stdin, output: process.stderr });
   const answer = await terminal.question('Is that really normal? [y/N] ').finally(() => terminal.close());
   if (!/^y(es)?$/i.test(answer.trim()))
-    throw new InputError('nothing was dismissed; `acknowledge` says only that you know');
+    throw new InputError('nothing was dismissed; to say that you know of a real fault, use `acknowledge`');
 }
 
 /** The command that tells a running service to do this. */

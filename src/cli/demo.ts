@@ -24,7 +24,7 @@ The service is told nothing about the faults, and the demo leaves nothing behind
   flags: {
     http: { value: 'HOST:PORT', help: 'Where the page is served, or off. Default: 127.0.0.1:8484.' },
     port: { value: 'N', help: "The broker's port. Default: any free one." },
-    format: { value: 'text|jsonl', help: 'Of the alerts. Default: text.' },
+    format: { value: 'text|jsonl', help: 'How alerts are printed. Default: text.' },
     duration: { value: 'DURATION', help: 'Stop after this long. Default: run until Ctrl-C.' },
   },
 } as const;

@@ -22,7 +22,10 @@ export const FILE_FLAGS = {
   'date-order': { value: 'ORDER', help: `How to read 03/04/26: ${DATE_ORDERS.join(', ')}.` },
   interval: { value: 'DURATION', help: 'The time between rows, if the file has no times. Default: 1s.' },
   'device-column': { value: 'NAME', help: "The column that names each row's device, or 'none'." },
-  'signal-column': { value: 'NAME', help: "In long form, the column that names each row's signal, or 'none'." },
+  'signal-column': {
+    value: 'NAME',
+    help: "In a file with one value a row, the column that names its signal, or 'none'.",
+  },
   delimiter: { value: 'CHAR', help: "What separates cells: a character, 'tab' or 'space'." },
   decimal: { value: 'MARK', help: `The decimal mark: ${DECIMAL_MARKS.join(', ')}.` },
   'header-line': { value: 'N', help: 'The line that names the columns, or 0 for none.' },

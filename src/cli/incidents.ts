@@ -24,12 +24,15 @@ import { printNotes, withResults } from './results.js';
 
 const SYNTAX = {
   usage: 'incidents [options]',
-  description: 'Lists the incidents in the lasting log, the oldest first. The service may be running or stopped.',
+  description: 'Lists past and open incidents, the oldest first. The service may be running or stopped.',
   flags: {
-    since: { value: 'WHEN', help: 'Those open since then: 12h, 7d, 2025-03-01 or 2025-03-01T08:00.' },
-    device: { value: 'PATTERN', help: 'Those of a device, or of all that fit a pattern.' },
-    severity: { value: 'NAME', help: 'Those at least this grave: info, warning or critical.' },
-    open: { help: 'Those that have not ended.' },
+    since: {
+      value: 'WHEN',
+      help: 'Only those that were open at any time since: 12h, 7d, 2025-03-01 or 2025-03-01T08:00.',
+    },
+    device: { value: 'PATTERN', help: 'Only those of this device, or of the devices that fit a pattern.' },
+    severity: { value: 'NAME', help: 'Only those at least this severe: info, warning or critical.' },
+    open: { help: 'Only those that have not ended.' },
     format: { value: 'NAME', help: 'text (the default), csv, or jsonl, which has all their events.' },
     readings: { help: 'With jsonl, add the readings around each.' },
     ...WHERE_FLAGS,

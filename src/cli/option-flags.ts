@@ -8,6 +8,8 @@ import { listOf } from './flag-values.js';
 interface Described {
   readonly type?: string | string[];
   readonly description?: string;
+  /** From `.meta({ valueName })`: what `--help` calls the flag's value, where its type does not say. */
+  readonly valueName?: string;
   readonly default?: unknown;
   readonly enum?: unknown[];
   readonly anyOf?: Described[];
@@ -19,7 +21,7 @@ function propertiesOf(schema: z.ZodType): [key: string, described: Described][] 
   return Object.entries(properties as Record<string, Described>);
 }
 
-/** `minLength` is `--min-length`. A switch that is on by default is turned off by `--no-…`. */
+/** `minLength` is `--min-length`. A switch that is on by default is turned off by `--no-…`, so its description says what that does. */
 function flagName(key: string, described: Described): string {
   return (described.default === true ? 'no-' : '') + key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 }
@@ -30,7 +32,7 @@ function takesNumber({ type, anyOf }: Described): boolean {
 
 function flagFor(key: string, described: Described): Flag {
   const { type, description = '', enum: choices, default: usual } = described;
-  if (type === 'boolean') return { help: usual === true ? `Do not: ${description}` : description };
+  if (type === 'boolean') return { help: description };
   const help = [
     description,
     choices && `One of ${choices.join(', ')}.`,
@@ -44,7 +46,7 @@ function flagFor(key: string, described: Described): Flag {
         : choices
           ? 'NAME'
           : key.replace(/.*(?=[A-Z])/, '').toUpperCase();
-  return { value, repeatable: type === 'array', help: help.filter(Boolean).join(' ') };
+  return { value: described.valueName ?? value, repeatable: type === 'array', help: help.filter(Boolean).join(' ') };
 }
 
 export function flagsFor(schema: z.ZodType): Flags {

@@ -24,12 +24,12 @@ const SYNTAX = {
   description:
     'Prints the alerts that files of readings would have raised, had they arrived live.\n' +
     'FILE is CSV, .xlsx, JSON Lines, a recording, or a raw capture of a broker or a serial port.\n' +
-    'It may be gzip, or - for standard input. Its layout is found by itself; the later options overrule that.',
+    'It may be gzip, or - for standard input. Its layout is detected; the options from --time-column on override that.',
   flags: {
     format: { value: 'NAME', help: 'text (the default), or jsonl for the events as they are published.' },
     scores: { help: 'Print {"sample":N,"score":S} for every row, in place of alerts.' },
     detectors: { value: 'A,B', repeatable: true, help: 'Run exactly these detectors.' },
-    model: { value: 'FILE', help: 'Also run the surprisal detector, with this ONNX model.' },
+    model: { value: 'FILE', help: 'Watch every signal with this ONNX model (the surprisal detector).' },
     sensitivity: { value: 'N', help: 'From 1 to 10, or low, normal or high. Default: 5.' },
     config: { value: 'FILE', short: 'c', help: 'Take detectors, rules, sensitivity and mappings from this config.' },
     ...REPORT_FLAG,
@@ -155,7 +155,9 @@ function settingsLeftOut(engine: Engine): string[] {
   const names = new Set(
     engine.deviceNames().flatMap((device) => engine.inspect(device)?.notWatched?.map(({ name }) => name) ?? []),
   );
-  return names.size > 0 ? [`not watched, as settings: ${listSome([...names], 8)}; --columns chooses what is`] : [];
+  return names.size > 0
+    ? [`taken for settings, and not watched: ${listSome([...names], 8)}; name one in --columns to watch it`]
+    : [];
 }
 
 function modelsTrained(engine: TrainingEngine): string[] {

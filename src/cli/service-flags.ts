@@ -54,7 +54,10 @@ export function configFromFlags(flags: FeedFlags, more: readonly Override[] = []
   throw new InputError(`there is nothing to read: ${advice}`);
 }
 
-export const MODEL_FLAG = { value: 'FILE', help: 'Also run the surprisal detector, with this ONNX model.' } as const;
+export const MODEL_FLAG = {
+  value: 'FILE',
+  help: 'Watch every signal with this ONNX model (the surprisal detector).',
+} as const;
 
 export function modelOverrides(path: string | undefined): Override[] {
   return path === undefined

@@ -8,11 +8,14 @@ const SYNTAX = {
   description: `Changes how a running service watches a device or one of its signals. Both may be patterns with *, + or #.
 The setting is kept in the state folder and wins over the config's rules. The value "default" takes one back.`,
   flags: {
-    signal: { value: 'NAME', help: 'Needed for a limit, the least change or the quantity, if the device has several.' },
+    signal: {
+      value: 'NAME',
+      help: 'Which signal. Needed for a limit, the least change or the quantity, if the device has several.',
+    },
     min: { value: 'N', help: 'Alert below this value.' },
     max: { value: 'N', help: 'Alert above this value.' },
     sensitivity: { value: 'LEVEL', help: 'From 1 to 10, or low, normal or high.' },
-    'least-change': { value: 'N', help: "A smaller change is never news. In the signal's own unit." },
+    'least-change': { value: 'N', help: "Never alert on a change smaller than this, in the signal's own unit." },
     quantity: { value: 'NAME', help: 'What the signal measures, such as temperature, or none.' },
     ignore: { help: 'Stop watching it, and discard what was learned about it.' },
     reset: { help: 'Take back all that was set for the signal, or for the device and its signals.' },

@@ -1,5 +1,5 @@
 import { InputError } from '../core/errors.js';
-import { counted, formatBytes, formatDuration, roundForPeople } from '../core/text.js';
+import { counted, formatBytes, formatDuration, formatInterval, roundForPeople } from '../core/text.js';
 import { meaningText } from '../engine/meaning/wording.js';
 import { settingText } from '../engine/settings/user-settings.js';
 import type { DeviceSummary, DeviceView, SignalView } from '../engine/views.js';
@@ -22,19 +22,19 @@ DEVICE is a name or a pattern with *, + or #.`,
 
 const KIND_SOURCES = {
   config: 'set in the config',
-  format: 'by its format',
-  name: 'by its name',
-  values: 'by its values',
+  format: 'as its format says',
+  name: 'guessed from its name',
+  values: 'guessed from its values',
 };
 
 function gatewayRows({ links, input, engine, outbox, disk, process, extensions }: Health): string[][] {
   const losses = Object.entries({
-    'shed under overload': input.shed,
+    'dropped under overload': input.shed,
     'retained or repeated': engine.staleReadings,
-    'without room in memory': engine.refusedReadings + engine.refusedValues,
-    'of other shards': input.otherShards,
+    'for lack of memory': engine.refusedReadings + engine.refusedValues,
+    'for other shards': input.otherShards,
     'holding numbers that were not understood': input.unused,
-    'of housekeeping': input.housekeeping,
+    'with no sensor values': input.housekeeping,
     failed: input.failed,
     ...input.refused,
   }).flatMap(([reason, count]) => (count > 0 ? [`${count} ${reason}`] : []));
@@ -62,7 +62,7 @@ function signalRow(signal: SignalView): string[] {
   const { name, value, unit, usual, kind, kindFrom, onChange, badReadings, isLearning } = signal;
   const scale = (usual && usual.high - usual.low) || undefined;
   const guesses = [meaningText(signal)];
-  if (kind !== 'gauge' || kindFrom === 'config') guesses.push(`${kind} ${KIND_SOURCES[kindFrom]}`);
+  if (kind !== 'gauge' || kindFrom === 'config') guesses.push(`${kind} (${KIND_SOURCES[kindFrom]})`);
   if (kind === 'counter') guesses.push('watched as a rate');
   if (onChange) guesses.push('sent on change');
   if (isLearning) guesses.push('still learning');
@@ -94,9 +94,9 @@ function deviceLines(device: DeviceSummary | DeviceView, nowMs: number): string[
   if (!('signals' in device)) return [`${heading}, ${counted(device.signalCount, 'signal')}`];
   const guesses = [
     `read as ${format ?? 'given'}`,
-    device.usualIntervalMs > 0 && `every ${formatDuration(device.usualIntervalMs)}`,
+    device.usualIntervalMs > 0 && `reports ${formatInterval(device.usualIntervalMs)}`,
     device.usesOwnClock ? 'timed by its own clock' : 'timed by arrival',
-    device.silentAfterMs && `silent after ${formatDuration(device.silentAfterMs)}`,
+    device.silentAfterMs && `counts as silent after ${formatDuration(device.silentAfterMs)}`,
   ];
   const unwatched = (device.notWatched ?? []).map(({ name, quantity }) => [
     name,
@@ -139,7 +139,7 @@ function statusLines({ health, incidents, devices, notes, unmatched = [], settin
   const settingRows = settings.map(({ device, ...setting }) => [device, setting.signal ?? '', settingText(setting)]);
   if (settings.length > 0) sections.push(['Set by command or on the page', ...columns(settingRows)]);
   if (unmatched.length > 0) sections.push(['Check the config', ...columns(unmatched.map((sentence) => [sentence]))]);
-  if (notes.length > 0) sections.push(['Lately', ...columns(notes.map((note) => [note]))]);
+  if (notes.length > 0) sections.push(['Recent notes', ...columns(notes.map((note) => [note]))]);
   return sections.flatMap((lines) => ['', ...lines]).slice(1);
 }
 

@@ -87,7 +87,7 @@ function scoreLines(scores: readonly Score[]): string[] {
     ...[model, histogram, linear].map((bits) => bits.toFixed(3)),
   ]);
   return [
-    'Bits per reading on the held-out tail (fewer is better):',
+    'Bits per reading on the last fifth, which was not trained on (fewer is better):',
     ...columns([['Signal', 'Readings', 'Model', 'Histogram', 'Linear'], ...rows]),
   ];
 }

@@ -41,8 +41,18 @@ export const fleetSchema = z
 export const mergerSchema = z
   .strictObject({
     every: everySchema,
-    tolerance: z.number().min(0.1).max(100).default(1).describe('Multiplies how far a device may be from its peers.'),
-    slabs: z.int().min(1).max(64).default(1).describe('The parts of space in which states are merged separately.'),
+    tolerance: z
+      .number()
+      .min(0.1)
+      .max(100)
+      .default(1)
+      .describe('Multiplies how far a device may be from its peers. A higher number gives fewer alerts.'),
+    slabs: z
+      .int()
+      .min(1)
+      .max(64)
+      .default(1)
+      .describe('Into how many ranges of values the states are divided, each of which is merged separately.'),
     maxGateways: z.int().min(1).max(100_000).default(2000).describe('Summaries of further gateways are refused.'),
   })
   .optional()

@@ -5,13 +5,9 @@ const options = z.strictObject({
   readings: z
     .boolean()
     .default(true)
-    .describe(
-      'Whether the readings around each are kept too. With `http: off`, `false` saves 3 KiB of memory a signal.',
-    ),
+    .describe('Whether the readings around each incident are kept too. With `http: off`, `false` also saves memory.'),
 });
 
 export type IncidentLogOptions = z.output<typeof options>;
 
-export const incidentLogSchema = options
-  .prefault({})
-  .describe('The lasting [log of incidents](page.md#the-incident-log).');
+export const incidentLogSchema = options.prefault({}).describe('The [log of incidents](page.md#the-incident-log).');

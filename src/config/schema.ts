@@ -39,7 +39,11 @@ const serviceShape = {
     .refine((ms) => ms >= 1000, 'expected at least 1s')
     .prefault('1m')
     .describe('How often the health topic is published.'),
-  shard: shardSchema.optional().describe('`i/n`: watch the i-th of n shares of the devices that arrive over MQTT.'),
+  shard: shardSchema
+    .optional()
+    .describe(
+      'Divides the MQTT devices among several services: with `1/2` here and `2/2` on another, each watches half.',
+    ),
 };
 
 const extensionShape: Record<never, never> = Object.fromEntries(

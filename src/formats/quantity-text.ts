@@ -38,5 +38,5 @@ export function parseQuantity(text: string, decimal?: DecimalMark): Quantity | u
 }
 
 export function commaDoubt(number: string): string {
-  return `"${number}" is read with a decimal comma. If the comma groups thousands or parts columns, set "decimal: point"`;
+  return `"${number}" is read with a decimal comma. If the comma groups thousands or separates columns, set "decimal: point"`;
 }

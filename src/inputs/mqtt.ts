@@ -17,9 +17,14 @@ const options = z
     qos: z
       .literal([0, 1])
       .default(0)
-      .describe('Of the subscriptions. With 1, the broker keeps what is published at QoS 1 while the gateway is away.'),
+      .describe(
+        'The QoS of the subscriptions. With 1, the broker keeps what is published at QoS 1 while the gateway is away.',
+      ),
     broker: brokerSchema.optional().describe('Another broker than the one under `mqtt`.'),
-    rebirth: z.boolean().default(false).describe('Ask a Sparkplug node for its birth if that was missed.'),
+    rebirth: z
+      .boolean()
+      .default(false)
+      .describe('Ask a Sparkplug node to send its birth message again if that was missed.'),
     ...decodingShape,
   })
   .describe('Messages from an MQTT broker. A topic that fits several inputs goes to the most specific filter.');

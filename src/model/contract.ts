@@ -27,12 +27,14 @@ export const conventionsShape = {
   centre: z
     .union([z.enum(['mean', 'last']), z.number()])
     .optional()
-    .describe('Taken from each reading: the running `mean` (the default), the `last` reading, or a number.'),
+    .describe('Subtracted from each reading: the running `mean` (the default), the `last` reading, or a number.'),
   scale: z
     .union([z.enum(['deviation', 'step']), z.number().positive()])
     .optional()
-    .describe('Divides the rest: the running `deviation` (the default), the running mean `step`, or a number.'),
-  span: z.int().min(10).max(1e6).optional().describe('The readings that running estimates cover. Default: 1000.'),
+    .describe(
+      'What each reading is then divided by: the running `deviation` (the default), the running mean `step`, or a number.',
+    ),
+  span: z.int().min(10).max(1e6).optional().describe('How many readings the running estimates cover. Default: 1000.'),
   target: z
     .enum(['value', 'change'])
     .optional()

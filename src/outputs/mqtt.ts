@@ -84,7 +84,7 @@ class AlertSender {
       }
       refusedBytes = bytes;
     }
-    throw new EventRefused(`${this.link.name} takes it in no form: ${refusal?.message}`, true);
+    throw new EventRefused(`${this.link.name} refuses it, even shortened: ${refusal?.message}`, true);
   }
 
   /** Gives the broker's objection to this form, if another is worth a try. */

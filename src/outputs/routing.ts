@@ -9,7 +9,7 @@ export const routingShape = {
     .string()
     .regex(/^[\w.-]{1,64}$/, 'expected up to 64 letters, digits, dots and dashes')
     .optional()
-    .describe('Names its queue in the outbox. Default: the type. Two outputs of one type need it.'),
+    .describe('Its name in the status and the log. Default: the type. Two outputs of one type each need one.'),
   minSeverity: z.enum(SEVERITIES).default('info').describe('Milder events are not sent.'),
   devices: z.array(z.string()).min(1).optional().describe('Patterns of the devices to send events of. Default: all.'),
   exceptDevices: z.array(z.string()).default([]).describe('Patterns of the devices to leave out.'),

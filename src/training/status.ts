@@ -23,7 +23,7 @@ export function trainingText(status: TrainingStatus): string {
     models > 0 ? `${counted(models, 'signal')} with a model of its own` : 'none trained so far',
     models >= mostModels && 'that is all that training.models allows',
     isShortOfMemory && 'the memory budget has no room to train more',
-    recording > 0 && `gathering readings from ${counted(recording, 'signal')}`,
+    recording > 0 && `recording readings for training from ${counted(recording, 'signal')}`,
     training && `training on ${training}`,
   ];
   return parts.filter(Boolean).join('; ');

@@ -94,7 +94,7 @@ describe('analyze classes', () => {
 
   test.each([
     [{ train: ['a=worn'] }, [], /from 2 to 32 classes/],
-    [{ train: ['a=worn', 'unfamiliar=worn'] }, [], /is kept for/],
+    [{ train: ['a=worn', 'unfamiliar=worn'] }, [], /is reserved for/],
     [{ train: TRAIN, window: 2000 }, [], /1500 readings, fewer than one --window of 2000/],
     [{ train: TRAIN }, [[{ load: 1 }]], /lacks: shake/],
     [{ train: TRAIN }, [readings('worn', 20)], /at least 50/],

@@ -145,6 +145,6 @@ describe('analyze modes', () => {
       `sample,label\n${truth.map((mode, row) => `${row},${mode + 1}\n`).join('')}`,
     );
     const refused = await runCli(['analyze', 'modes', '-', '--modes', '3', '--namer', 'adp'], { input });
-    expect(refused).toMatchObject({ status: 2, stderr: expect.stringContaining('--namer: a namer chooses') });
+    expect(refused).toMatchObject({ status: 2, stderr: expect.stringContaining('--namer: it chooses') });
   });
 });

@@ -284,7 +284,7 @@ describe('a raw capture', () => {
       { device: 'home/Living room/temp', values: { value: 21.5 } },
       { device: 'home/pump' },
     ]);
-    expect(bare.notes).toContain('line 4: it is no topic with a payload');
+    expect(bare.notes).toContain('line 4: it is not a topic and a payload');
     const path = saved(
       [1, 0].map((retain) => JSON.stringify({ tst: iso(START_MS), topic: 'a/b', retain, payload: '7' })),
     );

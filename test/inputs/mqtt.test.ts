@@ -25,7 +25,7 @@ test.skipIf(lacks('mosquitto'))('on a real broker the sensors are found, and sta
   const { devices } = await service.status(({ health }) => health.engine.devices >= 3);
   expect(devices.map(({ name }) => name).sort()).toEqual(['boiler', 'plant/edge', 'zigbee2mqtt/door']);
   const { stdout } = await runCli(['status', '--state', service.state]);
-  expect(stdout).toMatch(/read as tasmota.*\n.*ENERGY\.Total .*counter by its format, watched as a rate/);
-  expect(stdout).toMatch(/contact .*switch by its format, sent on change/);
-  expect(stdout).toMatch(/Heading .*angle by its format/);
+  expect(stdout).toMatch(/read as tasmota.*\n.*ENERGY\.Total .*counter \(as its format says\), watched as a rate/);
+  expect(stdout).toMatch(/contact .*switch \(as its format says\), sent on change/);
+  expect(stdout).toMatch(/Heading .*angle \(as its format says\)/);
 });

@@ -65,7 +65,7 @@ describe.skipIf(lacks('mosquitto'))('operating modes in the service', () => {
       '--state',
       service.state,
     ]);
-    expect(refused).toMatchObject({ status: 2, stderr: expect.stringContaining('with a file only') });
+    expect(refused).toMatchObject({ status: 2, stderr: expect.stringContaining('work only on a file') });
 
     service.reload({ ...config, detectors: { clusters: false } });
     await until(() => peer.textsOn(TOPIC).at(-1) === '', 'the retained mode to be removed');

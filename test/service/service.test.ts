@@ -23,6 +23,22 @@ async function site(config = {}, options = {}) {
 }
 
 describe.skipIf(lacks('mosquitto', 'mosquitto_passwd', 'socat'))('driftgate run', () => {
+  it('sends an alert that waited through a restart, with no warning that the broker is not connected yet', async () => {
+    const [broker, port] = [await mosquitto(), await pty().plug()];
+    const config = { mqtt: broker.url, inputs: [{ type: 'serial', path: port.path }], rules };
+    const first = await startService(config);
+    await first.status(({ health }) => health.links.some(({ isUp }) => isUp));
+    await port.write('\ntemp:20\ntemp:20\ntemp:20\ntemp:62\n');
+    await first.status(({ health }) => health.outbox.outputs.mqtt.waiting > 0);
+    await first.stop();
+    expect(first.stderr).toContain(`no connection to ${broker.url}`);
+
+    await broker.start();
+    const second = await startService(config, { folder: first.folder });
+    await second.status(({ health }) => health.outbox.outputs.mqtt.sent > 0);
+    expect(second.stderr).not.toMatch(/not connected|taking alerts again/);
+  });
+
   it('alerts from two brokers and two ports, says how it is, and goes on after a stop', async () => {
     const [main, other] = [await (await mosquitto()).start(), await (await mosquitto()).start()];
     const ports = [await pty().plug(), await pty().plug()];
@@ -56,7 +72,7 @@ describe.skipIf(lacks('mosquitto', 'mosquitto_passwd', 'socat'))('driftgate run'
 
     const { stdout } = await runCli(['status', 'plant/pump', '--state', service.state]);
     expect(stdout).toMatch(/1 open incident\n.*critical +plant\/pump/);
-    expect(stdout).toMatch(/read as json.*timed by arrival.*\n +temp +60.* temperature by its name/);
+    expect(stdout).toMatch(/read as json.*timed by arrival.*\n +temp +60.* temperature \(guessed from its name\)/);
     expect(await runCli(['run', '-c', join(service.folder, 'config.yaml')])).toMatchObject({ status: 2 });
 
     expect(await service.stop()).toBe(0);

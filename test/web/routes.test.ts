@@ -212,11 +212,11 @@ test.skipIf(lacks('promtool'))('the metrics pass promtool, and no device adds a 
   );
   const checked = spawnSync(findTool('promtool'), ['check', 'metrics'], { input: after, encoding: 'utf8' });
   expect([checked.status, checked.stdout + checked.stderr]).toEqual([0, '']);
-  const manual = readFileSync(new URL('../../docs/page.md', import.meta.url), 'utf8');
+  const manual = readFileSync(new URL('../../docs/http.md', import.meta.url), 'utf8');
   for (const [, name] of after.matchAll(/^# TYPE (?:driftgate_)?(\S+)/gm)) expect(manual).toContain(`\`${name}`);
 });
 
 test('every route is documented', () => {
-  const manual = readFileSync(new URL('../../docs/page.md', import.meta.url), 'utf8');
+  const manual = readFileSync(new URL('../../docs/http.md', import.meta.url), 'utf8');
   for (const [path, { method }] of Object.entries(routesFor({}, {}))) expect(manual).toContain(`\`${method} ${path}\``);
 });

@@ -18,13 +18,20 @@ const classesOptions = z.strictObject({
     .array(z.string().regex(/^[^=]+=./, 'expected CLASS=FILE, such as worn=worn.csv'))
     .max(MOST_RECORDINGS)
     .optional()
-    .describe('A recording to learn from, as CLASS=FILE. Repeat it, with the healthy class first.'),
+    .meta({ valueName: 'CLASS=FILE', description: 'A recording to learn from. Give the healthy class first.' }),
   save: z
     .string()
     .min(1)
     .optional()
-    .describe('Write what was learned to this file, for --model or the classes detector.'),
-  model: z.string().min(1).optional().describe('Use a saved model in place of --train.'),
+    .meta({
+      valueName: 'FILE',
+      description: 'Write what was learned to this file, for --model or the classes detector.',
+    }),
+  model: z
+    .string()
+    .min(1)
+    .optional()
+    .meta({ valueName: 'FILE', description: 'Use a saved model in place of --train.' }),
   window: z
     .int()
     .min(10)
@@ -49,7 +56,8 @@ async function learn(options: ClassesOptions, { open }: AnalysisContext): Promis
       `give --model, or from 2 to ${CLASS_LIMITS.classes} classes to learn, as in --train healthy=a.csv --train worn=b.csv`,
     );
   }
-  if (names.includes(UNFAMILIAR)) throw new InputError(`--train: "${UNFAMILIAR}" is kept for what is like no class`);
+  if (names.includes(UNFAMILIAR))
+    throw new InputError(`--train: "${UNFAMILIAR}" is reserved for readings that fit no class`);
   const recordings: Recording[] = [];
   for (const { name, path } of named) recordings.push({ label: names.indexOf(name), table: await open(path) });
   return train(names, recordings, { window, anchorCount });

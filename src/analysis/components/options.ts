@@ -13,14 +13,14 @@ export const componentsOptions = z.strictObject({
     .enum(Object.keys(SPARSE_SOLVERS) as SparseSolver[])
     .optional()
     .describe(
-      'Without it: spca, or spca-thrifty for many signals; with --cycle, dynamic PCA, tuned by cross-validation.',
+      'The method of sparse PCA. By default spca, or spca-thrifty for many signals, or dynamic PCA with --cycle.',
     ),
   count: z
     .int()
     .min(1)
     .max(MOST_GROUPS)
     .optional()
-    .describe('How many groups. Default: those that chance does not explain.'),
+    .describe('How many groups to find. Default: all that are stronger than chance.'),
   support: z
     .int()
     .min(1)
@@ -33,10 +33,17 @@ export const componentsOptions = z.strictObject({
     .max(100)
     .optional()
     .describe('Larger gives smaller groups, for solvers that take a penalty.'),
-  steps: z.boolean().default(false).describe('Compare the steps between rows, since slow signals agree by chance.'),
+  steps: z
+    .boolean()
+    .default(false)
+    .describe('Compare changes from row to row, since any two signals that drift slowly look related.'),
   cycle: durationSchema
     .optional()
-    .describe('Report by the phase of a cycle of this length, such as 1d, that starts at the first row.'),
-  phases: z.int().min(1).max(24).optional().describe('At how many points of the cycle. Default: 4.'),
+    .meta({
+      valueName: 'DURATION',
+      description:
+        'Report the groups at several points of a cycle of this length, such as 1d. It starts at the first row.',
+    }),
+  phases: z.int().min(1).max(24).optional().describe('At how many points of the --cycle to report. Default: 4.'),
 });
 export type ComponentsOptions = z.output<typeof componentsOptions>;

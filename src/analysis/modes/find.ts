@@ -52,7 +52,7 @@ export async function findModes(table: Table, search: ModeSearch): Promise<Found
   const method = SUMMARISERS[search.summariser];
   const { modes, capacity = Math.max(method.capacity.file, 4 * (modes ?? 0)) } = search;
   const sample = await scaled.sample(Math.max(capacity, SAMPLED_POINTS));
-  if (sample.length === 0) throw new InputError(`${table.name} has no row without a wild value`);
+  if (sample.length === 0) throw new InputError(`${table.name} has an extreme outlier in every row`);
   const { radius = chooseRadius(sample, resolutions) } = search;
   const settings = { dimensions: axes.length, seed: SEED, radius, capacity, halfLife: Number.POSITIVE_INFINITY };
   const summariser = method.create({ ...settings, ...(modes && { clusters: modes }) });

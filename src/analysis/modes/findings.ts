@@ -9,7 +9,7 @@ const TIMELINE_BINS = 500;
 const SCATTERED_ROWS = 2000;
 const MOST_COLUMNS = 6;
 
-/** The signals that part the modes best: each in turn adds most to the parting of the pairs that are least parted yet. */
+/** The signals that separate the modes best: each in turn adds most to the parting of the pairs that are least parted yet. */
 function partingAxes({ shapes }: FoundModes, count: number): number[] {
   const pairs = Array.from({ length: shapes.count }, (_, mode) =>
     Array.from({ length: mode }, (_, other) => [mode, other]),
@@ -74,7 +74,7 @@ async function scatterOf(
       ? { label: `mode ${mode + 1}`, mark: String(mode + 1), points: own }
       : { label: 'in no mode', points: own },
   );
-  const caption = `Each dot is a row${sampled.length < table.rowCount ? ' of a sample' : ''}, on the two signals that part the modes best.`;
+  const caption = `Each dot is a row${sampled.length < table.rowCount ? ' of a sample' : ''}, on the two signals that separate the modes best.`;
   return { kind: 'scatter', title: 'Where the modes lie', caption, axes: [x, y], groups };
 }
 
@@ -116,7 +116,7 @@ export async function modesFindings(table: Table, found: FoundModes, definedBy: 
   const told = definedBy.length > 0 ? `, told apart mostly by ${inWords(definedBy.slice(0, 3))}` : '';
   const sentence =
     shapes.count === 1
-      ? 'The readings form one mode: no gap parts them into groups.'
+      ? 'The readings form one mode: no gap separates them into groups.'
       : `The readings fall into ${counted(shapes.count, 'mode')}${told}. The commonest has ${percent(shareOf(0))} of the rows.`;
   return { sentence, figures };
 }

@@ -15,7 +15,7 @@ const MAX_LISTED_SIGNALS = 12;
 const MAX_SPANS = 500;
 
 const UNPARTED_SHARE = 0.9;
-const UNPARTED_HINT = 'No gap parts the rows of mode 1. --modes N or --namer clubs-ch divides groups that touch.';
+const UNPARTED_HINT = 'No gap separates the rows of mode 1. --modes N or --namer clubs-ch divides groups that touch.';
 
 type Shapes = Pick<FoundModes, 'shapes' | 'signals' | 'signalWeights'>;
 
@@ -27,7 +27,8 @@ interface Profile {
 }
 
 export const modes: Analysis<ModeSearch> = {
-  summary: 'Lists the operating modes, with the time share, centre and spread of each, and the signals that define it.',
+  summary:
+    'Lists the operating modes, with the share of the time, centre and spread of each, and the signals that define it.',
   takesSeveralFiles: false,
   labelsRows: true,
   options: z
@@ -40,11 +41,16 @@ export const modes: Analysis<ModeSearch> = {
         .max(1e6)
         .optional()
         .describe("The distance within which rows are alike, in units of the signals' noise. Default: from the data."),
-      minShare: z.number().min(0).max(0.5).default(0.005).describe('The least share of the rows that is a mode.'),
+      minShare: z
+        .number()
+        .min(0)
+        .max(0.5)
+        .default(0.005)
+        .describe('A group with a smaller share of the rows is not listed as a mode.'),
     })
     .refine(({ modes, namer }) => modes === undefined || namer === 'auto', {
       path: ['namer'],
-      error: 'a namer chooses the number of modes itself, so it cannot be used with --modes',
+      error: 'it chooses the number of modes itself, so it cannot be used with --modes',
     }),
 
   async run(search, { tables: [table], labelRow }): Promise<Report> {
@@ -75,7 +81,9 @@ export const modes: Analysis<ModeSearch> = {
       lines: [
         `${table.name}: ${counted(reported.length, 'mode')} in ${rows} rows`,
         ...reported.flatMap((mode) => ['', ...linesOf(mode, signals)]),
-        ...(rowsInNoMode > 0 ? ['', `In no mode (empty, wild, rare or in transit): ${rowsInNoMode} of the rows.`] : []),
+        ...(rowsInNoMode > 0
+          ? ['', `In no mode (empty, outliers, rare or between modes): ${rowsInNoMode} of the rows.`]
+          : []),
         ...(reported[0]?.share > UNPARTED_SHARE && !search.modes && search.namer === 'auto' ? ['', UNPARTED_HINT] : []),
       ],
       spans: spans.length > MAX_SPANS ? [] : spans,
@@ -85,9 +93,7 @@ export const modes: Analysis<ModeSearch> = {
 
   async runLive(search, { device, describe }): Promise<Report> {
     if (JSON.stringify(search) !== JSON.stringify(modes.options.parse({}))) {
-      throw new InputError(
-        'the options of the search go with a file only: the service keeps the modes that its config asks for',
-      );
+      throw new InputError('these options work only on a file: the service keeps the modes that its config asks for');
     }
     const { signals, modes: known } = (await describe('clusters')) as unknown as ModeMap;
     const shapes = new WeightedClusters({ dimensions: signals.length, capacity: known.length });

@@ -17,13 +17,27 @@ const patternsOptions = z.strictObject({
     .string()
     .min(1)
     .optional()
-    .describe('In place of FILE, a file of alert events as JSON Lines, from any devices and gateways.'),
+    .meta({
+      valueName: 'FILE',
+      description: 'Read alert events (JSON Lines, from any devices and gateways) in place of readings.',
+    }),
   slot: durationSchema
     .refine((ms) => ms >= 1 && ms <= 366 * 86_400_000, 'expected from 1ms to 366d')
     .optional()
-    .describe('Conditions within this time count as together. Default: one row, or 1m in an alert log.'),
-  alerts: z.boolean().default(true).describe('replay the file, and count an open alert on a signal as a condition.'),
-  minSupport: z.number().gt(0).max(1).default(0.0001).describe('The least share of slots that a pattern is in.'),
+    .meta({
+      valueName: 'DURATION',
+      description: 'Conditions within this time count as together. Default: one row, or 1m in an alert log.',
+    }),
+  alerts: z
+    .boolean()
+    .default(true)
+    .describe('Use only the on/off signals, without replaying the file to find its alerts.'),
+  minSupport: z
+    .number()
+    .gt(0)
+    .max(1)
+    .default(0.0001)
+    .describe('A pattern must hold in at least this share of the slots.'),
   minLift: z.number().min(1).default(1.5).describe('How many times as often as by chance a pattern must occur.'),
   top: z.int().min(1).max(200).default(20).describe('The most patterns to list.'),
 });

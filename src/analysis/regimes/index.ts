@@ -169,7 +169,9 @@ export const regimes: Analysis<RegimesOptions> = {
       throw new InputError('--rows takes one file; --format json has the timeline of several');
     const short = tables.find(({ rowCount }) => rowCount < FEWEST_ROWS);
     if (short)
-      throw new InputError(`${short.name} has ${counted(short.rowCount, 'row')}, and states need ${FEWEST_ROWS}`);
+      throw new InputError(
+        `${short.name} has ${counted(short.rowCount, 'row')}, and finding states takes ${FEWEST_ROWS}`,
+      );
     const files = await cleanRows(tables);
     const channels = await channelsOf(files, options.differences);
     const model = await (options.method === 'icsc-hmm' ? fitHmm : fitWindows)(files, channels, options);

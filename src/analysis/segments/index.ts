@@ -57,7 +57,9 @@ export const segments: Analysis<SegmentsOptions> = {
 
   async runLive(options, { device, describe }): Promise<Report> {
     if ((options.method ?? 'coreset') !== 'coreset' || options.borders === 'rows' || options.bandwidth) {
-      throw new InputError('the service keeps only a coreset; other methods and --borders rows need a recording');
+      throw new InputError(
+        'the service keeps only an outline of its history; other methods and --borders rows need a recording',
+      );
     }
     return historyReport((await describe('history')) as History, device, options);
   },

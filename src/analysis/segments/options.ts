@@ -5,7 +5,7 @@ const segmentCount = z.int().min(1).max(MOST_SEGMENTS);
 
 export const segmentsOptions = z.strictObject({
   segments: segmentCount.optional().describe('The number of segments. Default: as many as the data support.'),
-  maxSegments: segmentCount.default(30).describe('The most that are chosen by default.'),
+  maxSegments: segmentCount.default(30).describe('The most segments to find, unless --segments is given.'),
   method: z
     .enum(['coreset', 'merge-reduce', 'kernel', 'kcsr', 'skcsr', 'mkcsr'])
     .optional()
@@ -24,7 +24,7 @@ export const segmentsOptions = z.strictObject({
     .number()
     .min(1e-6)
     .optional()
-    .describe('Of the kernel, in standard deviations. Default: the median distance.'),
+    .describe('The width of the kernel, in standard deviations. Default: the median distance.'),
 });
 
 export type SegmentsOptions = z.output<typeof segmentsOptions>;

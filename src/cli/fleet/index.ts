@@ -17,7 +17,7 @@ ${LOGIN_HELP}`,
   flags: {
     ...BROKER_FLAGS,
     every: { value: 'DURATION', help: 'The time between summaries, as at the gateways. Default: 5m.' },
-    state: { value: 'DIR', help: 'For its history and alerts. Default: `fleet` in the usual state folder.' },
+    state: { value: 'DIR', help: 'The folder for its history and alerts. Default: `fleet` in the usual state folder.' },
     http: { value: 'HOST:PORT', help: 'Where the page and metrics are served. Default: off, or as the config says.' },
   },
   examples: ['fleet --mqtt mqtt://broker.example', 'fleet -c fleet.yaml'],

@@ -22,16 +22,16 @@ const SYNTAX = {
     as: {
       value: '[SERIES=]DEVICE',
       repeatable: true,
-      help: 'The live device. Default: found by discovery data or by name.',
+      help: 'The live device. Default: matched by name, or by Home Assistant discovery.',
     },
-    signal: { value: '[SERIES=]NAME', repeatable: true, help: 'The live signal. Default: found likewise.' },
+    signal: { value: '[SERIES=]NAME', repeatable: true, help: 'The live signal. Default: matched in the same way.' },
     unit: {
       value: '[SERIES=]UNIT',
       repeatable: true,
       help: "The history's unit, such as °F, if the file does not say.",
     },
     except: { value: 'FROM..TO', repeatable: true, help: 'Leave out a time that was not normal.' },
-    replace: { help: 'Also replace learning that covers more time than the history.' },
+    replace: { help: 'Use the history even for a signal that has been learned for longer than it covers.' },
     'dry-run': { help: 'Show the matches and the faults, and change nothing.' },
     ...WHERE_FLAGS,
     ...FILE_FLAGS,
@@ -156,7 +156,9 @@ export async function run(args: string[]): Promise<void> {
       );
     const unwatched = fits.filter((fit) => !isLearned(fit)).map(({ series }) => series.title);
     if (unwatched.length > 0)
-      await print([`Not learned, as settings, ignored by a rule or too short: ${listSome(unwatched, 20)}`]);
+      await print([
+        `Not learned, because they are settings, ignored by a rule or too short: ${listSome(unwatched, 20)}`,
+      ]);
     if (outcome.devices.length === 0) throw nothing;
     await print(faultLines(outcome, hasTimes));
     await print(flags['dry-run'] ? ['Nothing has changed (--dry-run).'] : await handOver(destination, outcome.devices));

@@ -150,7 +150,7 @@ class SparkplugReader {
     throw new Refused(
       'unreadable',
       catalogue.era === undefined || hasAliases
-        ? 'no birth has named its aliases yet'
+        ? 'no birth message has named its aliases yet'
         : 'a birth may have been missed, so its aliases may now stand for other metrics',
     );
   }

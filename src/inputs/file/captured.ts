@@ -70,7 +70,7 @@ export class CaptureReader implements LineReader {
     if (line === undefined) this.#refuse('it is too long');
     else if (this.layout.capture === 'messages') {
       this.#message = parseMessage(line);
-      if (!this.#message) this.#refuse('it is no topic with a payload');
+      if (!this.#message) this.#refuse('it is not a topic and a payload');
       // Only JSON that is left open goes on in the next line.
       else if (!/^[{[]/.test(this.#message.payload) || /[}\]]\s*$/.test(this.#message.payload)) this.end();
     } else {

@@ -70,7 +70,7 @@ export function describeFindings(findings: Findings): string[] {
     ...(layout ? [...(layout.capture ? captureNotes : tableNotes)(layout, findings), ...layout.notes] : []),
     hasGuessedNames && 'it is not UTF-8, and is read as Windows-1252 (--encoding)',
     selection.leftOut.size > 0 &&
-      `left out as text, labels or housekeeping: ${listSome([...selection.leftOut], 8)} (--columns)`,
+      `left out as text, labels, ids or the like: ${listSome([...selection.leftOut], 8)} (--columns)`,
     troubleNote(tally.unreadableRows, 'row', 'could not be read'),
     troubleNote(tally.unreadableCells, 'value', 'counted as missing'),
     !findings.isSorted && troubleNote(tally.stepsBack, 'row', 'went back in time'),

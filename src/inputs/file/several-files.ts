@@ -70,7 +70,7 @@ function joinPieces(pieces: readonly Piece[]): string[] {
     .filter((log) => log.length > 1)
     .map((log) => {
       const names = log.map(({ file }) => file.name);
-      return `${listSome(names, 4)} follow on from each other, and are read as one device, ${log[0].device}`;
+      return `${listSome(names, 4)} continue each other, and are read as one device, ${log[0].device}`;
     });
 }
 

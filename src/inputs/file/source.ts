@@ -24,7 +24,7 @@ const OTHER_FORMATS: readonly [magic: RegExp, advice: string][] = [
 ];
 
 function refuseExpansion(packedBytes: number, unpackedBytes: number): void {
-  const advice = 'if it is sound, unpack it yourself, as in: zcat FILE | driftgate replay -';
+  const advice = 'if you trust it, unpack it yourself, as in: zcat FILE | driftgate replay -';
   if (unpackedBytes > GZIP.mostBytes)
     throw new InputError(`it unpacks to more than ${formatBytes(GZIP.mostBytes)}; ${advice}`);
   if (unpackedBytes > Math.max(GZIP.freeBytes, GZIP.mostRatio * packedBytes))

@@ -52,7 +52,7 @@ const deviceSchema = z.strictObject({
     .min(1)
     .max(LIMITS.fieldsPerMessage)
     .refine(hasDistinctNames, 'two registers have the same name')
-    .describe('What to read. Neighbours are read in one request.'),
+    .describe('What to read. Adjacent addresses are read in one request.'),
 });
 
 export const modbusSchema = z
@@ -69,7 +69,12 @@ export const modbusSchema = z
     path: serialPortShape.path.optional().describe('The serial port, for Modbus RTU.'),
     every: waitSchema(10).prefault('10s').describe('How often each device is read.'),
     timeout: waitSchema(10).prefault('1s').describe('How long to wait for an answer.'),
-    retries: z.int().min(0).max(10).default(2).describe('Further tries after no answer, a damaged one, or "busy".'),
+    retries: z
+      .int()
+      .min(0)
+      .max(10)
+      .default(2)
+      .describe('How many more tries after no answer, a damaged one, or "busy".'),
     pause: waitSchema(0).prefault(0).describe('Extra quiet between requests, which some meters need.'),
     devices: z
       .array(deviceSchema)

@@ -22,7 +22,7 @@ export const peopleShape = {
   minSeverity: z
     .enum(SEVERITIES)
     .optional()
-    .describe('Milder events are not sent. Default: all but the notes of the learning period.'),
+    .describe('Milder events are not sent. Default: all but the `info` notes from signals that are still learning.'),
   waitOut: durationSchema
     .refine((ms) => ms <= 86_400_000, 'expected at most 1d')
     .optional()

@@ -31,7 +31,7 @@ export class FlappingAlarm {
       this.engine.raiseGateway(KEY, { severity: 'warning', summary, details: { links: names } }, now);
     } else if (now.steadyMs - this.startMs >= CALM_MS) {
       // Not sooner, since an incident that was restored with the state may still be true.
-      this.engine.clearGateway(KEY, 'no connection is being lost again and again any more', now);
+      this.engine.clearGateway(KEY, 'the connections are stable again', now);
     }
   }
 

@@ -223,7 +223,8 @@ export class Feeds {
       unused: (reason, source, text) => {
         this.counts[reason]++;
         // Housekeeping may hold keys and passwords, so only its topic is shown.
-        if (reason === 'housekeeping') this.note(reason, `taken for housekeeping, for example: ${source}`);
+        if (reason === 'housekeeping')
+          this.note(reason, `messages with no sensor values are ignored, for example on ${source}`);
         else this.noteUnused(source, text);
       },
       hint: (message) => {

@@ -29,7 +29,7 @@ export class OverloadAlarm {
       this.calmAtMs = now.steadyMs + CALM_MS;
     } else if (this.calmAtMs !== undefined && now.steadyMs >= this.calmAtMs) {
       const tally = this.isRaised ? `; ${shedCount - this.countBeforeFlood} were skipped` : '';
-      this.engine.clearGateway(KEY, `every message is judged again${tally}`, now);
+      this.engine.clearGateway(KEY, `the overload is over, and no messages are being skipped${tally}`, now);
       this.countBeforeFlood = shedCount;
       this.isRaised = false;
       this.calmAtMs = undefined;

@@ -65,7 +65,7 @@ export class HistoryImporter {
       await removeUnfinishedLearned(this.folder);
       for (const name of await listLearned(this.folder)) {
         outcomes[name] = await this.takeUpFile(name).catch((error) => [
-          { device: '', signals: [], problems: [`${name} was not taken up in full: ${messageOf(error)}`] },
+          { device: '', signals: [], problems: [`${name} could not be loaded in full: ${messageOf(error)}`] },
         ]);
         for (const { device, signals, problems } of outcomes[name]) {
           if (signals.length > 0) this.log.info(`${device} has learned ${listSome(signals, 5)} from history`);

@@ -72,7 +72,12 @@ export class StorageAlerts {
       if (now.steadyMs < untilMs) continue;
       this.lossesShown.delete(key);
       const what = key === STATE_LOST ? 'the state that was lost' : 'what the output refused';
-      this.engine.clearGateway(key, `${what} stays lost, but nothing more has been for a day`, now, 'accepted');
+      this.engine.clearGateway(
+        key,
+        `${what} is not coming back, but nothing more has been lost for a day`,
+        now,
+        'accepted',
+      );
     }
   }
 

@@ -1,4 +1,4 @@
-import { counted, formatBytes, formatDuration } from '../../core/text.js';
+import { counted, formatBytes, formatDuration, formatInterval } from '../../core/text.js';
 import type { DeviceDetail, DeviceHistory, GatewayView, Incident, IncidentList, Learned, Plotted } from '../api.js';
 import { continuePlot, indexAt, joinSeries, sliceSeries } from '../series.js';
 import { forgetButton, muteButtons, relearnButton, send } from './commands.js';
@@ -46,9 +46,9 @@ function deviceFacts(device: DeviceDetail): HTMLElement {
     device.label !== undefined && ['Known as', device.name],
     link !== undefined && ['Comes through', link],
     format !== undefined && ['Read as', format],
-    usualIntervalMs > 0 && ['Reports every', formatDuration(usualIntervalMs)],
+    usualIntervalMs > 0 && ['Reports', formatInterval(usualIntervalMs)],
     ['Timed by', usesOwnClock ? 'its own clock' : 'arrival'],
-    silentAfterMs !== undefined && ['Silent after', formatDuration(silentAfterMs)],
+    silentAfterMs !== undefined && ['Counts as silent after', formatDuration(silentAfterMs)],
     notWatched.length > 0 && ['Settings, not watched', notWatched.map(({ name }) => name).join(', ')],
     ['Memory', formatBytes(bytes)],
     ['Detectors', [...watching].join(', ')],

@@ -50,7 +50,7 @@ function allIsQuiet({ states }: DeviceList, { problems }: GatewayView): HTMLElem
   const watched = problems.length === 0 && normal > 0;
   const words = joined(
     watched && `${counted(normal, 'device')} behaving as usual`,
-    learning > 0 && `${learning} still learning, which takes 50 readings`,
+    learning > 0 && `${learning} still learning, with under 50 readings so far`,
     muted > 0 && `${muted} muted`,
   );
   return h(

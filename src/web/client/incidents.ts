@@ -40,7 +40,7 @@ function keyOf({ band, mark, series }: IncidentPlot): HTMLElement {
     'span',
     { class: 'key' },
     series.low.some((low) => low !== null) && (band ? item('expected', BAND_WORDS[band]) : item('band', 'usual range')),
-    mark && [item('dot', 'what the alert quotes'), item('bar', 'what it expected')],
+    mark && [item('dot', 'the value in the alert'), item('bar', 'what it expected')],
   );
 }
 

@@ -14,7 +14,7 @@ import { bandText, joined, valueText, withUnit } from './words.js';
 type SetCommand = Extract<EngineCommand, { command: 'set' }>;
 
 const SENSITIVITY_WORDS: Record<number, string> = {
-  1: 'only the grossest faults',
+  1: 'only the largest faults',
   3: 'low',
   5: 'normal',
   7: 'high',
@@ -62,7 +62,7 @@ async function editSignal(device: string, signal: LiveSignal): Promise<void> {
   const quantities = QUANTITY_NAMES.toSorted().map((each) => [each, each] as const);
   const automatic = setting.quantity ? 'Automatic' : `Automatic: ${guess ?? 'unknown'}`;
   const quantity = choice(
-    [['', automatic], ['none', 'none: judge it free of units'], ...quantities],
+    [['', automatic], ['none', 'none: go by its own history alone'], ...quantities],
     setting.quantity ?? '',
   );
   const [ignore, ignoreLabel] = ignoreBox(
@@ -73,7 +73,7 @@ async function editSignal(device: string, signal: LiveSignal): Promise<void> {
     h('div', { class: 'pair' }, field(inUnit('Lower limit'), min), field(inUnit('Upper limit'), max)),
     h('small', {}, 'Passing a limit is an alert at once, whatever has been learned.'),
     field('Sensitivity', sensitivity),
-    field(inUnit('Least change'), leastChange, 'A smaller change is never news.'),
+    field(inUnit('Least change'), leastChange, 'A smaller change never alerts.'),
     field('Quantity', quantity),
     ignoreLabel,
   ];

@@ -115,7 +115,7 @@ decimal commas:
     Lux: 12,345.5
     → port: Lux = 12345.5
     Lux: 1,234
-    → hint: port: "1,234" is read with a decimal comma. If the comma groups thousands or parts columns, set "decimal: point".
+    → hint: port: "1,234" is read with a decimal comma. If the comma groups thousands or separates columns, set "decimal: point".
     → port: Lux = 1.234
 a comma that is said to group thousands:
   options: { decimal: point }
@@ -127,7 +127,7 @@ a comma that is said to group thousands:
 one number or two:
   mqtt: |
     home/cellar/temp 11,7
-    → hint: home/cellar/temp: "11,7" is read with a decimal comma. If the comma groups thousands or parts columns, set "decimal: point".
+    → hint: home/cellar/temp: "11,7" is read with a decimal comma. If the comma groups thousands or separates columns, set "decimal: point".
     → home/cellar/temp: value = 11.7
     home/cellar/temp 11,75
     → home/cellar/temp: value = 11.75
@@ -135,7 +135,7 @@ one number or two:
     → hint: dht: "21,44" is read as two columns. If it is one number, set "decimal: comma".
     → dht: value1 = 21, value2 = 44
     probe 4,5
-    → hint: probe: "4,5" is read with a decimal comma. If the comma groups thousands or parts columns, set "decimal: point".
+    → hint: probe: "4,5" is read with a decimal comma. If the comma groups thousands or separates columns, set "decimal: point".
     → probe: value = 4.5
     probe 4,512
     → hint: probe: "4,512" is read as two columns. If it is one number, set "decimal: comma".

@@ -17,10 +17,10 @@ const REFUSALS: Record<Refusal, string> = {
 /** Everything that came in and was not learned from, by a fixed set of reasons. */
 export function lossesOf({ input, engine }: Health): Loss[] {
   const losses: [reason: string, count: number, meaning: string][] = [
-    ['overload', input.shed, 'messages shed under overload'],
+    ['overload', input.shed, 'messages dropped under overload'],
     ['no-room', engine.refusedReadings, 'readings of devices that the memory budget has no room for'],
     ['no-room-for-signal', engine.refusedValues, 'values of signals that the memory budget has no room for'],
-    ['stale', engine.staleReadings, 'retained or repeated messages, which are no news'],
+    ['stale', engine.staleReadings, 'retained or repeated messages'],
     ['bad-value', engine.badValues, 'values that were failed reads'],
     ['failed', input.failed, 'messages on which driftgate itself failed'],
   ];

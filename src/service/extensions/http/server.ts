@@ -46,7 +46,7 @@ function bodyOf(request: IncomingMessage): Promise<Buffer> {
         reject(new Refusal(413, `a request may have at most ${LARGEST_REQUEST_BYTES} bytes`, { connection: 'close' }));
       }
     });
-    request.on('end', () => resolve(body)).on('error', () => reject(new Refusal(400, 'the request broke off')));
+    request.on('end', () => resolve(body)).on('error', () => reject(new Refusal(400, 'the request was cut off')));
   });
 }
 
