@@ -42,7 +42,7 @@ function namedColumn({ names }: Head, name: string, flag: string): number {
   if (position >= 1 && position <= names.length) return position - 1;
   const named = names.filter(Boolean);
   const advice =
-    didYouMean(name, named, (each) => `"${each}"`) || (named.length > 0 ? `; there are ${listSome(named, 8)}` : '');
+    didYouMean(name, named, (each) => `"${each}"`) || (named.length > 0 ? `; choose from ${listSome(named, 8)}` : '');
   throw new InputError(`${flag}: there is no column "${name}"${advice}`);
 }
 

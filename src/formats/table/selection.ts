@@ -63,7 +63,7 @@ export class Selection {
       .map((pattern) => {
         const advice =
           didYouMean(pattern, names, (each) => `"${each}"`) ||
-          (names.length > 0 ? `; there are ${listSome(names, 8)}` : '');
+          (names.length > 0 ? `; choose from ${listSome(names, 8)}` : '');
         return `--${flag}: nothing is called "${pattern}"${advice}`;
       });
   }
