@@ -26,5 +26,7 @@ export async function askService<Answer>(flags: FlagValues<typeof WHERE_FLAGS>, 
       if (!['ENOENT', 'ENOTDIR', 'ECONNREFUSED'].includes(code)) throw error;
     }
   }
-  throw new Error(`no service is running with its state in ${folders.join(' or ')}; name its folder with --state`);
+  throw new Error(
+    `no service is running with its state in ${folders.join(' or ')}; name its folder with --state, or if it failed to start, see its log (journalctl -u driftgate)`,
+  );
 }
