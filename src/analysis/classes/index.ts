@@ -19,14 +19,10 @@ const classesOptions = z.strictObject({
     .max(MOST_RECORDINGS)
     .optional()
     .meta({ valueName: 'CLASS=FILE', description: 'A recording to learn from. Give the healthy class first.' }),
-  save: z
-    .string()
-    .min(1)
-    .optional()
-    .meta({
-      valueName: 'FILE',
-      description: 'Write what was learned to this file, for --model or the classes detector.',
-    }),
+  save: z.string().min(1).optional().meta({
+    valueName: 'FILE',
+    description: 'Write what was learned to this file, for --model or the classes detector.',
+  }),
   model: z
     .string()
     .min(1)

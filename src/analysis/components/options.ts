@@ -37,13 +37,11 @@ export const componentsOptions = z.strictObject({
     .boolean()
     .default(false)
     .describe('Compare changes from row to row, since any two signals that drift slowly look related.'),
-  cycle: durationSchema
-    .optional()
-    .meta({
-      valueName: 'DURATION',
-      description:
-        'Report the groups at several points of a cycle of this length, such as 1d. It starts at the first row.',
-    }),
+  cycle: durationSchema.optional().meta({
+    valueName: 'DURATION',
+    description:
+      'Report the groups at several points of a cycle of this length, such as 1d. It starts at the first row.',
+  }),
   phases: z.int().min(1).max(24).optional().describe('At how many points of the --cycle to report. Default: 4.'),
 });
 export type ComponentsOptions = z.output<typeof componentsOptions>;

@@ -13,14 +13,10 @@ const LOG_SLOT_MS = 60_000;
 const TOO_FEW = 'A pattern needs two conditions: on/off signals that change, or signals with an alert.';
 
 const patternsOptions = z.strictObject({
-  alertLog: z
-    .string()
-    .min(1)
-    .optional()
-    .meta({
-      valueName: 'FILE',
-      description: 'Read alert events (JSON Lines, from any devices and gateways) in place of readings.',
-    }),
+  alertLog: z.string().min(1).optional().meta({
+    valueName: 'FILE',
+    description: 'Read alert events (JSON Lines, from any devices and gateways) in place of readings.',
+  }),
   slot: durationSchema
     .refine((ms) => ms >= 1 && ms <= 366 * 86_400_000, 'expected from 1ms to 366d')
     .optional()
