@@ -11,6 +11,9 @@ const FLAGS = [
   '--no-parallel-scavenge',
   // The old one would grow to as much as four times what is alive before it is collected.
   '--heap-growing-percent=10',
+  // The compiler's threads keep as much memory as the largest function that they have had to compile took.
+  '--max-inlined-bytecode-size-cumulative=450',
+  '--no-turbo-loop-peeling',
 ];
 
 /** For commands that stay running. Call it before their code is loaded. */

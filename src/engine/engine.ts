@@ -137,10 +137,12 @@ export class Engine {
    * true if it does. Each device's alerts are the same however its readings are batched.
    */
   ingestOrDefer(reading: Reading): boolean {
-    const { counters } = this.#context;
+    const { counters, workingSet } = this.#context;
     this.#batches ??= new Batches((device, waited, arrivalMs) => {
+      workingSet.isBusy = true;
       this.#judge(device, waited, arrivalMs, counters.raised);
       this.#finish();
+      workingSet.isBusy = false;
     });
     const device = this.#table.devices.get(reading.device);
     const mayWait = device && this.#time.isUneventfulUntil(reading.timeMs, reading.steadyMs);

@@ -39,8 +39,8 @@ import { noticingStalls } from './time/stalls.js';
 
 /** A service that starts this soon has started with the machine. */
 const BOOT_SECONDS = 600;
-/** About 30 signals. The detectors of the others are kept as images, which take half the memory. */
-const WORKING_BYTES = 1024 * 1024;
+/** About a dozen signals. The detectors of the others are kept as images, which take half the memory. */
+const WORKING_BYTES = 384 * 1024;
 const KEYS_NEEDING_RESTART = ['gateway', 'state'] as const;
 
 function settingsOf({ engineSettings, gateway }: Config): EngineSettings {

@@ -40,7 +40,9 @@ export class ModelFolder {
       return [];
     });
     const own = names.filter((name) => MODEL_FILE.test(name)).slice(0, MOST_MODELS);
-    return own.flatMap((name) => this.#read(name) ?? []).sort((a, b) => a.trainedTime.localeCompare(b.trainedTime));
+    return own
+      .flatMap((name) => this.#read(name) ?? [])
+      .sort((a, b) => Date.parse(a.trainedTime) - Date.parse(b.trainedTime));
   }
 
   /** Stores the signal's model, or without one removes it. */

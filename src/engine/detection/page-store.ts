@@ -1,12 +1,13 @@
-const PAGE_WORDS = 128;
+const PAGE_WORDS = 256;
 /** The first word of a page is the number of the next. */
 const DATA_WORDS = PAGE_WORDS - 1;
-const ARENA_PAGES = 512;
+const PAGE_BYTES = 4 * PAGE_WORDS;
+const ARENA_PAGES = 256;
 export const NO_PAGE = -1;
 
 /** The most that keeping this many bytes takes. */
 export function pagedBytes(bytes: number): number {
-  return Math.ceil(bytes / (4 * DATA_WORDS)) * 4 * PAGE_WORDS;
+  return Math.ceil(bytes / (4 * DATA_WORDS)) * PAGE_BYTES;
 }
 
 /**
@@ -14,6 +15,7 @@ export function pagedBytes(bytes: number): number {
  * the heap full of holes.
  */
 export class PageStore {
+  usedBytes = 0;
   readonly #arenas: Int32Array[] = [];
   #usedPages = 0;
   #firstFree = NO_PAGE;
@@ -47,6 +49,7 @@ export class PageStore {
       this.#scratch.set(arena.subarray(offset + 1, offset + PAGE_WORDS), start);
       arena[offset] = this.#firstFree;
       this.#firstFree = page;
+      this.usedBytes -= PAGE_BYTES;
       page = next;
     }
     return this.#scratch;
@@ -58,6 +61,7 @@ export class PageStore {
 
   #allocate(): number {
     const page = this.#firstFree;
+    this.usedBytes += PAGE_BYTES;
     if (page !== NO_PAGE) {
       this.#firstFree = this.#arenaOf(page)[offsetOf(page)];
       return page;

@@ -105,13 +105,13 @@ export class Watch {
   }
 
   /** Swaps it out if it can be, to the words from `start` on. Gives the index after them. */
-  store(into: Int32Array, start: number): number {
+  store(into: Int32Array, start: number, compresses: boolean): number {
     const instance = this.#instance;
     const { layout } = this.pool;
     if (!layout || !instance?.image || this.isPinned || instance.detector.isInUse) return start;
     this.#instance = undefined;
     this.pool.giveBack(instance);
-    return layout.store(instance.image, into, start);
+    return layout.store(instance.image, into, start, compresses);
   }
 
   /** The reverse of `store`. */

@@ -109,13 +109,13 @@ export class Watches implements WatchOwner, Swappable {
     this.#become(this.list);
   }
 
-  swapOut(): void {
+  swapOut(compresses: boolean): void {
     const { pages } = this.workingSet;
     let mostWords = 0;
     for (const { pool } of this.list) mostWords += pool.layout?.mostWords ?? 0;
     const stored = pages.scratch(mostWords);
     let end = 0;
-    for (const watch of this.list) end = watch.store(stored, end);
+    for (const watch of this.list) end = watch.store(stored, end, compresses);
     this.#firstPage = pages.write(end);
   }
 

@@ -1,9 +1,12 @@
 import { PageStore } from './page-store.js';
 
+/** A busy gateway whose images take less than this spares itself the time of compressing them. */
+const MOST_UNCOMPRESSED_BYTES = 8 * 1024 * 1024;
+
 /** What the working set needs of a signal's detectors, or of a device's own. */
 export interface Swappable {
   readonly device: string;
-  swapOut(): void;
+  swapOut(compresses: boolean): void;
 }
 
 /** Keeps the detectors that were swapped in last as objects, and has the others swapped out into compact images. */
@@ -14,6 +17,8 @@ export class WorkingSet {
   #bytes = 0;
   /** The device whose reading is being judged, or was last. Its detectors stay, however large they are. */
   running = '';
+  /** Readings are being batched, so what is swapped out will be needed again within a second. */
+  isBusy = false;
 
   constructor(private readonly mostBytes: () => number) {}
 
@@ -30,7 +35,7 @@ export class WorkingSet {
     if (this.#bytes <= mostBytes) return;
     for (const member of this.#members.keys()) {
       if (member.device === this.running || member.device === spared) continue;
-      member.swapOut();
+      member.swapOut(!this.isBusy || this.pages.usedBytes > MOST_UNCOMPRESSED_BYTES);
       this.set(member, 0);
       if (this.#bytes <= mostBytes) return;
     }

@@ -58,7 +58,7 @@ export function blockOf(register: Register): Block {
 export function planBlocks(registers: readonly Register[]): Block[] {
   const blocks: Block[] = [];
   const sorted = registers.toSorted(
-    (one, other) => one.table.localeCompare(other.table) || one.address - other.address,
+    (one, other) => Number(one.table > other.table) - Number(one.table < other.table) || one.address - other.address,
   );
   for (const register of sorted) {
     const last = blocks.at(-1);

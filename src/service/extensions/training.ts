@@ -11,7 +11,7 @@ const FILE_VERSION = 1;
 /** The longest that a reading waits for the trainer, give or take one step of its work. */
 const SLICE_MS = 2;
 const LONGEST_SLICE_MS = 100;
-const DEVICES_A_TICK = 100;
+const DEVICES_A_TICK = 20;
 /** A slow signal takes months to record, which a power cut must not undo. */
 const SAVE_EVERY_MS = 12 * 3_600_000;
 

@@ -9,7 +9,7 @@ const LONGEST_WAIT_MS = 900;
 /** Batches that are nearly due go along, while the code is still in the cache. */
 const EARLY_MS = 300;
 /** The longest that a message waits for batches to be judged, give or take one batch. */
-const SLICE_MS = 1.5;
+const SLICE_MS = 0.5;
 
 /** On a busy gateway, lets the engine judge ordinary readings a device at a time, at most a second after they came. */
 export class Batcher {
