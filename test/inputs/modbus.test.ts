@@ -134,10 +134,10 @@ describe.skipIf(lacks('socat'))('over a serial line', () => {
   test('an absent unit is named, gives no readings, and does not stop the others', async () => {
     const { path } = await rtuServer();
     const devices = [{ ...ONE_REGISTER[0], name: 'absent', unitId: 9 }, ...ONE_REGISTER];
-    const { readings, warnings, lines } = await poll({ path, timeout: '200ms', retries: 0, devices });
+    const { readings, refusals, lines } = await poll({ path, timeout: '200ms', retries: 0, devices });
     await until(() => readings.length >= 2);
     expect(lines.filter((line) => !line.startsWith('refused')).slice(0, 2)).toEqual(['meter: x = 11', 'meter: x = 11']);
-    expect(warnings[0]).toMatch(/^absent \(unit 9, input 10\): no answer/);
+    expect(refusals[0].detail).toMatch(/^absent \(unit 9, input 10\): no answer/);
   });
 });
 
@@ -204,9 +204,14 @@ test.each([
   ],
 ])('a server that closes the connection %s is not down, and misses no poll', async (_, treat) => {
   const server = await closingServer(treat);
-  const { readings, links, warnings } = await poll({ ...server, every: '40ms', retries: 0, devices: ONE_REGISTER });
+  const { readings, links, warnings, refusals } = await poll({
+    ...server,
+    every: '40ms',
+    retries: 0,
+    devices: ONE_REGISTER,
+  });
   await until(() => readings.length >= 12);
-  expect(warnings).toEqual([]);
+  expect([...warnings, ...refusals]).toEqual([]);
   expect(links.length).toBeGreaterThan(3);
   // On a busy machine the first kind can close on a request that it has not read yet.
   expect(links.filter((change) => change !== true).length).toBeLessThanOrEqual(1);

@@ -89,7 +89,7 @@ export class Poller implements Input {
   }
 
   #report({ name, unitId }: ModbusDevice, { table, address }: Block, outcome: Outcome): void {
-    const { log, sink } = this.context;
+    const { sink } = this.context;
     const place = `${name} (unit ${unitId}, ${table} ${address})`;
     if ('exception' in outcome) {
       const cause = EXCEPTIONS[outcome.exception] ?? 'it refused';
@@ -97,7 +97,7 @@ export class Poller implements Input {
     } else if ('failure' in outcome) {
       const advice = this.options.path ? 'the baud rate, parity and wiring' : 'whether it needs `rtuOverTcp`';
       if (outcome.failure === 'damaged') sink.refused('checksum', `${place}: the answer is damaged. Check ${advice}.`);
-      else log.warnSometimes('modbus', `${place}: no answer. Check the unit id, and ${advice}.`);
+      else sink.refused('unreadable', `${place}: no answer. Check the unit id, and ${advice}.`);
     }
   }
 }
