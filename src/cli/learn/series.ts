@@ -51,6 +51,7 @@ export class Gaps {
     return {
       shortestMs: this.quantileMs(RARE_SHARE),
       longestMs: this.quantileMs(1 - RARE_SHARE),
+      medianMs: this.usualMs,
       gridMs: isOnGrid ? this.quantileMs(RARE_SHARE) : 0,
     };
   }

@@ -138,8 +138,10 @@ class RateDetector implements SignalDetector {
         : isOnOff
           ? `been ${['off', 'running'][state]}, at ${now},`
           : `stayed ${['low', 'high'][state]}, at ${now},`;
+    const usually =
+      usual.high >= 1000 ? `usually at most ${formatDuration(usual.high)}` : 'which it has not done before';
     return {
-      summary: `${name} has ${how} for ${formatDuration(farMs)}, usually at most ${formatDuration(usual.high)}`,
+      summary: `${name} has ${how} for ${formatDuration(farMs)}, ${usually}`,
       observed: value,
       lasted: { readings: farReadings, ms: farMs },
     };

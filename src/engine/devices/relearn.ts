@@ -16,6 +16,7 @@ export function relearn(device: Device, nowMs: number): void {
   device.tracker.dismissals.clear();
   device.tracker.recent = [];
   device.tracker.learning.habits = [];
+  device.tracker.learning.precedents = [];
   device.health.rhythm = Object.assign(new ReportGaps(), device.health.rhythm, {
     longestGapMs: device.health.rhythm.secondGapMs,
   });

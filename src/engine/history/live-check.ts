@@ -10,12 +10,14 @@ import type { Tracker } from '../incidents/tracker.js';
 import { ESTABLISHED_READINGS, TUNING } from '../judge/tuning.js';
 import { isLearned } from '../meaning/roles.js';
 import type { DeviceClock } from '../time/clocks.js';
+import { precedentsOf } from './precedents.js';
 
 /** How a history's rows were spaced. */
 export interface Pace {
   /** All but the rarest gaps lie between these. */
   readonly shortestMs: number;
   readonly longestMs: number;
+  readonly medianMs: number;
   /** The spacing of rows on the round times of a clock, as a database's means are. Otherwise 0. */
   readonly gridMs: number;
 }
@@ -56,7 +58,7 @@ interface Device {
 
 /** Rates that differ by less than this are the same. */
 export const PACE_RATIO = 1.5;
-const GAPS_TO_TELL = { same: 2, slower: 3, faster: 12 };
+const GAPS_TO_TELL = { same: 2, slower: 3, faster: 12, irregular: 12 };
 /** Rows on a finer grid are taken for samples, and those on a coarser one for means. */
 const MEANS = { fromMs: 300_000, surelyFromMs: 3_600_000, extraDecimals: 2, stepRatio: 1.3 };
 /** No swing within a row's interval goes this many usual bands. */
@@ -102,6 +104,11 @@ function withRangeOnly(old: Watch): Watch {
   return watch;
 }
 
+function notePrecedents({ tracker: { learning }, clock }: Device, { name, watches }: Signal): void {
+  if (learning.precedents.some(({ signal }) => signal === name)) return;
+  learning.precedents = [...learning.precedents, ...precedentsOf(watches, clock.nowMs)];
+}
+
 function keepRangeOnly(signal: Signal): void {
   signal.detectors.replace(withRangeOnly);
   Object.assign(signal.state.rhythm, new ReportGaps());
@@ -142,6 +149,7 @@ function changePace(device: Device, liveCheck: LiveCheck, gapsMs: readonly numbe
   for (const own of liveCheck.signals) {
     const signal = device.signals.get(own.name);
     if (!signal || !isLearned(signal.meaning)) continue;
+    notePrecedents(device, signal);
     if (isFaster && (isSurelyMeans(liveCheck, own, signal) || stepsFarther(liveCheck, own))) {
       means.push(own.name);
       restart(device, signal);
@@ -180,8 +188,11 @@ function weighPace(device: Device, liveCheck: LiveCheck, { values }: Reading): v
   const otherCount = faster.length + slower.length;
   const sameCount = liveCheck.gapsMs.length - otherCount;
   const isFaster = faster.length >= GAPS_TO_TELL.faster;
-  if (isFaster || slower.length >= sameCount + GAPS_TO_TELL.slower) {
-    changePace(device, liveCheck, isFaster ? faster : slower, isFaster);
+  // An irregular history has gaps of all lengths, but half of them are no longer than its median.
+  const { gapsMs, medianMs } = liveCheck;
+  const isAlwaysSlower = gapsMs.length >= GAPS_TO_TELL.irregular && Math.min(...gapsMs) > medianMs * PACE_RATIO;
+  if (isFaster || isAlwaysSlower || slower.length >= sameCount + GAPS_TO_TELL.slower) {
+    changePace(device, liveCheck, isFaster ? faster : isAlwaysSlower ? gapsMs : slower, isFaster);
     Object.assign(liveCheck, { isPaceKnown: true, hidesSilence: false });
     return;
   }
@@ -229,6 +240,7 @@ export function checkLive(device: Device, liveCheck: LiveCheck, reading: Reading
   for (const { name } of changed) {
     const signal = device.signals.get(name) as Signal;
     if (!isLearned(signal.meaning) || signal.state.count <= liveCheck.readings) continue;
+    notePrecedents(device, signal);
     keepRangeOnly(signal);
     device.tracker.markWatches();
     const how = signal.isHeld ? 'only when it changes' : 'even when it has not changed';

@@ -77,7 +77,7 @@ export function examine(
   const found = triggers.flatMap((trigger) => {
     if (isExplainedByModes(trigger, device) || isExplainedByModel(trigger, device)) return [];
     const { watch, channel } = trigger;
-    if (isFromSwitching(trigger, device)) return [];
+    if (isFromSwitching(trigger, device) || learning.hasPrecedent(trigger)) return [];
     const { timeMs, sample } = device.stamp;
     // What has just jumped has not crept, and did not begin earlier, however long it was a little high before.
     const run = jumped.includes(watch) ? { readings: 1, sample, ms: 0 } : watch.judge.run(channel);

@@ -1,4 +1,5 @@
-import type { Watch } from '../detection/watch.js';
+import type { Trigger, Watch } from '../detection/watch.js';
+import { hasPrecedent, type Precedent } from '../history/precedents.js';
 import type { Side } from '../judge/limits.js';
 import { TUNING } from '../judge/tuning.js';
 import type { UsualLevel } from './dismissals.js';
@@ -19,6 +20,7 @@ const MOST_HABITS = 32;
 /** What a device's detectors and limits may learn from its incidents. */
 export class Learning {
   habits: Habit[] = [];
+  precedents: Precedent[] = [];
   #held: Watch[] = [];
 
   constructor(private readonly device: TrackedDevice) {}
@@ -34,6 +36,13 @@ export class Learning {
         if (watch) this.#held.push(watch);
       }
     }
+  }
+
+  /** Whether a history at another rate has shown as much. */
+  hasPrecedent(trigger: Trigger): boolean {
+    if (this.precedents.length === 0) return false;
+    this.precedents = this.precedents.filter(({ untilMs }) => untilMs > this.device.clock.nowMs);
+    return hasPrecedent(trigger, this.precedents);
   }
 
   /** Makes the present normal for one source of evidence. */

@@ -17,7 +17,7 @@ export interface Scale {
   durationDoubt: number;
 }
 
-const BLOCKS = 16;
+export const BLOCKS = 16;
 const FEWEST_BLOCKS = 4;
 const FEWEST_BLOCK_READINGS = 4;
 const FEWEST_LONG_BLOCK_READINGS = 16;

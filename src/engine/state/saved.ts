@@ -8,6 +8,7 @@ import { PendingDevice } from '../devices/pending-device.js';
 import { type SavedSignal, Signal } from '../devices/signal.js';
 import { MISSING } from '../health/missing-signals.js';
 import type { LiveCheck } from '../history/live-check.js';
+import type { Precedent } from '../history/precedents.js';
 import type { DetectorCopy, Dismissal, DismissalRecord } from '../incidents/dismissals.js';
 import type { Incident } from '../incidents/joining.js';
 import type { Habit } from '../incidents/learning.js';
@@ -40,6 +41,7 @@ export interface SavedDevice {
   readonly incidents: Incident[];
   readonly recent: Incident[];
   readonly habits?: Habit[];
+  readonly precedents?: Precedent[];
   readonly endedAtReading?: number;
   readonly label?: string;
   readonly family?: string;
@@ -98,6 +100,7 @@ export function saveDevice(device: Device, wallOffsetMs: number): SavedDevice {
     incidents: structuredClone(tracker.open),
     recent: structuredClone(tracker.recent),
     habits: structuredClone(tracker.learning.habits),
+    precedents: structuredClone(tracker.learning.precedents),
     endedAtReading: tracker.endedAtReading,
     ...(device.health.label !== undefined && { label: device.health.label }),
     ...(device.health.family !== undefined && { family: device.health.family }),
@@ -185,6 +188,7 @@ export function restoreDevice(device: Device, saved: SavedDevice, nowMs: number,
   device.tracker.open = incidentsFrom(saved.incidents, device);
   device.tracker.recent = incidentsFrom(saved.recent, device);
   device.tracker.learning.habits = structuredClone(saved.habits ?? []);
+  device.tracker.learning.precedents = structuredClone(saved.precedents ?? []);
   device.tracker.endedAtReading = saved.endedAtReading ?? -Infinity;
   device.tracker.markWatches();
 
