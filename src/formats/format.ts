@@ -100,7 +100,7 @@ export interface Framer {
 /** A way of writing readings. To add one, write this and give it a row in registry.ts. */
 export interface Format<Name extends string = string> {
   readonly name: Name;
-  /** Whether a message is of this format, housekeeping included. It is asked of every message, so must be quick. */
+  /** Whether a message is of this format, housekeeping included. It must be quick, and not go by the size of a JSON number. */
   recognises(envelope: Envelope): boolean;
   /** A second test, for a format that only the messages before this one can tell from another. */
   createConfirmation?(): (envelope: Envelope) => boolean;

@@ -8,6 +8,7 @@ import { BOOKKEEPING, checkName, type Fields, isUnwatched, Refused } from './fie
 import { Envelope, type Feed, type Format, type Publish, type Reader } from './format.js';
 import { createRouter, fillTemplate, mapSignals, type Route } from './mapping.js';
 import type { DecodingOptions } from './options.js';
+import { PlainTopics } from './plain-topics.js';
 import { FORMATS } from './registry.js';
 import { Resent } from './resent.js';
 import { parseTimeMs } from './scalars.js';
@@ -15,6 +16,7 @@ import { type Sender, Senders } from './senders.js';
 import { SignalUnits } from './signal-units.js';
 import type { DecoderSink } from './sink.js';
 
+const JSON_PLACE = FORMATS.findIndex(({ name }) => name === 'json');
 const DEVICE_LIST_BYTES = 4 * 1024 * 1024;
 /** A number this near to the present, in seconds or finer, is a timestamp whatever it is called. */
 const PRESENT_MS = 3_600_000;
@@ -30,6 +32,7 @@ export class Pipeline {
   readonly routeOf: (topic: string) => Route;
   readonly #readers: { format: Format; confirms?: (envelope: Envelope) => boolean; read: Reader }[];
   readonly #catalogue = new Catalogue();
+  readonly #plainTopics = new PlainTopics();
   readonly #units = new SignalUnits();
   readonly #senders: Senders;
   /** For topics whose device a mapping names, which are not split. */
@@ -98,8 +101,12 @@ export class Pipeline {
         if (state) envelope = new Envelope(topic, new TextEncoder().encode(state), instant, route, origin);
       }
       const forced = formatName ?? (route.format === 'auto' ? undefined : route.format);
-      for (const { format, confirms, read } of this.#readers) {
+      const mayBePlain = !forced && !envelope.isFromStream;
+      const isPlain = mayBePlain && this.#plainTopics.has(envelope);
+      for (let at = isPlain ? JSON_PLACE : 0; at < this.#readers.length; at++) {
+        const { format, confirms, read } = this.#readers[at];
         if (forced ? format.name !== forced : !format.recognises(envelope) || confirms?.(envelope) === false) continue;
+        if (mayBePlain && !isPlain && at === JSON_PLACE) this.#plainTopics.add(envelope);
         // Text without a number is nothing to account for.
         this.#isAccountedFor = format.name === 'text';
         read(envelope);

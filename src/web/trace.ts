@@ -19,9 +19,11 @@ const FIRST_BLOCK = RECENT_READINGS * READING_CELLS;
 /** About the precision of a 32-bit float, as `roundForPeople` counts it. */
 const CELL_PRECISION = 1e-4;
 
+/** Several times as quick as `%` on floats. */
+const remainder = (count: number, size: number): number => (count - size * Math.floor(count / size)) | 0;
 const blockCell = (reading: number): number =>
-  FIRST_BLOCK + (Math.floor(reading / BLOCK_READINGS) % BLOCKS) * BLOCK_CELLS;
-const readingCell = (reading: number): number => (reading % RECENT_READINGS) * READING_CELLS;
+  FIRST_BLOCK + remainder(Math.floor(reading / BLOCK_READINGS), BLOCKS) * BLOCK_CELLS;
+const readingCell = (reading: number): number => remainder(reading, RECENT_READINGS) * READING_CELLS;
 
 /** A signal's last readings, for plots. It offers no evidence. */
 export class Trace implements SignalDetector {
@@ -80,7 +82,7 @@ export class Trace implements SignalDetector {
     cells[readingCell(count) + VALUE] = kept;
 
     const block = blockCell(count);
-    const isFirst = count % BLOCK_READINGS === 0;
+    const isFirst = remainder(count, BLOCK_READINGS) === 0;
     const spanSoFar = isFirst ? 0 : cells[block + SPAN];
     const span = Math.abs(spanSoFar) + step;
     cells[block + SPAN] = afterGap || spanSoFar < 0 ? -span : span;

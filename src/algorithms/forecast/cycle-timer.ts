@@ -98,7 +98,7 @@ export class CycleTimer {
   /** A signal that falls, rises and falls again unnoticed is cycling at another level, so the range is moved there. */
   #followSwings(learn: boolean): void {
     const { smoothed } = this;
-    const isRising = this.turns % 2 === 0;
+    const isRising = (this.turns & 1) === 0;
     const retreat = isRising ? this.swingEnd - smoothed : smoothed - this.swingEnd;
     if (retreat < 0) this.swingEnd = smoothed;
     if (retreat <= LEAST_SWING * this.usualSwing) return;

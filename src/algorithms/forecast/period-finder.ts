@@ -38,19 +38,25 @@ export class PeriodFinder {
 
   /** The next value, if the signal repeats with the last period that was found. */
   get next(): number {
-    return this.samples === 0 ? 0 : this.origin + this.history[(this.samples - this.chosenLag) % this.history.length];
+    return this.samples === 0 ? 0 : this.origin + this.history[this.#slotOf(this.samples - this.chosenLag)];
   }
 
   /** With `search` false the value is only remembered. */
   update(value: number, search = true): void {
     const { history } = this;
-    const slot = this.samples++ % history.length;
+    const slot = this.#slotOf(this.samples++);
     if (slot === 0) {
       for (let index = 0; index < history.length && this.samples > 1; index++) history[index] -= value - this.origin;
       this.origin = value;
     }
     history[slot] = value - this.origin;
     if (search && this.samples >= WINDOW + this.lag) this.#tryNextLag();
+  }
+
+  /** The remainder of floats, which `%` would take, costs several times as much. */
+  #slotOf(sample: number): number {
+    const { length } = this.history;
+    return (sample - length * Math.trunc(sample / length)) | 0;
   }
 
   #tryNextLag(): void {
@@ -78,8 +84,8 @@ export class PeriodFinder {
   #mismatchAt(lag: number): number {
     const { history } = this;
     const { length } = history;
-    let later = ((this.samples - WINDOW) % length) | 0;
-    let earlier = (later + length - lag) % length;
+    let later = this.#slotOf(this.samples - WINDOW);
+    let earlier = (later + length - (lag | 0)) % length;
     let sum = 0;
     for (let step = 0; step < WINDOW; step++) {
       sum += Math.abs(history[later] - history[earlier]);

@@ -104,7 +104,7 @@ export class Rhythms {
     if (!holding) daily.learn(value, dayPhase, byDay);
     if (!holding && period > 0 && !timer.isOutOfPhase) machine.learn(value, machinePhase, byMachine);
     timer.update(value, resolution, !holding);
-    finder.update(value, !holding && rac.count % 2 === 0 && sample.effort >= 0.5);
+    finder.update(value, !holding && (rac.count & 1) === 0 && sample.effort >= 0.5);
   }
 
   /** Whether the forecast missed because of a step that comes at this time, such as a nightly refill. */

@@ -173,8 +173,8 @@ export class Monitor {
     model.standardise(values, z);
     if (missing > 0) model.fill(z, isMissing);
     model.residuals(z, work);
-    this.latest = (this.latest + 1) % RECENT_ROUNDS;
-    this.recent.set(z, this.latest * width);
+    this.latest = ((this.latest | 0) + 1) % RECENT_ROUNDS;
+    for (let signal = 0; signal < width; signal++) this.recent[this.latest * width + signal] = z[signal];
     if (!holding) this.gaugeWeight = Math.min(this.gaugeWeight + 1, this.options.memory);
     const weight = holding ? 0 : this.gaugeWeight;
 

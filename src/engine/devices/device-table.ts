@@ -160,7 +160,7 @@ export class DeviceTable {
 
   /** Keeps the order of those that are not established. Gives true if the device has just become established. */
   noteReading(device: Device): boolean {
-    if (!this.#unestablished.delete(device)) return false;
+    if (this.#unestablished.size === 0 || !this.#unestablished.delete(device)) return false;
     if (!device.isEstablished) this.#unestablished.add(device);
     return device.isEstablished;
   }

@@ -98,7 +98,7 @@ export class Joint {
     judging.leastChange = 0;
     judging.strictness = policy.strictness;
     for (const watch of this.watches) this.detectors.run(watch, frame, context);
-    this.#fresh.fill(0);
+    for (let column = 0; column < this.#fresh.length; column++) this.#fresh[column] = 0;
     this.#hasFresh = false;
     this.lastMs = clockMs;
   }
