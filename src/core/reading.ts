@@ -61,3 +61,23 @@ const NOTHING_INHERITED: object = Object.freeze(Object.create(null));
 export function emptyRecord<Value>(): Record<string, Value> {
   return Object.create(NOTHING_INHERITED);
 }
+
+/** A reading with every key. The engine reads objects of one shape much faster than those of many. */
+export function blankReading(device: string, timeMs: number, values: Reading['values']): Reading {
+  return {
+    device,
+    timeMs,
+    values,
+    deviceTimeMs: undefined,
+    steadyMs: undefined,
+    hints: undefined,
+    delivery: undefined,
+    mayBeDelayed: undefined,
+    replaces: undefined,
+    label: undefined,
+    family: undefined,
+    format: undefined,
+    link: undefined,
+    row: undefined,
+  } satisfies Record<keyof Reading, unknown>;
+}

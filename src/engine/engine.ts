@@ -137,12 +137,10 @@ export class Engine {
    * true if it does. Each device's alerts are the same however its readings are batched.
    */
   ingestOrDefer(reading: Reading): boolean {
-    const { counters, workingSet } = this.#context;
+    const { counters } = this.#context;
     this.#batches ??= new Batches((device, waited, arrivalMs) => {
-      workingSet.isBusy = true;
       this.#judge(device, waited, arrivalMs, counters.raised);
       this.#finish();
-      workingSet.isBusy = false;
     });
     const device = this.#table.devices.get(reading.device);
     const mayWait = device && this.#time.isUneventfulUntil(reading.timeMs, reading.steadyMs);
@@ -153,6 +151,11 @@ export class Engine {
     this.ingest(reading);
     if (device?.mayBeBatched && reading.delivery === undefined) this.#batches.prepare(device);
     return false;
+  }
+
+  /** @internal Readings come so fast that time counts for more than the last of memory. */
+  set isBusy(isBusy: boolean) {
+    this.#context.workingSet.isBusy = isBusy;
   }
 
   /** @internal Judges the waiting readings of this many devices, those that have waited longest first. */

@@ -1,6 +1,5 @@
 import { LIMITS } from '../core/limits.js';
-import type { Instant, Reading } from '../core/reading.js';
-import { emptyRecord } from '../core/reading.js';
+import { blankReading, emptyRecord, type Instant } from '../core/reading.js';
 import { describeBareValue } from './bare-values.js';
 import { BoundedMap } from './bounded-map.js';
 import { Catalogue, descriptionsIn } from './discovery/index.js';
@@ -143,20 +142,21 @@ export class Pipeline {
       this.#count('housekeeping', envelope);
       return;
     }
-    const reading: Reading = { device, timeMs, steadyMs, values: fields.values, format: format.name };
-    if (fields.deviceTimeMs !== undefined) reading.deviceTimeMs = fields.deviceTimeMs;
-    if (fields.hints) reading.hints = fields.hints;
-    if (replaces !== undefined) reading.replaces = replaces;
+    const reading = blankReading(device, timeMs, fields.values);
+    reading.steadyMs = steadyMs;
+    reading.format = format.name;
+    reading.deviceTimeMs = fields.deviceTimeMs;
+    reading.hints = fields.hints;
+    reading.replaces = replaces;
     if (device === foundDevice) {
-      if (found.label !== undefined) reading.label = found.label;
-      if (found.family !== undefined) reading.family = found.family;
+      reading.label = found.label;
+      reading.family = found.family;
     }
     if (format.mayShareTopic && route.device === undefined && !(envelope.isFromStream && device === foundDevice)) {
       describeBareValue(reading);
     }
     const isStale = envelope.origin === 'retained' || this.#resent.isResent(device, fields, timeMs, steadyMs);
-    const delivery = isStale ? 'stale' : fields.delivery;
-    if (delivery) reading.delivery = delivery;
+    reading.delivery = isStale ? 'stale' : fields.delivery;
     this.#isAccountedFor = true;
     this.readingCount++;
     this.sink.reading(reading);

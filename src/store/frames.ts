@@ -7,6 +7,7 @@ import { InputError } from '../core/errors.js';
 import { VERSION } from '../core/version.js';
 
 const MARKER = Buffer.from('DGF\xff', 'latin1');
+const SMALL_BYTES = 4096;
 const PREFIX_BYTES = MARKER.length + 4;
 /** Far above any frame that is written, so a length past it is damage. */
 export const MOST_FRAME_BYTES = 64 * 1024 * 1024;
@@ -20,7 +21,10 @@ export interface Frame {
 }
 
 export function encodeFrame(value: unknown): Buffer {
-  const body = gzipSync(cbor.encode(value), { level: 1 });
+  const bytes = cbor.encode(value);
+  // Setting up the default window and buffer takes longer than compressing a small record.
+  const small = bytes.length <= SMALL_BYTES && { windowBits: 12, memLevel: 5, chunkSize: SMALL_BYTES / 2 };
+  const body = gzipSync(bytes, { level: 1, ...small });
   const frame = Buffer.concat([MARKER, body.subarray(0, 4), body]);
   frame.writeUInt32LE(body.length, MARKER.length);
   return frame;

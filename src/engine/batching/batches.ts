@@ -1,4 +1,4 @@
-import { emptyRecord, type Reading } from '../../core/reading.js';
+import { blankReading, emptyRecord, type Reading } from '../../core/reading.js';
 import type { Device } from '../devices/device.js';
 import { IGNORED, Screen, URGENT } from './screen.js';
 
@@ -93,21 +93,14 @@ export class Batches {
 
   #judgeBatch(batch: Batch): void {
     const { device, signals } = batch.screen;
-    const { name, format, link } = device;
-    const { label, family } = device.health;
     while (batch.readings > 0) {
       const arrivalMs = this.#values[batch.first];
       const values = emptyRecord<number>();
-      const reading: Reading = {
-        device: name,
-        timeMs: 0,
-        values,
-        deviceTimeMs: undefined,
-        format,
-        link,
-        label,
-        family,
-      };
+      const reading = blankReading(device.name, 0, values);
+      reading.format = device.format;
+      reading.link = device.link;
+      reading.label = device.health.label;
+      reading.family = device.health.family;
       let cell = this.#free(batch.first);
       for (; cell !== NONE && this.#tags[cell] !== ARRIVAL; cell = this.#free(cell)) {
         const tag = this.#tags[cell];

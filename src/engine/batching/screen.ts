@@ -34,7 +34,7 @@ export class Screen {
   readonly signals: readonly Signal[];
   readonly #names: readonly string[];
   /** Low and high, for each signal. */
-  readonly #bands: number[];
+  readonly #bands: number[] = [];
   readonly #revision: number;
 
   /** It holds until the device next changes. */
@@ -42,10 +42,10 @@ export class Screen {
     this.signals = device.joint.signals;
     this.#names = device.joint.names;
     this.#revision = device.mayBeBatched ? device.revision : -1;
-    const bands = this.signals.map(quietBand);
-    this.#bands = Array.from({ length: 2 * bands.length }, (_, at) =>
-      at & 1 ? bands[at >> 1].high : bands[at >> 1].low,
-    );
+    for (const signal of this.signals) {
+      const { low, high } = quietBand(signal);
+      this.#bands.push(low, high);
+    }
   }
 
   /** Whether all but its values and times is as in the device's last reading. */

@@ -1,8 +1,8 @@
-const PAGE_WORDS = 256;
+const PAGE_WORDS = 128;
 /** The first word of a page is the number of the next. */
 const DATA_WORDS = PAGE_WORDS - 1;
 const PAGE_BYTES = 4 * PAGE_WORDS;
-const ARENA_PAGES = 256;
+const ARENA_PAGES = 512;
 export const NO_PAGE = -1;
 
 /** The most that keeping this many bytes takes. */

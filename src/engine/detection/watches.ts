@@ -16,7 +16,10 @@ const WATCH_BYTES = 96;
 /** The detectors of one signal, or a device's own. They are swapped in and out together. */
 export class Watches implements WatchOwner, Swappable {
   list: readonly Watch[] = [];
+  #isOut = false;
+  /** While they are out, their images are compressed in pages, or else whole in a buffer of their own. */
   #firstPage = NO_PAGE;
+  #whole: Int32Array | undefined;
 
   /** `signal` is null for a device's own. */
   constructor(
@@ -64,6 +67,7 @@ export class Watches implements WatchOwner, Swappable {
   /** Call it when they are no longer needed, or they go on taking memory. */
   clear(): void {
     this.refit([], 0);
+    this.#whole = this.workingSet.bufferFor(0, this.#whole);
   }
 
   save(): SavedWatches {
@@ -101,22 +105,24 @@ export class Watches implements WatchOwner, Swappable {
   }
 
   swapIn(): void {
-    if (this.#firstPage === NO_PAGE) return;
-    const stored = this.workingSet.pages.take(this.#firstPage);
-    this.#firstPage = NO_PAGE;
+    if (!this.#isOut) return;
+    const stored = this.#whole ?? this.workingSet.pages.take(this.#firstPage);
+    this.#isOut = false;
     let start = 0;
     for (const watch of this.list) start = watch.load(stored, start);
     this.#become(this.list);
   }
 
-  swapOut(compresses: boolean): void {
-    const { pages } = this.workingSet;
+  swapOut(): void {
+    const { workingSet } = this;
     let mostWords = 0;
     for (const { pool } of this.list) mostWords += pool.layout?.mostWords ?? 0;
-    const stored = pages.scratch(mostWords);
+    this.#whole = workingSet.bufferFor(mostWords, this.#whole);
+    const stored = this.#whole ?? workingSet.pages.scratch(mostWords);
     let end = 0;
-    for (const watch of this.list) end = watch.store(stored, end, compresses);
-    this.#firstPage = pages.write(end);
+    for (const watch of this.list) end = watch.store(stored, end, !this.#whole);
+    if (!this.#whole) this.#firstPage = workingSet.pages.write(end);
+    this.#isOut = true;
   }
 
   #become(list: readonly Watch[]): void {

@@ -1,4 +1,4 @@
-import type { Reading } from '../../core/reading.js';
+import { blankReading, type Reading } from '../../core/reading.js';
 import type { Context } from '../context.js';
 import { cluesOf } from '../meaning/interpretation.js';
 import { meaningOf } from '../meaning/meaning.js';
@@ -61,7 +61,7 @@ export class PendingDevice {
     for (const { reading, waitedMs, isAfterGap } of readings) {
       atMs += waitedMs;
       if (isAfterGap) device.resume(atMs);
-      device.ingest({ ...reading, device: this.name }, atMs);
+      device.ingest(Object.assign(blankReading(this.name, 0, {}), reading), atMs);
     }
     if (this.isAfterGap) device.resume(device.context.emitter.nowMs);
     if ((this.mutedUntilMs ?? -Infinity) > device.context.emitter.nowMs) device.mutedUntilMs = this.mutedUntilMs;

@@ -2,7 +2,7 @@ import { QUANTITIES, QUANTITY_NAMES, type Quantity, type QuantityName, type Role
 
 /** What a signal is taken to be, with sizes in its own unit. */
 export interface Meaning {
-  /** Absent if no row fits, so that it is judged free of units. */
+  /** Undefined if no row fits, so that it is judged free of units. */
   readonly quantity?: QuantityName;
   readonly from?: 'config' | 'format' | 'unit' | 'name' | 'topic';
   readonly role: Role;
@@ -33,19 +33,6 @@ export interface Clues {
   /** The user has asked for it by name, or has given it a limit. */
   readonly isWanted?: boolean;
 }
-
-const UNKNOWN: Meaning = {
-  ...{
-    role: 'measurement',
-    leastChange: 0,
-    leastShare: 0,
-    grossChange: 0,
-    leastRunMs: 0,
-    standby: 0,
-    mayStandStill: false,
-  },
-  ...{ lowestPossible: -Infinity, highestPossible: Infinity },
-};
 
 /** A name that says nothing, so that the part before it has to. */
 const BARE = /^(?:value|val|state|status|reading|data|avg|mean|total|today)?$/;
@@ -137,9 +124,10 @@ export function meaningOf(clues: Clues): Meaning {
   const conversion = quantity && (clues.unit ? conversionOf(quantity, clues.unit) : isTypical(quantity, clues) && [1]);
   const [scale, offset = 0] = conversion || [0];
   const [low, high] = (scale && quantity?.possible) || [];
+  // Without a spread, which would give each its own hidden class in V8, and slow down every reading.
   return {
-    ...UNKNOWN,
-    ...identity,
+    quantity: identity.quantity,
+    from: identity.from,
     role,
     leastChange: clues.leastChange ?? scale * (quantity?.least ?? 0),
     leastShare: clues.leastChange === undefined ? leastShare : 0,
@@ -147,7 +135,7 @@ export function meaningOf(clues: Clues): Meaning {
     standby: scale * (quantity?.standby ?? 0),
     mayStandStill: quantity?.mayStandStill ?? false,
     leastRunMs: leastRunHours * 3_600_000,
-    ...(low !== undefined &&
-      high !== undefined && { lowestPossible: low * scale + offset, highestPossible: high * scale + offset }),
+    lowestPossible: low === undefined ? -Infinity : low * scale + offset,
+    highestPossible: high === undefined ? Infinity : high * scale + offset,
   };
 }

@@ -30,7 +30,7 @@ function withStandIn(setups: readonly Setup[], definition: DetectorDefinition, s
   const own = { definition, channels, savedAs, pools: new Map(), evidence: new Float64Array(channels.length) };
   return setups.flatMap((setup) => {
     const { name } = setup.definition;
-    if (name === 'level') return { ...setup, ...own };
+    if (name === 'level') return Object.assign({}, setup, own);
     return name === 'limit' || !setup.isBuiltIn ? setup : [];
   });
 }

@@ -155,8 +155,8 @@ export class Policies {
     const setups = added
       .filter(({ name }) => !policy.namedDetectors.has(name))
       .flatMap((each) => this.#fit(each, {}) ?? [])
-      .map((each) => ({ ...each, isBuiltIn: true }));
-    return { ...policy, signalDetectors: [...policy.signalDetectors, ...setups] };
+      .map((each) => Object.assign(each, { isBuiltIn: true }));
+    return Object.assign({}, policy, { signalDetectors: [...policy.signalDetectors, ...setups] });
   }
 
   /** Throws InputError if what the user has set cannot be joined with the rules. */

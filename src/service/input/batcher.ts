@@ -31,7 +31,9 @@ export class Batcher {
       this.#windowEndMs = steadyMs + WINDOW_MS;
       this.#readings = 0;
     }
-    if (++this.#readings <= PROMPT_READINGS && !this.#wasBusy) this.engine.ingest(reading);
+    const isBusy = ++this.#readings > PROMPT_READINGS || this.#wasBusy;
+    this.engine.isBusy = isBusy;
+    if (!isBusy) this.engine.ingest(reading);
     else if (this.engine.ingestOrDefer(reading)) this.#timer ??= this.#after(LONGEST_WAIT_MS);
   }
 
