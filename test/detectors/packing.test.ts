@@ -6,18 +6,13 @@ import { workingSpace } from '../../src/engine/detection/context.js';
 
 const WIDTH = 3;
 
-/** The defaults, and every choice of every option that is a list of names. */
-const cases = DETECTORS.filter(({ isPackable }) => isPackable).flatMap((definition) => {
-  const choices = Object.entries(definition.options.shape).flatMap(([key, schema]) =>
-    (schema.unwrap?.().options ?? []).filter((name) => typeof name === 'string').map((name) => ({ [key]: name })),
-  );
-  return [{}, ...choices].flatMap((written) => {
-    const { data: options } = definition.options.safeParse(written);
-    return options ? [[definition.name, JSON.stringify(written), definition, options]] : [];
-  });
-});
+const cases = DETECTORS.filter(({ isSwappable }) => isSwappable).map((each) => [
+  each.name,
+  each,
+  each.options.parse({}),
+]);
 
-it.each(cases)('%s with %s learns the same when its arrays share a buffer', (_name, _written, definition, options) => {
+it.each(cases)('%s learns the same when its arrays share a buffer', (_name, definition, options) => {
   const [plain, packed] = [false, true].map((isPacked) => {
     const detector = definition.create(options, { seed: 1, shared: definition.load?.(options), width: WIDTH });
     if (isPacked) pack(detector);

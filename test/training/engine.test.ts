@@ -101,7 +101,7 @@ it('trains again when the signal has moved on, and is quiet until then', () => {
   site.play({ force: changed.slice(300, 800) });
   expect(site.engine.inspect('press').signals[0].idleDetectors).toContainEqual({
     detector: 'surprisal',
-    reason: expect.stringContaining('moved on'),
+    reason: expect.stringContaining('has changed since its model was trained'),
   });
   site.play({ force: changed.slice(800) });
   expect(site.model().trainedOnReadings).toBe(2048);

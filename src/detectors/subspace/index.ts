@@ -86,7 +86,7 @@ class SubspaceDetector implements DeviceDetector {
   }
 
   /** The band that the other signals imply for the first of `unknown`, whose own values are not used. For the page. */
-  implied(values: Float64Array, unknown: readonly number[], resolution: number): Band | undefined {
+  implied(values: Float64Array, unknown: readonly number[], resolution = 0): Band | undefined {
     const { monitor } = this;
     const { model } = monitor;
     const [signal] = unknown;
