@@ -1,5 +1,5 @@
-// What saving costs on a real disk, for 300 signals with the default detectors. Only the clock is simulated.
-//   node --expose-gc --import tsx scripts/bench/checkpoints.ts [--width 3] [--interval-seconds 10] [--days 2]
+// What saving costs on a real disk, for many signals with the default detectors. Only the clock is simulated.
+//   node --expose-gc --import tsx scripts/bench/checkpoints.ts [--signals 300] [--width 3] [--interval-seconds 10] [--days 2]
 import { readFileSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
@@ -7,9 +7,9 @@ import { NodeDisk } from '../../src/store/node-disk.js';
 import { Rig } from '../../test/service/state/rig.js';
 import { scratchFolder } from '../support.js';
 
-const SIGNALS = 300;
 const text = { type: 'string' } as const;
-const { values } = parseArgs({ options: { width: text, 'interval-seconds': text, days: text } });
+const { values } = parseArgs({ options: { signals: text, width: text, 'interval-seconds': text, days: text } });
+const signals = Number(values.signals ?? 300);
 const width = Number(values.width ?? 3);
 const intervalMs = 1000 * Number(values['interval-seconds'] ?? 10);
 const megabytes = (bytes: number) => Number((bytes / 1e6).toFixed(1));
@@ -30,7 +30,7 @@ function plant() {
   const valuesOf = (device) =>
     Object.fromEntries(Array.from({ length: width }, (_, i) => [`s${i}`, signal(device, i)]));
   return Object.fromEntries(
-    Array.from({ length: SIGNALS / width }, (_, device) => [`plant/${device}`, valuesOf(device)]),
+    Array.from({ length: signals / width }, (_, device) => [`plant/${device}`, valuesOf(device)]),
   );
 }
 

@@ -6,7 +6,7 @@ import { cpus, loadavg } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { ROOT } from '../build/bundle.js';
-import { CPU, type Figures, MEASURES, RSS, SETTLED_CPU } from './compare/measures.js';
+import { CPU, type Figures, HOME_CPU, MEASURES, RSS, SETTLED_CPU } from './compare/measures.js';
 import { driftgate, peers } from './compare/subjects.js';
 
 const text = (fallback?: string) => ({ type: 'string', default: fallback }) as const;
@@ -57,6 +57,6 @@ for (const label of new Set([...results.values()].flatMap(Object.keys))) {
   const values = [...results.values()].map((figures) => figures[label]);
   row([label, ...values.map(format)]);
   const baseline = results.get('node-red')?.[label];
-  if (baseline && [CPU, SETTLED_CPU, RSS].includes(label))
+  if (baseline && [CPU, SETTLED_CPU, HOME_CPU, RSS].includes(label))
     row(['against Node-RED', ...values.map((value) => format(value / baseline))]);
 }

@@ -12,6 +12,7 @@ export type Figures = Record<string, number>;
 
 export const CPU = 'CPU per message at 1,000/s, µs';
 export const SETTLED_CPU = 'CPU per message at 1,000/s once settled, µs';
+export const HOME_CPU = 'CPU for 60 devices at one a minute, s a day';
 export const RSS = 'RSS at 1,000/s, MiB';
 
 /** 100 devices of three signals at 1,000 messages a second, with spikes; and then nothing. */
@@ -47,6 +48,30 @@ function settled(subject: Subject): Promise<Figures> {
   });
 }
 
+/** What most users have: 60 devices that each report once a minute. They are past their first 50 readings. */
+function home(subject: Subject): Promise<Figures> {
+  const [devices, minutes] = [60, 3];
+  return withRig(subject, async (rig) => {
+    const run = async (seconds: number): Promise<void> => {
+      for (let second = 0; second < seconds; second++) {
+        await rig.send(1, { devices });
+        await sleep(1000);
+      }
+    };
+    for (let round = 0; round < 300; round++) {
+      await rig.send(devices, { devices });
+      await sleep(50);
+    }
+    await run(60);
+    const before = rig.cpuMicroseconds();
+    await run(60 * minutes);
+    return {
+      [HOME_CPU]: ((rig.cpuMicroseconds() - before) / 1e6) * (1440 / minutes),
+      'RSS of that, MiB': rig.memoryKiB('VmRSS') / 1024,
+    };
+  });
+}
+
 function idle(subject: Subject): Promise<Figures> {
   return withRig(subject, async (rig) => {
     await rig.feed(5000, 2);
@@ -73,7 +98,7 @@ function throughput(subject: Subject): Promise<Figures> {
     await perCpuSecond(100_000);
     const capacity = await perCpuSecond(100_000);
     let sustained = 0;
-    for (const rate of [10, 15, 20, 30, 40, 50, 60, 80, 100].map((thousands) => thousands * 1000)) {
+    for (const rate of [10, 15, 20, 25, 30, 35, 40, 50, 60, 80, 100].map((thousands) => thousands * 1000)) {
       const offered = await rig.feed(rate, 10);
       const { input } = await rig.health();
       if (offered < 0.98 * rate || input.shed > 0 || rig.sent - input.readings > rate / 4) break;
@@ -125,6 +150,38 @@ async function replay(_subject: Subject, [command, ...args]: string[]): Promise<
   }
 }
 
+/** `replay` of a repeating waveform, with and without training: to its last model, and then ten times as far. */
+async function training(_subject: Subject, [command, ...args]: string[]): Promise<Figures> {
+  const [trainedRows, watchedRows] = [8500, 100_000];
+  const random = new Random(1);
+  const folder = mkdtempSync(join(tmpdir(), 'driftgate-bench-'));
+  const rows = Array.from({ length: trainedRows + watchedRows }, (_, row) => {
+    const value = (row % 37 < 12 ? row % 37 : 0) + 0.1 * random.normal();
+    return `${new Date(Date.UTC(2024, 0, 1) + row * 1000).toISOString()},${value.toFixed(2)}\n`;
+  });
+  const cpuSeconds = (rowCount: number, models: number): number => {
+    const [table, config] = [join(folder, 'rows.csv'), join(folder, 'config.yaml')];
+    writeFileSync(table, `time,value\n${rows.slice(0, rowCount).join('')}`);
+    writeFileSync(config, `mqtt: mqtt://127.0.0.1\ntraining: { models: ${models} }\n`);
+    const script = '"$@" 2>&1; times';
+    const lines = execFileSync('bash', ['-c', script, '-', command, ...args, 'replay', table, '-c', config]).toString();
+    if (lines.includes('trained a model') !== models > 0) throw new Error(`not trained as asked: ${lines}`);
+    const [user, system] = [...lines.matchAll(/(\d+)m([\d.]+)s/g)]
+      .slice(-2)
+      .map(([, m, s]) => 60 * Number(m) + Number(s));
+    return user + system;
+  };
+  try {
+    const [toTrain, inAll] = [trainedRows, rows.length].map((count) => cpuSeconds(count, 1) - cpuSeconds(count, 0));
+    return {
+      "CPU to train one signal's model, s": toTrain,
+      'CPU that it then adds to a reading, µs': (1e6 * (inAll - toTrain)) / watchedRows,
+    };
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
 function ours(measure: (subject: Subject, cli: string[]) => Promise<Figures>) {
   return async (subject: Subject): Promise<Figures> => (subject.cli ? measure(subject, subject.cli) : {});
 }
@@ -132,8 +189,10 @@ function ours(measure: (subject: Subject, cli: string[]) => Promise<Figures>) {
 export const MEASURES: Record<string, (subject: Subject) => Promise<Figures>> = {
   steady,
   settled,
+  home,
   idle,
   throughput: ours(throughput),
   growth: ours(growth),
   replay: ours(replay),
+  training: ours(training),
 };
