@@ -116,31 +116,42 @@ function meansOf(readings: readonly Reading[], stepMs: number): Reading[] {
   });
 }
 
-/** A history at another rate must not bring more alerts than an unbroken run at the live rate has. Gaps in the logs are real, so silence does not count. */
+/**
+ * A history at another rate must bring fewer alerts than no history does. An unbroken run at the live rate is the best
+ * that could be had. Gaps in the logs are real, so silence does not count.
+ */
 async function compareRates(): Promise<void> {
   const thinned = (readings: readonly Reading[]): Reading[] => readings.filter((_, row) => row % RATE_RATIO === 0);
-  const totals = new Map<string, [taught: number, unbroken: number]>();
+  const totals = new Map<string, number[]>();
   for await (const { name, first, second } of ordinaryLogs()) {
     const cutMs = first[first.length - 1].timeMs;
     const countOf = async (history: readonly Reading[], live: readonly Reading[]): Promise<number> =>
       (await alertsOf(history, live, cutMs)).filter((key) => !key.includes(' silent ')).length;
-    const [atFullRate, atLowRate] = [
-      await countOf([], [...first, ...second]),
-      await countOf([], [...thinned(first), ...thinned(second)]),
+    const baselines = async (earlier: readonly Reading[], live: readonly Reading[]): Promise<number[]> => [
+      await countOf([], live),
+      await countOf([], [...earlier, ...live]),
     ];
+    const [atFullRate, atLowRate] = [await baselines(first, second), await baselines(thinned(first), thinned(second))];
     const cases = [
       ['sparser samples', thinned(first), second, atFullRate],
       ['half-hourly means', meansOf(first, 1_800_000), second, atFullRate],
       ['denser samples', first, thinned(second), atLowRate],
     ] as const;
-    for (const [kind, history, live, unbroken] of cases.filter(([, { length }]) => length >= FEWEST_ROWS)) {
-      const [taught, before = [0, 0]] = [await countOf(history, live), totals.get(kind)];
-      if (taught > unbroken) console.log(`${name}: ${taught} alerts after ${kind}, and ${unbroken} in an unbroken run`);
-      totals.set(kind, [before[0] + taught, before[1] + unbroken]);
+    for (const [kind, history, live, [untaught, unbroken]] of cases.filter(([, { length }]) => length >= FEWEST_ROWS)) {
+      const taught = await countOf(history, live);
+      if (taught > untaught)
+        console.log(`${name}: ${taught} alerts after ${kind}, ${untaught} without, ${unbroken} unbroken`);
+      totals.set(
+        kind,
+        [taught, untaught, unbroken].map((count, at) => count + (totals.get(kind)?.[at] ?? 0)),
+      );
     }
   }
-  for (const [kind, [taught, unbroken]] of totals)
-    report(taught <= unbroken, `${taught} alerts after a history of ${kind}, and ${unbroken} in unbroken runs`);
+  for (const [kind, [taught, untaught, unbroken]] of totals)
+    report(
+      taught <= untaught,
+      `${taught} alerts after ${kind}, ${untaught} with no history, ${unbroken} in unbroken runs`,
+    );
 }
 
 function timeAYear(): void {

@@ -87,6 +87,34 @@ describe('a stopped service', () => {
     expect(logged.join()).toContain('unlike its history');
   });
 
+  test('takes what a history of means has shown for no news, and tells what goes well past that', async () => {
+    const warmOn = (days, rise) => (timeMs) =>
+      fridge(timeMs) + (days.some((day) => Math.abs(timeMs - START_MS - day * DAY_MS) < 2 * HOUR_MS) ? rise : 0);
+    const weekly = warmOn([0.5, 1.5, 2.5, 3.5, 4.5, 5.5, 6.5], 4);
+    const hourlyMean = (timeMs) => timesOf(timeMs, HOUR_MS, MINUTE_MS).reduce((sum, at) => sum + weekly(at), 0) / 60;
+    const daysOf = async (state) => {
+      const { alerts } = await withCore(state, LIVE_MS, ({ send }) => {
+        feed(send, timesOf(LIVE_MS, 6 * DAY_MS, 5 * MINUTE_MS), warmOn([24.5], 2.5));
+        feed(send, timesOf(LIVE_MS + 6 * DAY_MS, DAY_MS, 5 * MINUTE_MS), warmOn([26.5], 12));
+      });
+      // Means cannot show how suddenly it warms, which is the forecast's to tell.
+      return alerts.filter(({ detectors }) => detectors.includes('level')).map(({ time }) => time.slice(0, 10));
+    };
+    const state = temporaryFolder();
+    await learn(state, historyOf(HOUR_MS, hourlyMean), '--as', DEVICE);
+    expect(await daysOf(temporaryFolder())).toEqual(['2026-01-25', '2026-01-27']);
+    expect(await daysOf(state)).toEqual(['2026-01-27']);
+  });
+
+  test('does not take the end of the history for the time of the last live reading', async () => {
+    const state = temporaryFolder();
+    await withCore(state, LIVE_MS, ({ send }) => feed(send, timesOf(LIVE_MS, HOUR_MS, 5 * MINUTE_MS)));
+    await learn(state, historyOf(5 * MINUTE_MS), '--as', DEVICE);
+    const { engine } = await withCore(state, LIVE_MS + HOUR_MS, () => {});
+    expect(engine.summarise(DEVICE).readings).toBeGreaterThan(2000);
+    expect(engine.summarise(DEVICE).lastTimeMs).toBe(LIVE_MS + 55 * MINUTE_MS);
+  });
+
   test('keeps longer live learning, its other signals and its mute, and converts and thins the history', async () => {
     const state = temporaryFolder();
     const live =

@@ -281,3 +281,11 @@ test('a device that is called * does not hide the others from a command by id', 
     true,
   ]);
 });
+
+test('a field that is taken for a setting can be given a quantity, even just after another change', () => {
+  const rig = new Rig().feed(60, (noise) => ({ x: noise, setpoint: 20 }));
+  rig.command({ command: 'set', device: 'd', sensitivity: 3 });
+  expect(rig.command({ command: 'set', device: 'd', signal: 'setpoint', quantity: 'temperature' }).ok).toBe(true);
+  const { signals, notWatched } = rig.feed(1, (noise) => ({ x: noise, setpoint: 20 })).engine.inspect('d');
+  expect([signals.map(({ name }) => name), notWatched]).toEqual([['x', 'setpoint'], []]);
+});

@@ -100,10 +100,10 @@ describe('the memory budget', () => {
     expect(rig.feed(100, eventful(rig)).engine.counters.usedBytes).toBeLessThanOrEqual(3 * 32 * 1024);
   });
 
-  test('passers-by never displace an established device, and one alert says what is not watched', () => {
-    const rig = new Rig({ memory: '256KB' }).feed(100);
+  test('new devices never displace an established device, and one alert says what is not watched', () => {
+    const rig = new Rig({ memory: '160KB' }).feed(100);
     for (let index = 0; index < 500; index++) rig.feed(1).send({ x: 1 }, `passer-by ${index}`);
-    expect(rig.engine.counters.usedBytes).toBeLessThanOrEqual(256 * 1024);
+    expect(rig.engine.counters.usedBytes).toBeLessThanOrEqual(160 * 1024);
     expect(rig.engine.progress('d').readings).toBe(600);
     expect(rig.news()).toEqual(['gateway']);
   });

@@ -11,7 +11,7 @@ export const pump: Machine = {
       story: 'the bearing loses its grease',
       repair: 'the bearing is greased',
       startStep: 240,
-      durationSteps: 500,
+      durationSteps: 400,
       kinds: ['level-shift', 'drift', 'spike'],
     },
     {

@@ -60,7 +60,7 @@ export class Screen {
   /** The place among `signals` of the reading's `field`th field, if its value may wait. */
   placeOf(name: string, field: number, given: FieldValue, hint: SignalHint | undefined): number {
     const place = this.#names[field] === name ? field : (this.device.signals.get(name)?.column ?? -1);
-    if (place < 0) return this.device.ignored.has(name) ? IGNORED : URGENT;
+    if (place < 0) return this.device.ignores(name) ? IGNORED : URGENT;
     const value = typeof given === 'boolean' ? Number(given) : given;
     if (typeof value !== 'number' || !(value >= this.#bands[2 * place] && value <= this.#bands[2 * place + 1]))
       return URGENT;

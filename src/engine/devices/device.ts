@@ -69,6 +69,8 @@ export class Device implements TrackedDevice {
   #modeId: number | undefined;
   /** Fields that are not watched: by a rule, or for what they mean. */
   readonly ignored = new Map<string, QuantityName | undefined>();
+  /** Those of them that have not come since the settings changed. */
+  #toReconsider: Set<string> | undefined;
   #crowding = 1;
 
   constructor(
@@ -135,6 +137,10 @@ export class Device implements TrackedDevice {
     if (this.mutedUntilMs !== undefined) return this.mutedUntilMs;
     if (this.isSuspended || this.health.isSilent) return Infinity;
     return Math.min(this.health.heardMs + (this.silenceLimitMs ?? Infinity), this.#holdDueMs);
+  }
+
+  ignores(field: string): boolean {
+    return this.ignored.has(field) && !this.#toReconsider?.has(field);
   }
 
   signalNamed(name: string): Signal | undefined {
@@ -284,7 +290,6 @@ export class Device implements TrackedDevice {
     this.reweigh();
     this.#crowding = Math.max(1, this.signals.size) ** TUNING.crowdPower;
     this.#hasHeldSignals = [...this.signals.values()].some(({ isHeld }) => isHeld);
-    this.ignored.clear();
     this.revision++;
     this.tracker.markWatches();
   }
@@ -294,6 +299,7 @@ export class Device implements TrackedDevice {
     const { policies, workingSet } = this.context;
     workingSet.trim(this.name);
     this.policy = policies.forDevice(this.name);
+    this.#toReconsider = this.ignored.size > 0 ? new Set(this.ignored.keys()) : undefined;
     const restarted = new Set<string | null>();
     for (const signal of this.signals.values()) {
       const policy = policies.forSignal(this.name, signal.name);
@@ -350,7 +356,8 @@ export class Device implements TrackedDevice {
 
   #discover(name: string, value: unknown, hint: SignalHint | undefined): Signal | undefined {
     // A field that has never worked is not a sensor yet.
-    if (!(typeof value === 'boolean' || Number.isFinite(value)) || this.ignored.has(name)) return undefined;
+    if (!(typeof value === 'boolean' || Number.isFinite(value)) || this.ignores(name)) return undefined;
+    if (this.#toReconsider?.delete(name)) this.ignored.delete(name);
     const policy = name.length <= LIMITS.nameLength ? this.context.policies.forSignal(this.name, name) : undefined;
     const meaning = policy && !policy.ignore ? meaningOf(cluesOf(this.name, name, policy, hint)) : undefined;
     if (policy?.ignore || (meaning && !isWatched(meaning))) {

@@ -94,6 +94,7 @@ function replaceLearning(device: Device, { saved, pace }: LearnedDevice, nowMs: 
   const [entry, kept, liveClockMs] = [ledgerEntryOf(device, nowMs), [...device.signals.values()], clock.nowMs];
   const liveRhythm = device.silenceLimitMs === undefined ? undefined : { ...health.rhythm };
   const [waiting, isNew] = [device.liveCheck, device.readings === 0];
+  const heardTimeMs = clock.readingTimeMs;
   const live = { format: format ?? null, link: link ?? null, label: health.label, family: health.family };
   const readings = Math.max(saved.readings, device.readings + 1);
   const fresh = { readings, relearnedAtReading: 0, sample: readings - 1, recent: [], detectorCopies: [] };
@@ -102,6 +103,7 @@ function replaceLearning(device: Device, { saved, pace }: LearnedDevice, nowMs: 
   restoreLedgerEntry(device, entry, nowMs);
   if (liveRhythm && liveRhythm.secondGapMs > health.rhythm.secondGapMs / 2) Object.assign(health.rhythm, liveRhythm);
   if (!isNew) device.resume(nowMs);
+  if (!isNew) clock.readingTimeMs = Math.max(clock.readingTimeMs, heardTimeMs);
   // The other signals keep their times by the device's clock, which is now the history's.
   for (const { state } of kept) {
     const shiftMs = clock.nowMs - liveClockMs;

@@ -1,4 +1,4 @@
-import { type ClearReason, SEVERITIES } from '../../core/alert.js';
+import { type ClearReason, plainSummary, SEVERITIES } from '../../core/alert.js';
 import type { Context } from '../context.js';
 import type { Watch } from '../detection/watch.js';
 import { TUNING } from '../judge/tuning.js';
@@ -217,7 +217,7 @@ export class Tracker {
     } else if (isGraver || incident.revision === context.emitter.revision) {
       const signals = blamedBy(symptoms, event.signals);
       if (isGraver || signals.length > event.signals.length)
-        context.emitter.update(incident, { signals, severity }, device.stamp);
+        context.emitter.update(incident, { signals, severity, summary: plainSummary(event) }, device.stamp);
     }
   }
 
