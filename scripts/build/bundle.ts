@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type BuildOptions, build, type Plugin } from 'esbuild';
@@ -95,6 +95,8 @@ export async function bundleCli(folder: string, sources = new Set<string>()): Pr
   for (const source of Object.keys(metafile.inputs)) sources.add(source);
   mkdirSync(folder, { recursive: true });
   const { loader, code } = packChunks(new Map(outputFiles.map(({ path, text }) => [basename(path), text])), 'main.js');
+  // A service that is running from here keeps the old file.
+  rmSync(join(folder, CHUNKS_FILE), { force: true });
   writeFileSync(join(folder, CHUNKS_FILE), code);
   writeFileSync(outfile, loader, { mode: 0o755 });
   return outfile;
