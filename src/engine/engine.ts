@@ -11,7 +11,7 @@ import { workingSpace } from './detection/context.js';
 import { WorkingSet } from './detection/working-set.js';
 import type { Device } from './devices/device.js';
 import { costOf, DeviceTable } from './devices/device-table.js';
-import { type ModelCandidate, modelCandidatesOf, summaryOf, viewOf } from './devices/inspection.js';
+import { type ModelCandidate, modelCandidatesOf, stateOf, summaryOf, viewOf } from './devices/inspection.js';
 import { type GatewayAlert, GatewayAlerts } from './health/gateway-alerts.js';
 import { type Adoption, adoptHistory, type LearnedDevice, type LiveDevice, liveDeviceOf } from './history/adopt.js';
 import { AlertEmitter } from './incidents/emitter.js';
@@ -25,7 +25,7 @@ import * as saved from './state/saved.js';
 import { isPrintableTime, localTimeIn, plausibleGapMs } from './time/clocks.js';
 import { DayClock } from './time/day-clock.js';
 import { Timeline } from './time/timeline.js';
-import type { Cost, Counters, DeviceSummary, DeviceView } from './views.js';
+import type { Cost, Counters, DeviceState, DeviceSummary, DeviceView } from './views.js';
 
 export type { SavedDevice, SavedLedger } from './state/saved.js';
 
@@ -250,6 +250,18 @@ export class Engine {
   summarise(name: string): DeviceSummary | undefined {
     const device = this.#deviceNamed(name);
     return device ? summaryOf(device, this.#time.nowMs) : this.#table.pending.get(name)?.summary(this.#time.nowMs);
+  }
+
+  /** @internal For what is asked all day: unlike `summarise`, it swaps no detector in. */
+  stateOf(name: string): DeviceState | undefined {
+    const device = this.#table.devices.get(name);
+    return device ? stateOf(device) : this.summarise(name)?.state;
+  }
+
+  /** @internal Whether any of the device's signals has this detector. It swaps none in either. */
+  hasSignalDetector(name: string, detector: string): boolean {
+    const signals = this.#table.devices.get(name)?.signals.values() ?? [];
+    return [...signals].some(({ watches }) => watches.some((watch) => watch.name === detector));
   }
 
   inspect(name: string): DeviceView | undefined {

@@ -262,7 +262,7 @@ export class Trainer {
 
   /** No healthy readings are coming, and it may stay so for good. */
   #isStalled(place: Place): boolean {
-    const state = this.#engine.summarise(place.device)?.state;
+    const state = this.#engine.stateOf(place.device);
     return state === 'silent' || state === 'muted' || (state === 'alerting' && this.#isAlerting(place));
   }
 

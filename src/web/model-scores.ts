@@ -42,7 +42,8 @@ export class ScoreKeeper {
   }
 
   visit(device: string): void {
-    for (const signal of this.engine.inspect(device)?.signals ?? []) this.scoresOf(device, signal);
+    if (!this.engine.hasSignalDetector(device, 'surprisal')) this.forget(device);
+    else for (const signal of this.engine.inspect(device)?.signals ?? []) this.scoresOf(device, signal);
   }
 
   /** They begin when they are first asked for. */

@@ -1,9 +1,11 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { Random } from '../../src/algorithms/common/random.js';
 import { ImageLayout } from '../../src/core/image.js';
 import { snapshot } from '../../src/core/snapshot.js';
 import { DETECTORS } from '../../src/detectors/registry.js';
 import { PageStore } from '../../src/engine/detection/page-store.js';
+import { Trainer } from '../../src/training/trainer.js';
+import { ScoreKeeper } from '../../src/web/model-scores.js';
 import { plot, traceOf } from '../../src/web/trace.js';
 import { Rig } from './rig.js';
 
@@ -47,6 +49,29 @@ describe('detectors that are swapped out after every reading', () => {
     const settings = { detectors: { [name]: { [key]: choice } } };
     const [staying, swapped] = [Infinity, 0].map((workingBytes) => run(settings, { workingBytes, only: [name] }, 300));
     expect(swapped.learned).toEqual(staying.learned);
+  });
+
+  test('are left out by the rounds that the page and the trainer make every second', () => {
+    const trainer = new Trainer([], {});
+    const rig = new Rig({}, { extraDetectors: [plot], workingBytes: 0, addedDetectors: trainer.addedDetectors });
+    const noise = () => rig.random.normal();
+    for (let row = 0; row < 80; row++) {
+      rig.nowMs += rig.everyMs;
+      for (let device = 0; device < 10; device++) rig.send({ a: noise(), b: noise() }, `d${device}`);
+    }
+    trainer.start(rig.engine, 8);
+    trainer.review(10);
+    expect(trainer.status.recording).toBe(16);
+    const scores = new ScoreKeeper(rig.engine);
+    const swapsIn = vi.spyOn(PageStore.prototype, 'take');
+    for (let tick = 0; tick < 20; tick++) {
+      scores.tick();
+      trainer.review(2);
+    }
+    expect(swapsIn).not.toHaveBeenCalled();
+    rig.engine.inspect('d0');
+    expect(swapsIn).toHaveBeenCalled();
+    swapsIn.mockRestore();
   });
 
   test('stay the same object while a program or a plot holds them', () => {

@@ -2,7 +2,7 @@ import { isLearned } from '../meaning/roles.js';
 import type { DeviceState, DeviceSummary, DeviceView } from '../views.js';
 import type { Device } from './device.js';
 
-function stateOf(device: Device): DeviceState {
+export function stateOf(device: Device): DeviceState {
   if (device.mutedUntilMs !== undefined) return 'muted';
   if (device.health.isSilent) return 'silent';
   if (device.openEvents.length > 0) return 'alerting';

@@ -31,7 +31,7 @@ function siteOf({ engine, file, now, health, openIncidents }: ExtensionContext):
         uptimeSeconds,
         readings: counters.readings,
         devices: devices.length,
-        learningDevices: devices.filter((device) => engine.summarise(device)?.state === 'learning').length,
+        learningDevices: devices.filter((device) => engine.stateOf(device) === 'learning').length,
         mutedDevices: devices.filter(isMuted).length,
       };
     },
