@@ -76,7 +76,7 @@ function idle(subject: Subject): Promise<Figures> {
   return withRig(subject, async (rig) => {
     await rig.feed(5000, 2);
     // V8 collects a few times when work has stopped.
-    await sleep(60_000);
+    await sleep(120_000);
     const before = rig.cpuMicroseconds();
     await sleep(60_000);
     return { 'Idle CPU, % of a core': (100 * (rig.cpuMicroseconds() - before)) / 60e6 };
