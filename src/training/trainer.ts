@@ -313,7 +313,9 @@ export class Trainer {
 
   /** Gives false, and ends the recording, if there is no place for the model or it cannot run. */
   #keep(subject: Subject, model: OwnModel): boolean {
-    if (!(subject.model || this.#hasPlaceForModel()) || !this.#opens(model)) {
+    // The budget may have filled since the recording began.
+    const fits = subject.model || (this.#hasPlaceForModel() && this.#hasRoomFor(MODEL_BYTES));
+    if (!fits || !this.#opens(model)) {
       this.#stop(subject);
       return false;
     }
